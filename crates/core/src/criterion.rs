@@ -1,0 +1,140 @@
+use std::sync::Arc;
+
+use crate::{Distortion, Position, Result, Table, Utility};
+
+/// What the insurer optimises.
+///
+/// Write [`score`](Self::score), and [`direction`](Self::direction) if more is better.
+pub trait RiskCriterion: Send + Sync {
+    /// The criterion's value. An error of the kind `NoSolution` says that it has none at this
+    /// position, and optimisers then look elsewhere; any other error ends the solve.
+    fn score(&self, position: &Position) -> Result<f64>;
+
+    /// Whether less or more is better.
+    fn direction(&self) -> Direction {
+        Direction::Minimise
+    }
+
+    /// A subgradient of the score with respect to each outcome of the period's retained total,
+    /// where that law is discrete, at a fixed premium.
+    fn gradient(&self, position: &Position) -> Option<Vec<f64>> {
+        let _ = position;
+        None
+    }
+
+    /// What optimisers may rely on.
+    fn structure(&self) -> CriterionStructure {
+        CriterionStructure::Unknown
+    }
+
+    /// Further figures to show beside the score of the chosen contract.
+    fn details(&self, position: &Position) -> Result<Table> {
+        let _ = position;
+        Ok(Table::new())
+    }
+
+    /// What a user should know about the score of this position, as sentences.
+    fn warnings(&self, position: &Position) -> Vec<String> {
+        let _ = position;
+        Vec::new()
+    }
+
+    /// The name used in messages: the type's, or the kind's when the registry built it.
+    fn name(&self) -> &str {
+        crate::short_type_name::<Self>()
+    }
+}
+
+/// Which way a criterion improves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    /// Less is better.
+    Minimise,
+    /// More is better.
+    Maximise,
+}
+
+impl Direction {
+    /// 1 or −1: the factor that turns a score into something to minimise.
+    pub fn sign(self) -> f64 {
+        if self == Self::Minimise { 1.0 } else { -1.0 }
+    }
+}
+
+/// What a criterion declares about itself. T is the period's retained total plus the premium.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum CriterionStructure {
+    /// Nothing.
+    Unknown,
+    /// Convex (concave, if maximised) in the retained total and the premium together, and never
+    /// improved by a higher premium.
+    Convex,
+    /// The quantile of T at this level.
+    ValueAtRisk(f64),
+    /// E[T | T ≥ its quantile at this level].
+    ConditionalTailExpectation(f64),
+    /// The distorted mean of T.
+    Distortion(Arc<dyn Distortion>),
+    /// The expected harm of the retained total's deviation from its mean.
+    Deviation(Deviation),
+    /// The certainty equivalent of surplus + income − T.
+    ExpectedUtility(Arc<dyn Utility>),
+    /// The positive root R of E[exp(R(T − income))] = 1.
+    AdjustmentCoefficient,
+    /// The expected greatest shortfall of a Poisson surplus process, less the surplus.
+    ExpectedMaximalLoss,
+    /// The probability that a Poisson surplus process ever falls below zero.
+    RuinProbability,
+}
+
+impl CriterionStructure {
+    /// The w for which the score is the distorted mean of T. Value at risk has one too.
+    pub fn as_distortion(&self) -> Option<Arc<dyn Distortion>> {
+        match self {
+            Self::Distortion(w) => Some(w.clone()),
+            Self::ValueAtRisk(level) => Some(Arc::new(Step(1.0 - level))),
+            _ => None,
+        }
+    }
+
+    /// Whether the criterion concerns the long run, and so needs an income that exceeds the
+    /// expected claims.
+    pub fn needs_income(&self) -> bool {
+        matches!(
+            self,
+            Self::AdjustmentCoefficient | Self::ExpectedMaximalLoss | Self::RuinProbability
+        )
+    }
+}
+
+/// The harm functions for which theorems exist, of the deviation t from the mean.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Deviation {
+    /// t².
+    Variance,
+    /// (t₊)².
+    Semivariance,
+    /// |t|.
+    Absolute,
+    /// t₊.
+    Upper,
+}
+
+struct Step(f64);
+
+impl Distortion for Step {
+    fn weight(&self, survival: f64) -> f64 {
+        // The slack of a discrete law's quantile, so that both pick the same outcome.
+        if survival > (self.0 + f64::EPSILON / 2.0) * (1.0 + 2e-13) { 1.0 } else { 0.0 }
+    }
+
+    fn kinks(&self) -> Vec<f64> {
+        vec![self.0]
+    }
+
+    fn is_concave(&self) -> bool {
+        false
+    }
+}

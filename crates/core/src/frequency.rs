@@ -1,0 +1,19 @@
+use crate::{Law, Result};
+
+/// The number of claims in a period, which is independent of their sizes.
+pub trait Frequency: Send + Sync {
+    /// The expected number.
+    fn mean(&self) -> f64;
+
+    /// The variance of the number.
+    fn variance(&self) -> f64;
+
+    /// The law of the period's total. This is called for every contract tried, so whatever
+    /// costs more than a moment should wait until it is asked for.
+    fn total(&self, claim: Law) -> Result<Law>;
+
+    /// Whether claims arrive as a Poisson process, as the theory of ruin needs.
+    fn is_poisson(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,283 @@
+use std::sync::{Arc, OnceLock};
+
+use cedent_numerics::Sum;
+
+use super::generic::check_layer;
+use super::quantile::STEP_SLACK;
+use super::{ClaimDistribution, Outline, PROBABILITY, Tail};
+use crate::{Distortion, Error, Result};
+
+/// A law with finitely many outcomes: scenarios, a data set or a table.
+///
+/// Outcomes are held in ascending order. Equal ones stay separate, so that a gradient has an
+/// entry for each.
+#[derive(Debug, Clone)]
+pub struct Discrete {
+    values: Vec<f64>,
+    weights: Arc<Weights>,
+    excess: OnceLock<Vec<[f64; 2]>>,
+    outline: OnceLock<Outline>,
+}
+
+#[derive(Debug)]
+struct Weights {
+    probabilities: Vec<f64>,
+    /// The probability of each outcome and those after it, then 0.
+    onwards: OnceLock<Vec<f64>>,
+}
+
+impl Discrete {
+    /// Outcomes of 0 or more with probabilities that sum to 1. Impossible ones are left out.
+    pub fn new(values: Vec<f64>, probabilities: Vec<f64>) -> Result<Self> {
+        let total = Sum::of(probabilities.iter().copied());
+        let law = Self::weighted(values, probabilities)?;
+        if (total - 1.0).abs() > 1e-9 {
+            return Err(Error::invalid(format!("the probabilities sum to {total}, not 1")));
+        }
+        Ok(law)
+    }
+
+    /// Outcomes with probabilities in proportion to `weights`.
+    pub fn weighted(mut values: Vec<f64>, mut weights: Vec<f64>) -> Result<Self> {
+        if values.len() != weights.len() {
+            return Err(Error::invalid(format!(
+                "there are {} values but {} probabilities",
+                values.len(),
+                weights.len()
+            )));
+        }
+        check_all("value", &values)?;
+        check_all("probability or weight", &weights)?;
+        let total = Sum::of(weights.iter().copied());
+        if !(total > 0.0 && total.is_finite()) {
+            return Err(Error::invalid("a discrete law needs a value with a positive probability"));
+        }
+        if !values.is_sorted() || weights.contains(&0.0) {
+            let mut pairs: Vec<_> =
+                values.into_iter().zip(weights).filter(|pair| pair.1 > 0.0).collect();
+            pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+            (values, weights) = pairs.into_iter().unzip();
+        }
+        weights.iter_mut().for_each(|weight| *weight /= total);
+        Ok(Self::assemble(
+            values,
+            Arc::new(Weights { probabilities: weights, onwards: OnceLock::new() }),
+        ))
+    }
+
+    /// Equally likely outcomes.
+    pub fn from_sample(mut values: Vec<f64>) -> Result<Self> {
+        // Numbers of one sign order as their bits do, which sort faster.
+        values.sort_unstable_by_key(|value| (value + 0.0).to_bits());
+        let weights = vec![1.0; values.len()];
+        Self::weighted(values, weights)
+    }
+
+    /// A loss that is certain.
+    pub fn constant(value: f64) -> Result<Self> {
+        Self::from_sample(vec![value])
+    }
+
+    /// The law with each outcome replaced by its entry in `values`.
+    pub fn with_values(&self, values: Vec<f64>) -> Result<Self> {
+        if values.len() != self.values.len() || !values.is_sorted() {
+            return Self::weighted(values, self.probabilities().to_vec());
+        }
+        check_all("value", &values)?;
+        Ok(Self::assemble(values, self.weights.clone()))
+    }
+
+    fn assemble(values: Vec<f64>, weights: Arc<Weights>) -> Self {
+        Self { values, weights, excess: OnceLock::new(), outline: OnceLock::new() }
+    }
+
+    /// The outcomes, ascending.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The probability of each outcome.
+    pub fn probabilities(&self) -> &[f64] {
+        &self.weights.probabilities
+    }
+
+    /// The `(value, probability)` of each outcome.
+    pub fn outcomes(&self) -> impl DoubleEndedIterator<Item = (f64, f64)> + ExactSizeIterator + '_ {
+        self.values.iter().copied().zip(self.probabilities().iter().copied())
+    }
+
+    /// The probability of each outcome and those after it, followed by 0.
+    pub fn tail_probabilities(&self) -> &[f64] {
+        self.weights.onwards.get_or_init(|| {
+            let mut onwards = vec![0.0; self.values.len() + 1];
+            let mut sum = Sum::default();
+            for (i, &probability) in self.probabilities().iter().enumerate().rev() {
+                sum.add(probability);
+                onwards[i] = sum.value().min(1.0);
+            }
+            onwards[0] = 1.0;
+            onwards
+        })
+    }
+
+    /// The gradient of the distorted mean: the share of w that falls on each outcome.
+    pub fn distorted_probabilities(&self, distortion: &dyn Distortion) -> Vec<f64> {
+        let weights: Vec<f64> =
+            self.tail_probabilities().iter().map(|&s| distortion.weight(s)).collect();
+        weights.windows(2).map(|pair| pair[0] - pair[1]).collect()
+    }
+
+    /// The probabilities in proportion to exp(t x).
+    pub fn tilted_probabilities(&self, t: f64) -> Vec<f64> {
+        let anchor = self.anchor(t);
+        let mut weights: Vec<f64> =
+            self.outcomes().map(|(x, p)| p * (t * (x - anchor)).exp()).collect();
+        let total = Sum::of(weights.iter().copied());
+        weights.iter_mut().for_each(|weight| *weight /= total);
+        weights
+    }
+
+    fn average(&self, f: impl Fn(f64) -> f64) -> f64 {
+        Sum::of(self.outcomes().map(|(x, p)| p * f(x)))
+    }
+
+    /// The outcome at which exp(t x) is greatest.
+    fn anchor(&self, t: f64) -> f64 {
+        self.values[if t > 0.0 { self.values.len() - 1 } else { 0 }]
+    }
+
+    fn first_above(&self, x: f64) -> usize {
+        self.values.partition_point(|&value| value <= x)
+    }
+
+    /// The first two moments of (X − x)₊, from sums of positive terms.
+    fn excess_moments(&self, x: f64) -> [f64; 2] {
+        let onwards = self.tail_probabilities();
+        let lower = |[first, second]: [f64; 2], step: f64, tail: f64| {
+            [first + step * tail, second + step * (2.0 * first + step * tail)]
+        };
+        let table = self.excess.get_or_init(|| {
+            let mut table = vec![[0.0; 2]; self.values.len()];
+            for i in (1..table.len()).rev() {
+                table[i - 1] = lower(table[i], self.values[i] - self.values[i - 1], onwards[i]);
+            }
+            table
+        });
+        let i = self.first_above(x);
+        table.get(i).map_or([0.0; 2], |&above| lower(above, self.values[i] - x, onwards[i]))
+    }
+}
+
+fn check_all(what: &str, numbers: &[f64]) -> Result<()> {
+    match numbers.iter().position(|number| !(*number >= 0.0 && number.is_finite())) {
+        Some(i) => Err(Error::invalid(format!(
+            "every {what} must be finite and at least 0, not {}",
+            numbers[i]
+        ))),
+        None => Ok(()),
+    }
+}
+
+impl ClaimDistribution for Discrete {
+    fn survival(&self, x: f64) -> f64 {
+        self.tail_probabilities()[self.first_above(x)]
+    }
+
+    fn outline(&self) -> Outline {
+        let build = || {
+            Outline::new(self.values[0], Tail::Bounded(self.anchor(1.0)))
+                .with_atoms(self.outcomes())
+        };
+        self.outline.get_or_init(build).clone()
+    }
+
+    fn density(&self, _: f64) -> f64 {
+        0.0
+    }
+
+    fn quantile(&self, probability: f64) -> Result<f64> {
+        // 1 − p carries the rounding of p, which is large beside a small tail.
+        let rounding = if probability < 1.0 { f64::EPSILON / 2.0 } else { 0.0 };
+        self.upper_quantile((1.0 - PROBABILITY.check(probability)? + rounding).min(1.0))
+    }
+
+    fn upper_quantile(&self, probability: f64) -> Result<f64> {
+        let reach = PROBABILITY.check(probability)? * STEP_SLACK;
+        Ok(self.values[self.tail_probabilities()[1..].partition_point(|&tail| tail > reach)])
+    }
+
+    fn layer_moment(&self, order: u32, from: f64, to: f64) -> Result<f64> {
+        check_layer(order, from, to)?;
+        let (first, last) = (self.first_above(from), self.first_above(to));
+        if order <= 2 && last - first > 1024 {
+            let (low, high) = (self.excess_moments(from), self.excess_moments(to));
+            let cross = if high[0] > 0.0 { 2.0 * (to - from) * high[0] } else { 0.0 };
+            let moment = if order == 1 { low[0] - high[0] } else { low[1] - high[1] - cross };
+            if moment > 1e-3 * low[order as usize - 1] {
+                return Ok(moment);
+            }
+        }
+        let power = |x: f64| (x - from).powi(order as i32);
+        let inside =
+            Sum::of((first..last).map(|i| self.probabilities()[i] * power(self.values[i])));
+        Ok(inside
+            + if last < self.values.len() {
+                self.tail_probabilities()[last] * power(to)
+            } else {
+                0.0
+            })
+    }
+
+    fn mean(&self) -> Result<f64> {
+        Ok(self.average(|x| x).clamp(self.values[0], self.anchor(1.0)))
+    }
+
+    fn variance(&self) -> Result<f64> {
+        let mean = self.mean()?;
+        Ok(self.average(|x| (x - mean).powi(2)))
+    }
+
+    fn expect_many(
+        &self,
+        f: &dyn Fn(f64, &mut [f64]),
+        _: &[f64],
+        results: &mut [f64],
+    ) -> Result<()> {
+        let mut sums = vec![Sum::default(); results.len()];
+        for (x, probability) in self.outcomes() {
+            f(x, results);
+            sums.iter_mut().zip(&*results).for_each(|(sum, value)| sum.add(probability * value));
+        }
+        results.iter_mut().zip(sums).for_each(|(result, sum)| *result = sum.value());
+        Ok(())
+    }
+
+    fn distorted_layer(&self, distortion: &dyn Distortion, from: f64, to: f64) -> Result<f64> {
+        check_layer(1, from, to)?;
+        let (mut sum, mut start) = (Sum::default(), from);
+        for i in self.first_above(from)..self.values.len().min(self.first_above(to) + 1) {
+            let end = self.values[i].min(to);
+            if end > start {
+                sum.add((end - start) * distortion.weight(self.tail_probabilities()[i]));
+            }
+            start = end;
+        }
+        Ok(sum.value())
+    }
+
+    fn cumulant(&self, t: f64) -> Result<f64> {
+        if (0.0..300.0).contains(&(t * self.anchor(1.0))) {
+            return Ok(self.average(|x| (t * x).exp_m1()).ln_1p());
+        }
+        let anchor = self.anchor(t);
+        Ok(t * anchor + self.average(|x| (t * (x - anchor)).exp()).ln())
+    }
+
+    fn tilted_mean(&self, t: f64) -> Result<f64> {
+        Ok(Sum::of(self.tilted_probabilities(t).iter().zip(&self.values).map(|(p, x)| p * x)))
+    }
+
+    fn as_discrete(&self) -> Option<&Discrete> {
+        Some(self)
+    }
+}

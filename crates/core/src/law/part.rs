@@ -1,0 +1,298 @@
+//! The law of the ceded or the retained part of a loss.
+
+use std::sync::{Arc, OnceLock};
+
+use super::generic::{self, check_layer};
+use super::pieces::{Piece, Pieces, Side};
+use super::{ClaimDistribution, Discrete, Law, Outline, Tail};
+use crate::{Contract, Distortion, Error, Result};
+
+pub(crate) struct Part {
+    base: Law,
+    pieces: Pieces,
+    outline: OnceLock<Outline>,
+    /// Listed only on demand: moments and quantiles of a large data set do not need it.
+    outcomes: OnceLock<Option<Discrete>>,
+}
+
+impl Part {
+    pub(crate) fn law(base: &Law, contract: &Arc<dyn Contract>, side: Side) -> Result<Law> {
+        let pieces = Pieces::new(contract.clone(), side, || base.typical_loss())?;
+        if let ([only], true) = (&pieces.all[..], pieces.straight) {
+            match only.slope {
+                Some(0.0) => return Ok(Arc::new(Discrete::constant(0.0)?)),
+                Some(1.0) => return Ok(base.clone()),
+                _ => {}
+            }
+        }
+        let part = Self {
+            base: base.clone(),
+            pieces,
+            outline: OnceLock::new(),
+            outcomes: OnceLock::new(),
+        };
+        match base.as_discrete() {
+            Some(losses) if !part.is_layered() || losses.values().len() < 64 => {
+                Ok(Arc::new(part.map(losses)?))
+            }
+            _ => Ok(Arc::new(part)),
+        }
+    }
+
+    fn map(&self, losses: &Discrete) -> Result<Discrete> {
+        losses.with_values(losses.values().iter().map(|&x| self.pieces.value(x)).collect())
+    }
+
+    /// Whether the part is a sum of shares of layers, whose moments the base knows.
+    fn is_layered(&self) -> bool {
+        self.pieces.rising && self.pieces.straight
+    }
+
+    /// For each layer of the loss that fills the part's layer: its share, its ends, and how
+    /// much lies below it.
+    fn layers(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64, f64, f64)> + '_ {
+        self.pieces.all.iter().filter_map(move |piece| {
+            let share = piece
+                .slope
+                .filter(|&slope| slope > 0.0 && piece.last > from && piece.first < to)?;
+            let start =
+                if from > piece.first { self.pieces.invert(piece, from) } else { piece.start };
+            let end = if to < piece.last { self.pieces.invert(piece, to) } else { piece.end };
+            Some((share, start, end.max(start), (piece.first - from).max(0.0)))
+        })
+    }
+
+    /// The greatest loss at which a rising part is at most `value`.
+    fn last_loss(&self, value: f64) -> f64 {
+        let all = &self.pieces.all;
+        let Some(piece) = all.get(all.partition_point(|piece| piece.last <= value)) else {
+            return f64::INFINITY;
+        };
+        if value < 0.0 { value } else { self.crossing(piece, value) }
+    }
+
+    /// Where a piece passes `value`, with an atom that lands on it counted as not above.
+    fn crossing(&self, piece: &Piece, value: f64) -> f64 {
+        let loss = self.pieces.invert(piece, value);
+        if value == piece.first || self.outline.get_or_init(|| self.draw()).mass_at(value) == 0.0 {
+            return loss;
+        }
+        let slope = piece.slope.unwrap_or(piece.last - piece.first);
+        loss + slope.signum()
+            * 8.0
+            * f64::EPSILON
+            * (loss + piece.slope.map_or(0.0, |slope| value / slope.abs()))
+    }
+
+    fn between(&self, from: f64, to: f64) -> f64 {
+        match self.base.survival(from) {
+            above if above < 0.5 => above - self.base.survival(to),
+            _ => self.base.distribution(to) - self.base.distribution(from),
+        }
+        .max(0.0)
+    }
+
+    fn draw(&self) -> Outline {
+        let base = self.base.outline();
+        let value = |loss| self.pieces.value(loss);
+        let mut atoms = vec![(0.0, base.mass_at(0.0))];
+        let mut ends = Vec::new();
+        for piece in
+            self.pieces.all.iter().filter(|p| p.end >= base.lower() && p.start < base.upper())
+        {
+            let (start, end) = (piece.start.max(base.lower()), piece.end.min(base.upper()));
+            if start < end || base.mass_at(end) > 0.0 {
+                ends.extend([start, end].map(|loss| self.pieces.value_on(piece, loss)));
+            }
+            if piece.slope == Some(0.0) {
+                atoms.push((piece.first, self.between(piece.start, piece.end)));
+            } else {
+                let inside =
+                    base.atoms().iter().filter(|atom| atom.0 > piece.start && atom.0 <= piece.end);
+                atoms.extend(inside.map(|&(loss, mass)| (value(loss), mass)));
+            }
+        }
+        let lower = ends.iter().copied().reduce(f64::min).unwrap_or(0.0);
+        let upper = ends.iter().copied().fold(0.0, f64::max);
+        let tail =
+            if upper.is_finite() { Tail::Bounded(upper) } else { self.pieces.tail(base.tail()) };
+        ends.extend(base.kinks().iter().map(|&loss| value(loss)));
+        Outline::new(lower, tail).with_atoms(atoms).with_kinks(ends)
+    }
+
+    /// The losses at which the part kinks or passes one of `values`.
+    fn losses_at(&self, values: &[f64]) -> Vec<f64> {
+        let mut losses = Vec::new();
+        for piece in &self.pieces.all {
+            losses.extend((piece.start > 0.0).then_some(piece.start));
+            let passed = values
+                .iter()
+                .filter(|&&v| v > piece.first.min(piece.last) && v < piece.first.max(piece.last));
+            losses.extend(passed.map(|&value| self.pieces.invert(piece, value)));
+        }
+        losses
+    }
+
+    fn exponential_moments(&self, t: f64) -> Result<(f64, f64)> {
+        if self.is_layered() || t >= self.outline().tail().rate() {
+            return generic::exponential_moments(self, t);
+        }
+        // Inverting a curved part at every node is slow, so try the plain expectation first.
+        let mut sums = [0.0; 2];
+        let terms = |y: f64, values: &mut [f64]| {
+            values.copy_from_slice(&[(t * y).exp_m1(), y * (t * y).exp()])
+        };
+        match self.expect_many(&terms, &[], &mut sums) {
+            Ok(()) if sums[0] > -0.5 && sums[1].is_finite() => {
+                Ok((sums[0].ln_1p(), sums[1] / (1.0 + sums[0])))
+            }
+            _ => generic::exponential_moments(self, t),
+        }
+    }
+}
+
+impl ClaimDistribution for Part {
+    fn survival(&self, x: f64) -> f64 {
+        if let Some(outcomes) = self.as_discrete() {
+            return outcomes.survival(x);
+        }
+        if self.pieces.rising || x < 0.0 {
+            return self.base.survival(if x < 0.0 { x } else { self.last_loss(x) });
+        }
+        let above = |piece: &Piece| match (piece.first > x, piece.last > x) {
+            (true, true) => self.between(piece.start, piece.end),
+            (false, true) => self.between(self.crossing(piece, x), piece.end),
+            (true, false) => self.between(piece.start, self.crossing(piece, x)),
+            (false, false) => 0.0,
+        };
+        self.pieces.all.iter().map(above).sum::<f64>().min(1.0)
+    }
+
+    fn outline(&self) -> Outline {
+        self.as_discrete()
+            .map_or_else(|| self.outline.get_or_init(|| self.draw()).clone(), Discrete::outline)
+    }
+
+    fn log_survival(&self, x: f64) -> f64 {
+        let bounded = self.pieces.all.iter().filter(|piece| piece.end.is_finite());
+        let only_last = || bounded.clone().all(|piece| x >= piece.first.max(piece.last));
+        match self.pieces.all.last() {
+            _ if self.base.as_discrete().is_some() => self.survival(x).ln(),
+            _ if self.pieces.rising => self.base.log_survival(self.last_loss(x)),
+            Some(piece) if x > piece.first && x < piece.last && only_last() => {
+                self.base.log_survival(self.crossing(piece, x))
+            }
+            _ => self.survival(x).ln(),
+        }
+    }
+
+    fn distribution(&self, x: f64) -> f64 {
+        if self.pieces.rising && self.base.as_discrete().is_none() {
+            return self.base.distribution(self.last_loss(x));
+        }
+        1.0 - self.survival(x)
+    }
+
+    fn density(&self, x: f64) -> f64 {
+        if !self.is_layered() {
+            return generic::density(self, x);
+        }
+        let layer = self.layers(x.max(0.0), f64::INFINITY).next().filter(|_| x >= 0.0);
+        layer.map_or(0.0, |(share, start, ..)| self.base.density(start) / share)
+    }
+
+    fn quantile(&self, probability: f64) -> Result<f64> {
+        if !self.pieces.rising {
+            return generic::quantile(self, probability);
+        }
+        Ok(self.pieces.value(self.base.quantile(probability)?))
+    }
+
+    fn upper_quantile(&self, probability: f64) -> Result<f64> {
+        if !self.pieces.rising {
+            return generic::upper_quantile(self, probability);
+        }
+        Ok(self.pieces.value(self.base.upper_quantile(probability)?))
+    }
+
+    fn layer_moment(&self, order: u32, from: f64, to: f64) -> Result<f64> {
+        check_layer(order, from, to)?;
+        if from == to {
+            return Ok(0.0);
+        }
+        if !self.is_layered() || order > 2 {
+            if to.is_infinite() && !self.outline().tail().has_moment(order.into()) {
+                return Ok(f64::INFINITY);
+            }
+            return self.expect(&|y| (y.min(to) - from).max(0.0).powi(order as i32), &[from, to]);
+        }
+        let mut moment = 0.0;
+        for (share, start, end, below) in self.layers(from, to) {
+            moment += share.powi(order as i32) * self.base.layer_moment(order, start, end)?;
+            if order == 2 && below > 0.0 {
+                moment += 2.0 * below * share * self.base.layer_moment(1, start, end)?;
+            }
+        }
+        Ok(moment)
+    }
+
+    fn expect_many(
+        &self,
+        f: &dyn Fn(f64, &mut [f64]),
+        kinks: &[f64],
+        results: &mut [f64],
+    ) -> Result<()> {
+        self.base.expect_many(
+            &|loss, values| f(self.pieces.value(loss), values),
+            &self.losses_at(kinks),
+            results,
+        )
+    }
+
+    fn distorted_layer(&self, distortion: &dyn Distortion, from: f64, to: f64) -> Result<f64> {
+        if !self.is_layered() {
+            return generic::distorted_layer(self, distortion, from, to);
+        }
+        check_layer(1, from, to)?;
+        self.layers(from, to)
+            .map(|(share, start, end, _)| {
+                Ok(share * self.base.distorted_layer(distortion, start, end)?)
+            })
+            .sum()
+    }
+
+    fn cumulant(&self, t: f64) -> Result<f64> {
+        match (self.as_discrete(), &self.pieces.all[..]) {
+            (Some(outcomes), _) => outcomes.cumulant(t),
+            (_, [Piece { slope: Some(share), .. }]) => self.base.cumulant(t * share),
+            _ => Ok(self.exponential_moments(t)?.0),
+        }
+    }
+
+    fn tilted_mean(&self, t: f64) -> Result<f64> {
+        match (self.as_discrete(), &self.pieces.all[..]) {
+            (Some(outcomes), _) => outcomes.tilted_mean(t),
+            (_, [Piece { slope: Some(share), .. }]) => {
+                Ok(share * self.base.tilted_mean(t * share)?)
+            }
+            _ => Ok(self.exponential_moments(t)?.1),
+        }
+    }
+
+    fn sample(&self, uniform: &mut dyn FnMut() -> f64) -> Result<f64> {
+        Ok(self.pieces.value(self.base.sample(uniform)?))
+    }
+
+    fn as_discrete(&self) -> Option<&Discrete> {
+        let losses = self.base.as_discrete()?;
+        self.outcomes.get_or_init(|| self.map(losses).ok()).as_ref()
+    }
+
+    fn fault(&self) -> Option<Error> {
+        self.base.fault()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.base.warnings()
+    }
+}

@@ -1,0 +1,69 @@
+#![doc = include_str!("../README.md")]
+
+mod contract;
+mod criterion;
+mod error;
+mod frequency;
+mod functions;
+mod law;
+mod optimiser;
+mod position;
+mod premium;
+mod problem;
+pub mod registry;
+mod solution;
+mod strategy;
+mod table;
+pub mod utility;
+
+pub use contract::{Contract, ContractFamily, Segment};
+pub use criterion::{CriterionStructure, Deviation, Direction, RiskCriterion};
+pub use error::{Error, ErrorKind, Result};
+pub use frequency::Frequency;
+pub use functions::{Distortion, Harm, VarianceLoading};
+pub use law::{ClaimDistribution, Discrete, Law, Outline, Shifted, Tail, generic};
+pub use optimiser::{Optimiser, solve};
+pub use position::Position;
+pub use premium::{PremiumPrinciple, PremiumStructure};
+pub use problem::{Basis, Class, Insurer, Problem, ProblemBuilder, Score, Treaty};
+pub use registry::Parameter;
+pub use solution::{Evaluation, Moments, Solution, Status};
+pub use strategy::Strategy;
+pub use table::Table;
+pub use utility::Utility;
+
+/// The version of the problem file and of the JSON results.
+pub const FORMAT: u32 = 1;
+
+/// A type's name without its module path.
+fn short_type_name<T: ?Sized>() -> &'static str {
+    let name = std::any::type_name::<T>();
+    let plain = name.split('<').next().unwrap_or(name);
+    plain.rsplit("::").next().unwrap_or(plain)
+}
+
+/// Lets types that hold a trait object derive `Debug` without asking it of plug-ins.
+macro_rules! debug_as {
+    ($($object:ident: |$this:pat_param| $name:expr;)*) => {$(
+        impl std::fmt::Debug for dyn $object + '_ {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let $this = self;
+                write!(f, "{}", $name)
+            }
+        }
+    )*};
+}
+
+debug_as! {
+    ClaimDistribution: |_| "ClaimDistribution";
+    Contract: |this| this.table().map_or("Contract".into(), |table| table.to_string());
+    ContractFamily: |this| this.name();
+    Distortion: |_| "Distortion";
+    Frequency: |this| format_args!("Frequency(mean {})", this.mean());
+    Harm: |_| "Harm";
+    Optimiser: |this| this.name();
+    PremiumPrinciple: |this| this.name();
+    RiskCriterion: |this| this.name();
+    Utility: |_| "Utility";
+    VarianceLoading: |_| "VarianceLoading";
+}

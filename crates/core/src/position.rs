@@ -1,0 +1,81 @@
+use std::sync::Arc;
+
+use crate::{ClaimDistribution, Frequency, Law, Result};
+
+/// Where the insurer stands once a contract is bought. A criterion scores it.
+#[derive(Debug, Clone)]
+pub struct Position {
+    claim: Law,
+    total: Law,
+    frequency: Option<Arc<dyn Frequency>>,
+    premium: f64,
+    income: f64,
+    surplus: f64,
+}
+
+impl Position {
+    /// The insurer keeps `retained` of the period's one loss, with no premium, income or surplus.
+    pub fn new(retained: Law) -> Self {
+        Self {
+            total: retained.clone(),
+            claim: retained,
+            frequency: None,
+            premium: 0.0,
+            income: 0.0,
+            surplus: 0.0,
+        }
+    }
+
+    /// Makes the retained law that of each of a random number of claims.
+    pub fn with_frequency(self, frequency: Arc<dyn Frequency>) -> Result<Self> {
+        Ok(Self { total: frequency.total(self.claim.clone())?, frequency: Some(frequency), ..self })
+    }
+
+    /// Sets the reinsurance premium per period.
+    #[must_use]
+    pub fn with_premium(self, premium: f64) -> Self {
+        Self { premium, ..self }
+    }
+
+    /// Sets the income per period.
+    #[must_use]
+    pub fn with_income(self, income: f64) -> Self {
+        Self { income, ..self }
+    }
+
+    /// Sets the surplus at the start.
+    #[must_use]
+    pub fn with_surplus(self, surplus: f64) -> Self {
+        Self { surplus, ..self }
+    }
+
+    /// The law of the period's retained total.
+    pub fn retained(&self) -> &dyn ClaimDistribution {
+        &*self.total
+    }
+
+    /// The law of what is retained of one claim.
+    pub fn retained_claim(&self) -> &Law {
+        &self.claim
+    }
+
+    /// The number of claims, if the contract applies to each of several.
+    pub fn frequency(&self) -> Option<&Arc<dyn Frequency>> {
+        self.frequency.as_ref()
+    }
+
+    /// The reinsurance premium per period.
+    pub fn premium(&self) -> f64 {
+        self.premium
+    }
+
+    /// The income per period, before reinsurance.
+    pub fn income(&self) -> f64 {
+        self.income
+    }
+
+    /// The surplus at the start.
+    pub fn surplus(&self) -> f64 {
+        self.surplus
+    }
+}

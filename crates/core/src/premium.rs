@@ -1,0 +1,159 @@
+use std::sync::Arc;
+
+use crate::{ClaimDistribution, Discrete, Distortion, Result, VarianceLoading};
+
+/// How the reinsurer prices what it takes on.
+///
+/// Write [`premium`](Self::premium). A declared [`structure`](Self::structure) opens the theorems
+/// and certificates to the principle, and a [`gradient`](Self::gradient) makes it faster.
+pub trait PremiumPrinciple: Send + Sync {
+    /// The premium for the period's ceded total. It is infinite where a moment that it needs is.
+    fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64>;
+
+    /// A subgradient of the premium with respect to each of `ceded.values()`, also at ties and
+    /// at zero variance.
+    fn gradient(&self, ceded: &Discrete) -> Option<Vec<f64>> {
+        let _ = ceded;
+        None
+    }
+
+    /// What optimisers may rely on.
+    fn structure(&self) -> PremiumStructure {
+        PremiumStructure::new()
+    }
+
+    /// The name used in messages: the type's, or the kind's when the registry built it.
+    fn name(&self) -> &str {
+        crate::short_type_name::<Self>()
+    }
+}
+
+/// What a principle declares about itself. `cedent-conformance` tests a declaration.
+#[derive(Debug, Clone, Default)]
+pub struct PremiumStructure {
+    form: Form,
+    convex: bool,
+    monotone: bool,
+    additive: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+enum Form {
+    #[default]
+    Unknown,
+    ExpectedValue(f64),
+    VarianceRelated(f64, Arc<dyn VarianceLoading>),
+    Distortion(f64, Arc<dyn Distortion>),
+    Exponential(f64),
+    Dutch(f64, f64),
+}
+
+impl PremiumStructure {
+    /// Declares nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    fn of(form: Form) -> Self {
+        Self { form, ..Self::new() }
+    }
+
+    /// (1 + `loading`) E.
+    pub fn expected_value(loading: f64) -> Self {
+        Self::of(Form::ExpectedValue(loading)).convex().monotone().additive()
+    }
+
+    /// (1 + `loading`) E + g(Var). Optimisers test g for convexity on the range that they need.
+    pub fn variance_related(loading: f64, g: Arc<dyn VarianceLoading>) -> Self {
+        Self::of(Form::VarianceRelated(loading, g))
+    }
+
+    /// (1 + `loading`) times the mean distorted by `w`.
+    pub fn distortion(loading: f64, w: Arc<dyn Distortion>) -> Self {
+        Self { convex: w.is_concave(), ..Self::of(Form::Distortion(loading, w)).monotone() }
+    }
+
+    /// ln E[exp(aZ)] / a.
+    pub fn exponential(aversion: f64) -> Self {
+        Self::of(Form::Exponential(aversion)).convex().monotone().additive()
+    }
+
+    /// E + `weight` E[(Z − `threshold` E)₊].
+    pub fn dutch(weight: f64, threshold: f64) -> Self {
+        Self {
+            monotone: weight * threshold <= 1.0,
+            ..Self::of(Form::Dutch(weight, threshold)).convex()
+        }
+    }
+
+    /// Adds that the premium is convex in the ceded amount.
+    #[must_use]
+    pub fn convex(self) -> Self {
+        Self { convex: true, ..self }
+    }
+
+    /// Adds that ceding more on every loss never costs less.
+    #[must_use]
+    pub fn monotone(self) -> Self {
+        Self { monotone: true, ..self }
+    }
+
+    /// Adds that premiums of independent risks add up, so that a flow of claims has a rate.
+    #[must_use]
+    pub fn additive(self) -> Self {
+        Self { additive: true, ..self }
+    }
+
+    /// Whether the premium is known to be convex on risks with a variance up to `variance`.
+    pub fn is_convex_up_to(&self, variance: f64) -> bool {
+        self.convex
+            || matches!(&self.form, Form::VarianceRelated(_, g) if g.is_convex_up_to(variance))
+    }
+
+    /// Whether it was declared monotone.
+    pub fn is_monotone(&self) -> bool {
+        self.monotone
+    }
+
+    /// Whether it was declared additive.
+    pub fn is_additive(&self) -> bool {
+        self.additive
+    }
+
+    /// The loading of an expected-value principle.
+    pub fn as_expected_value(&self) -> Option<f64> {
+        if let Form::ExpectedValue(loading) = self.form { Some(loading) } else { None }
+    }
+
+    /// The loading on the mean and g. The expected-value principle is not counted.
+    pub fn as_variance_related(&self) -> Option<(f64, Arc<dyn VarianceLoading>)> {
+        if let Form::VarianceRelated(loading, g) = &self.form {
+            Some((*loading, g.clone()))
+        } else {
+            None
+        }
+    }
+
+    /// The loading and w. The expected-value principle counts, with w(s) = s.
+    pub fn as_distortion(&self) -> Option<(f64, Arc<dyn Distortion>)> {
+        match &self.form {
+            Form::ExpectedValue(loading) => Some((*loading, Arc::new(|survival| survival))),
+            Form::Distortion(loading, w) => Some((*loading, w.clone())),
+            _ => None,
+        }
+    }
+
+    /// The aversion of an exponential principle.
+    pub fn as_exponential(&self) -> Option<f64> {
+        if let Form::Exponential(aversion) = self.form { Some(aversion) } else { None }
+    }
+
+    /// The weight and threshold of a Dutch principle.
+    pub fn as_dutch(&self) -> Option<(f64, f64)> {
+        if let Form::Dutch(weight, threshold) = self.form {
+            Some((weight, threshold))
+        } else {
+            None
+        }
+    }
+}

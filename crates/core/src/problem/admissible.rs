@@ -1,0 +1,112 @@
+//! Which contracts a treaty allows, and which problems have no answer at all.
+
+use std::sync::Arc;
+
+use super::{Class, Problem};
+use crate::{Contract, CriterionStructure, Error, Result, Segment};
+
+/// Limits met exactly by an optimiser may be passed by this much in rounding.
+const SLACK: f64 = 1e-9;
+
+impl Problem {
+    /// Why the treaty's budget, `max_ceded` or class rules out a contract with this premium,
+    /// as the end of a sentence that starts "The contract". The family is not checked.
+    pub fn objection(&self, contract: &Arc<dyn Contract>, premium: f64) -> Result<Option<String>> {
+        let treaty = self.treaty();
+        if let Some(budget) = treaty.budget().filter(|budget| premium > budget * (1.0 + SLACK)) {
+            return Ok(Some(format!("costs {premium}, more than the budget of {budget}")));
+        }
+        if let Some(most) = treaty.max_ceded()
+            && contract.ceded_law(self.claims())?.upper_quantile(0.0)? > most * (1.0 + SLACK)
+        {
+            return Ok(Some(format!("can pay more than `max_ceded`, {most}")));
+        }
+        if treaty.class() == Class::Any {
+            return Ok(None);
+        }
+        let upper = self.claims().upper_quantile(0.0)?;
+        let mut segments = contract.segments().map_or_else(|| self.chords(contract), Ok)?;
+        segments.retain(|segment| segment.start() < upper);
+        let monotone =
+            segments.iter().all(|segment| (-SLACK..=1.0 + SLACK).contains(&segment.slope()))
+                && segments
+                    .windows(2)
+                    .all(|s| (s[0].at(s[1].start()) - s[1].ceded()).abs() <= SLACK * s[1].start());
+        let convex = || segments.windows(2).all(|s| s[1].slope() >= s[0].slope() - SLACK);
+        Ok(match treaty.class() {
+            _ if !monotone => Some(
+                "is not monotone: the ceded or the retained amount falls as the loss rises".into(),
+            ),
+            Class::Convex if !convex() => Some("is not convex".into()),
+            _ => None,
+        })
+    }
+
+    /// Straight pieces through points of a curved contract.
+    fn chords(&self, contract: &Arc<dyn Contract>) -> Result<Vec<Segment>> {
+        let unit = self.claims().typical_loss()?;
+        let mut losses: Vec<f64> =
+            (-8..16).map(|power| unit * 2.0_f64.powi(power)).chain([0.0]).collect();
+        losses.extend(
+            contract.breaks().into_iter().flat_map(|loss| [loss, loss * 1.001, 2.0 * loss]),
+        );
+        losses.retain(|loss| loss.is_finite());
+        losses.sort_by(f64::total_cmp);
+        losses.dedup_by(|next, kept| *next <= *kept * 1.0001);
+        let points: Vec<_> = losses.into_iter().map(|loss| (loss, contract.ceded(loss))).collect();
+        Ok(points
+            .windows(2)
+            .map(|p| Segment::new(p[0].0, p[0].1, (p[1].1 - p[0].1) / (p[1].0 - p[0].0)))
+            .collect())
+    }
+
+    /// Refuses a long-run problem that has no best contract: one with no expected profit, or
+    /// one in which ceding everything leaves a riskless profit.
+    pub fn check_solvable(&self) -> Result<()> {
+        let structure = self.criterion().structure();
+        if !structure.needs_income() || self.insurer().min_cover().is_some() {
+            return Ok(());
+        }
+        let is_ruin = matches!(structure, CriterionStructure::RuinProbability);
+        let gross = self.total(self.claims().clone())?;
+        let (income, expected) = (self.income(), gross.mean()?);
+        if income <= expected {
+            let outcome =
+                if is_ruin { "ruin is certain" } else { "there is no positive expected profit" };
+            return Err(Error::no_solution(format!(
+                "{outcome}: the income, {income}, does not exceed the expected claims, {expected}"
+            )));
+        }
+        let treaty = self.treaty();
+        if treaty.max_ceded().is_some_and(|most| most < self.claims().outline().upper()) {
+            return Ok(());
+        }
+        let premium = self.price(&*gross)?;
+        if premium <= income * (1.0 + 1e-14)
+            && treaty.budget().is_none_or(|budget| premium <= budget)
+        {
+            let outcome = if is_ruin {
+                "ruin can be avoided altogether"
+            } else {
+                "there is a riskless profit"
+            };
+            return Err(Error::no_solution(format!(
+                "{outcome}: ceding everything costs {premium}, and the income is {income}"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Declines what most optimisers cannot do: a dynamic treaty, or the design of the policy.
+    pub fn check_static(&self) -> Result<()> {
+        if self.treaty().is_dynamic() {
+            return Err(Error::not_covered("the treaty is dynamic"));
+        }
+        if self.insurer().min_cover().is_some() {
+            return Err(Error::not_covered(
+                "it does not design the policy that `min_cover` asks for",
+            ));
+        }
+        Ok(())
+    }
+}

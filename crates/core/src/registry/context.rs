@@ -1,0 +1,121 @@
+use std::any::{Any, TypeId};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::{Error, Result};
+
+/// Kinds may nest this deep.
+const DEEPEST: usize = 16;
+
+type Shared = Arc<dyn Any + Send + Sync>;
+
+/// The surroundings of one reading of a problem: its folder, and what its kinds tell each other.
+#[derive(Debug, Default)]
+pub struct Context {
+    directory: PathBuf,
+    resample: Option<u64>,
+    cache: Arc<Mutex<HashMap<(TypeId, String), Shared>>>,
+    notes: Mutex<Vec<Shared>>,
+    counts: Mutex<Option<Vec<f64>>>,
+    warnings: Mutex<Vec<String>>,
+    depth: AtomicUsize,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Context {
+    /// A context in which paths are relative to the working directory.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes paths relative to `directory`.
+    #[must_use]
+    pub fn with_directory(self, directory: impl Into<PathBuf>) -> Self {
+        Self { directory: directory.into(), ..self }
+    }
+
+    /// Asks kinds that rest on observations for the bootstrap resample with this seed.
+    #[must_use]
+    pub fn with_resample(self, seed: u64) -> Self {
+        Self { resample: Some(seed), ..self }
+    }
+
+    /// A context for another reading, which shares the folder and the cache and nothing else.
+    #[must_use]
+    pub fn fork(&self) -> Self {
+        Self { directory: self.directory.clone(), cache: self.cache.clone(), ..Self::new() }
+    }
+
+    /// Where a path in the problem points.
+    pub fn resolve(&self, path: impl AsRef<Path>) -> PathBuf {
+        self.directory.join(path)
+    }
+
+    /// The seed of the resample that is wanted, if one is.
+    pub fn resample(&self) -> Option<u64> {
+        self.resample
+    }
+
+    /// The value stored under `key`, made on first use, so that a sweep reads a file once.
+    pub fn cached<T: Any + Send + Sync>(
+        &self,
+        key: &str,
+        make: impl FnOnce() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        let key = (TypeId::of::<T>(), key.to_owned());
+        let stored = lock(&self.cache).get(&key).cloned();
+        if let Some(value) = stored.and_then(|value| value.downcast().ok()) {
+            return Ok(value);
+        }
+        let value = Arc::new(make()?);
+        lock(&self.cache).insert(key, value.clone());
+        Ok(value)
+    }
+
+    /// Leaves something for whoever reads the problem, such as the claims behind a fit.
+    pub fn note<T: Any + Send + Sync>(&self, value: Arc<T>) {
+        lock(&self.notes).push(value);
+    }
+
+    /// The notes of one type, in the order they were left.
+    pub fn notes<T: Any + Send + Sync>(&self) -> Vec<Arc<T>> {
+        lock(&self.notes).iter().filter_map(|note| note.clone().downcast().ok()).collect()
+    }
+
+    /// Records the number of claims observed in each period, for a frequency to estimate from.
+    pub fn set_counts(&self, counts: Vec<f64>) {
+        *lock(&self.counts) = Some(counts);
+    }
+
+    /// The number of claims observed in each period, if the claims have dates.
+    pub fn counts(&self) -> Option<Vec<f64>> {
+        lock(&self.counts).clone()
+    }
+
+    /// Adds a sentence to the warnings of every result of the problem.
+    pub fn warn(&self, warning: impl Into<String>) {
+        let (warning, mut warnings) = (warning.into(), lock(&self.warnings));
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+
+    /// The warnings so far.
+    pub fn warnings(&self) -> Vec<String> {
+        lock(&self.warnings).clone()
+    }
+
+    pub(super) fn nested<T>(&self, build: impl FnOnce() -> Result<T>) -> Result<T> {
+        let result = match self.depth.fetch_add(1, Ordering::Relaxed) {
+            ..DEEPEST => build(),
+            _ => Err(Error::invalid(format!("kinds may be nested at most {DEEPEST} deep"))),
+        };
+        self.depth.fetch_sub(1, Ordering::Relaxed);
+        result
+    }
+}

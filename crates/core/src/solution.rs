@@ -1,0 +1,166 @@
+use std::sync::Arc;
+
+use crate::{ClaimDistribution, Contract, FORMAT, Result, Strategy, Table};
+
+/// The mean and variance of a period's total.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Moments {
+    /// The mean.
+    pub mean: f64,
+    /// The variance.
+    pub variance: f64,
+}
+
+impl Moments {
+    pub(crate) fn of(law: &dyn ClaimDistribution) -> Result<Self> {
+        Ok(Self { mean: law.mean()?, variance: law.variance()? })
+    }
+
+    fn table(self) -> Table {
+        Table::new().with_number("mean", self.mean).with_number("variance", self.variance)
+    }
+}
+
+/// The figures of one contract, from [`Problem::evaluate`](crate::Problem::evaluate).
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The contract.
+    pub contract: Arc<dyn Contract>,
+    /// The policy sold, if the contract applies to its payment and not to the whole loss.
+    pub policy: Option<Arc<dyn Contract>>,
+    /// The criterion's value.
+    pub objective: f64,
+    /// The premium per period.
+    pub premium: f64,
+    /// The period's ceded total.
+    pub ceded: Moments,
+    /// The period's retained total.
+    pub retained: Moments,
+    /// Further figures from the criterion or the optimiser.
+    pub details: Table,
+    /// What a user should know, as sentences.
+    pub warnings: Vec<String>,
+}
+
+impl Evaluation {
+    /// The JSON result of `cedent evaluate`.
+    pub fn table(&self) -> Table {
+        let mut table = Table::new()
+            .with("format", FORMAT)
+            .with_number("objective", self.objective)
+            .with("contract", self.contract.table());
+        if let Some(policy) = &self.policy {
+            table = table.with("policy", policy.table());
+        }
+        table
+            .with_number("premium", self.premium)
+            .with("ceded", self.ceded.table())
+            .with("retained", self.retained.table())
+            .with("details", self.details.clone())
+            .with("warnings", self.warnings.clone())
+    }
+}
+
+/// How much is known about an answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Nothing admissible is better, by a theorem or a closed gap.
+    Optimal,
+    /// The best that a search met.
+    BestFound,
+}
+
+impl std::fmt::Display for Status {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(if *self == Self::Optimal { "optimal" } else { "best-found" })
+    }
+}
+
+/// An optimiser's answer. It dereferences to the [`Evaluation`] of the chosen contract.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The optimiser's name.
+    pub solver: String,
+    /// Whether the answer is proved.
+    pub status: Status,
+    /// A bound on the distance from the objective to the true optimum, where one is known.
+    pub gap: Option<f64>,
+    /// Whether other contracts are known to be as good. A warning says which.
+    pub tie: bool,
+    /// For a dynamic problem, the strategy. The evaluation is of the contract to hold now,
+    /// except that its objective is the strategy's.
+    pub strategy: Option<Arc<dyn Strategy>>,
+    /// The chosen contract and its figures.
+    pub evaluation: Evaluation,
+}
+
+impl Solution {
+    /// The answer of the optimiser called `solver`.
+    pub fn new(solver: &str, status: Status, evaluation: Evaluation) -> Self {
+        Self { solver: solver.into(), status, gap: None, tie: false, strategy: None, evaluation }
+    }
+
+    /// Sets the gap.
+    #[must_use]
+    pub fn with_gap(self, gap: f64) -> Self {
+        Self { gap: Some(gap), ..self }
+    }
+
+    /// Marks a tie, with a sentence that says which other contracts are as good.
+    #[must_use]
+    pub fn with_tie(self, others: impl Into<String>) -> Self {
+        Self { tie: true, ..self.with_warning(others) }
+    }
+
+    /// Sets the dynamic strategy.
+    #[must_use]
+    pub fn with_strategy(self, strategy: Arc<dyn Strategy>) -> Self {
+        Self { strategy: Some(strategy), ..self }
+    }
+
+    /// Adds a sentence to the warnings, unless it is there already.
+    #[must_use]
+    pub fn with_warning(mut self, warning: impl Into<String>) -> Self {
+        let warning = warning.into();
+        if !self.evaluation.warnings.contains(&warning) {
+            self.evaluation.warnings.push(warning);
+        }
+        self
+    }
+
+    /// Adds to the details.
+    #[must_use]
+    pub fn with_details(mut self, details: Table) -> Self {
+        self.evaluation.details = self.evaluation.details.with_all(details);
+        self
+    }
+
+    /// The JSON result of `cedent solve`.
+    pub fn table(&self) -> Table {
+        let mut table = Table::new()
+            .with("format", FORMAT)
+            .with("solver", self.solver.as_str())
+            .with("status", self.status.to_string())
+            .with_number("objective", self.objective);
+        if let Some(gap) = self.gap {
+            table = table.with_number("gap", gap);
+        }
+        table = table.with("tie", self.tie).with_all(self.evaluation.table());
+        match &self.strategy {
+            Some(strategy) => table.with("strategy", strategy.table()),
+            None => table,
+        }
+    }
+}
+
+impl std::ops::Deref for Solution {
+    type Target = Evaluation;
+
+    fn deref(&self) -> &Evaluation {
+        &self.evaluation
+    }
+}

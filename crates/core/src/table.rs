@@ -1,0 +1,127 @@
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+/// Keys and values, as in a problem file or a JSON result.
+///
+/// An infinite number is held as the text `"inf"` or `"-inf"`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Table(Map<String, Value>);
+
+impl Table {
+    /// An empty table.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A table that holds only its `kind`.
+    pub fn of_kind(kind: &str) -> Self {
+        Self::new().with("kind", kind)
+    }
+
+    /// Adds text, a flag, a count, a table or a list of them.
+    #[must_use]
+    pub fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.0.insert(key.into(), value.into());
+        self
+    }
+
+    /// Adds a number, which may be infinite.
+    #[must_use]
+    pub fn with_number(self, key: &str, number: f64) -> Self {
+        self.with(key, encode(number))
+    }
+
+    /// Adds a list of numbers.
+    #[must_use]
+    pub fn with_numbers(self, key: &str, numbers: impl IntoIterator<Item = f64>) -> Self {
+        self.with(key, numbers.into_iter().map(encode).collect::<Vec<_>>())
+    }
+
+    /// Adds all the entries of `other`.
+    #[must_use]
+    pub fn with_all(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+
+    /// Removes a key.
+    #[must_use]
+    pub fn without(mut self, key: &str) -> Self {
+        self.0.shift_remove(key);
+        self
+    }
+
+    /// The text under `kind`.
+    pub fn kind(&self) -> Option<&str> {
+        self.get("kind")?.as_str()
+    }
+
+    /// The value under `key`.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        self.0.get(key)
+    }
+
+    /// The number under `key`.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        decode(self.get(key)?)
+    }
+
+    /// The list of numbers under `key`.
+    pub fn numbers(&self, key: &str) -> Option<Vec<f64>> {
+        self.get(key)?.as_array()?.iter().map(decode).collect()
+    }
+
+    /// The table under `key`.
+    pub fn table(&self, key: &str) -> Option<Self> {
+        Some(Self(self.get(key)?.as_object()?.clone()))
+    }
+
+    /// The list of tables under `key`.
+    pub fn tables(&self, key: &str) -> Option<Vec<Self>> {
+        self.get(key)?
+            .as_array()?
+            .iter()
+            .map(|item| Some(Self(item.as_object()?.clone())))
+            .collect()
+    }
+
+    /// The entries, in the order they were added.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.0.iter().map(|(key, value)| (key.as_str(), value))
+    }
+}
+
+fn encode(number: f64) -> Value {
+    // Adding zero turns a negative zero into the plain one.
+    if number.is_infinite() { number.to_string().into() } else { (number + 0.0).into() }
+}
+
+fn decode(value: &Value) -> Option<f64> {
+    match value.as_str() {
+        Some("inf") => Some(f64::INFINITY),
+        Some("-inf") => Some(f64::NEG_INFINITY),
+        _ => value.as_f64(),
+    }
+}
+
+impl From<Table> for Value {
+    fn from(table: Table) -> Self {
+        Self::Object(table.0)
+    }
+}
+
+impl From<Map<String, Value>> for Table {
+    fn from(entries: Map<String, Value>) -> Self {
+        Self(entries)
+    }
+}
+
+/// Writes JSON: on one line, or indented with `{:#}`.
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Value::from(self.clone()).fmt(f)
+    }
+}

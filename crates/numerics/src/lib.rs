@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+
+mod integral;
+mod minimum;
+mod objective;
+mod roots;
+mod sum;
+
+pub use integral::{Integral, gauss_legendre};
+pub use minimum::minimise;
+pub use roots::{find_positive_root, find_root, newton_root};
+pub use sum::Sum;
+
+/// Why a numerical method gave no answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// The function returned NaN.
+    #[error("a function returned NaN")]
+    NotANumber,
+    /// The function has one sign wherever it was tried.
+    #[error("an equation has no root in the range searched")]
+    NoBracket,
+    /// The iteration limit came before the tolerance.
+    #[error("an iteration did not converge")]
+    NotConverged,
+    /// The integral's error estimate stayed above the tolerance.
+    #[error("an integral did not reach its tolerance")]
+    Inaccurate,
+}
