@@ -1,0 +1,88 @@
+//! Contracts as an actuary would say them.
+
+use cedent_core::{Contract, Segment};
+
+use crate::{money, percent};
+
+/// More layers than this are summed up, not listed.
+const MOST_LAYERS: usize = 4;
+
+/// What a contract pays, such as `4.2m excess of 1.5m` or `a quota share of 30%`.
+///
+/// The words follow the shape of the ceded function, so a plug-in's contract gets them too. A
+/// curved contract is named by its kind and parameters.
+pub fn contract_in_words(contract: &dyn Contract) -> String {
+    contract.segments().map_or_else(|| by_kind(contract), |segments| by_shape(&joined(segments)))
+}
+
+fn continues(before: &Segment, after: &Segment) -> bool {
+    (before.at(after.start()) - after.ceded()).abs() <= 1e-9 * after.start()
+}
+
+fn joined(mut segments: Vec<Segment>) -> Vec<Segment> {
+    segments.dedup_by(|next, kept| {
+        (next.slope() - kept.slope()).abs() <= 1e-12 && continues(kept, next)
+    });
+    segments
+}
+
+fn by_shape(segments: &[Segment]) -> String {
+    let pays = |segment: &&Segment| segment.slope() > 0.0 || segment.ceded() > 0.0;
+    let Some(first) = segments.iter().find(pays) else {
+        return "no reinsurance".into();
+    };
+    let stop = segments.last().filter(|last| !pays(last)).map(Segment::start);
+    let paying = &segments[..segments.len() - usize::from(stop.is_some())];
+    let is_layered = paying.iter().all(|segment| segment.slope() >= 0.0)
+        && paying.windows(2).all(|pair| continues(&pair[0], &pair[1]));
+    let ends = paying.iter().skip(1).map(Segment::start).chain([f64::INFINITY]);
+    let layers: Vec<String> = paying
+        .iter()
+        .zip(ends)
+        .filter(|(segment, _)| segment.slope() > 0.0)
+        .map(|(segment, end)| layer(segment.slope(), segment.start(), end - segment.start()))
+        .collect();
+    let cover = match (is_layered && layers.len() <= MOST_LAYERS, first.start()) {
+        (true, _) => layers.join(", plus "),
+        (false, 0.0) => format!("a tailored contract of {} pieces", segments.len()),
+        (false, start) => {
+            format!(
+                "a tailored contract of {} pieces that pays above {}",
+                segments.len(),
+                money(start)
+            )
+        }
+    };
+    match stop {
+        Some(stop) => format!("{cover}, but nothing on a loss above {}", money(stop)),
+        None => cover,
+    }
+}
+
+fn layer(share: f64, retention: f64, limit: f64) -> String {
+    let is_whole = (share - 1.0).abs() <= 1e-12;
+    let cover = match (retention, limit) {
+        (0.0, f64::INFINITY) if is_whole => return "the whole loss".into(),
+        (0.0, f64::INFINITY) => return format!("a quota share of {}", percent(share)),
+        (0.0, _) => format!("the first {}", money(limit)),
+        (_, f64::INFINITY) => format!("everything in excess of {}", money(retention)),
+        _ => format!("{} excess of {}", money(limit), money(retention)),
+    };
+    if is_whole { cover } else { format!("{} of {cover}", percent(share)) }
+}
+
+fn by_kind(contract: &dyn Contract) -> String {
+    let table = contract.table().unwrap_or_default();
+    let Some(kind) = table.kind() else {
+        return "a tailored contract".into();
+    };
+    let parameters: Vec<String> = table
+        .entries()
+        .filter_map(|(key, _)| Some(format!("{key} {}", money(table.number(key)?))))
+        .collect();
+    match parameters.split_last() {
+        None => format!("the {kind} contract"),
+        Some((only, [])) => format!("the {kind} contract with {only}"),
+        Some((last, rest)) => format!("the {kind} contract with {} and {last}", rest.join(", ")),
+    }
+}
