@@ -1,11 +1,19 @@
 #![doc = include_str!("../README.md")]
 
+mod atoms;
+mod cells;
 mod count;
+mod exact;
 mod frequencies;
+mod lattice;
+mod levels;
+mod sum;
 mod terms;
 mod total;
+mod transform;
 
 pub use frequencies::{Binomial, NegativeBinomial, Poisson};
+pub use sum::sum;
 
 use cedent_core::Parameter;
 

@@ -1,1 +1,20 @@
 #![doc = include_str!("../README.md")]
+
+mod band;
+mod conclude;
+pub mod family;
+mod guerra_centeno;
+mod piecewise;
+mod policy;
+mod programme;
+mod simplify;
+mod stack;
+mod standard;
+
+pub use conclude::conclude;
+pub use guerra_centeno::GuerraCenteno;
+pub use piecewise::PiecewiseLinear;
+pub use policy::CapAndDeductible;
+pub use programme::{AppliesTo, Participation, Programme};
+pub use simplify::{from_segments, simplest};
+pub use standard::{ChangeLoss, Layer, NoReinsurance, QuotaShare, StopLoss, SurplusShare};

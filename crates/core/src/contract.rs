@@ -30,6 +30,12 @@ pub trait Contract: Send + Sync {
     fn table(&self) -> Option<Table> {
         None
     }
+
+    /// Where several reinsurers share the contract, the name of each and what it pays on `loss`.
+    fn shares(&self, loss: f64) -> Vec<(String, f64)> {
+        let _ = loss;
+        Vec::new()
+    }
 }
 
 impl dyn Contract {

@@ -1,5 +1,7 @@
 //! The one-function traits. A closure `Fn(f64) -> f64` is any of them.
 
+use crate::{Parameter, Result};
+
 /// A distortion w of tail probabilities: it rises from w(0) = 0 to w(1) = 1.
 pub trait Distortion: Send + Sync {
     /// w(`survival`).
@@ -8,6 +10,11 @@ pub trait Distortion: Send + Sync {
     /// The probabilities at which w kinks or jumps.
     fn kinks(&self) -> Vec<f64> {
         Vec::new()
+    }
+
+    /// The p for which w(s) = min(s / p, 1), if there is one. Means then come in closed form.
+    fn tail_probability(&self) -> Option<f64> {
+        None
     }
 
     /// Whether w is concave. The default tests it on a grid that is dense near 0 and 1.
@@ -22,6 +29,46 @@ pub trait Distortion: Send + Sync {
             let chord = p[0].1 + (p[2].1 - p[0].1) * (p[1].0 - p[0].0) / (p[2].0 - p[0].0);
             p[1].1 >= chord - 1e-12 * chord - 4.0 * f64::EPSILON
         })
+    }
+}
+
+/// The distortion of the tail value at risk: w(s) = min(s / (1 − level), 1).
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct TailWeight {
+    level: f64,
+}
+
+impl TailWeight {
+    /// The key `level` of a kind.
+    pub const LEVEL: Parameter =
+        Parameter::number("level", "The confidence level, such as 0.99").above(0.0).below(1.0);
+
+    /// The distortion at a confidence level in (0, 1).
+    pub fn new(level: f64) -> Result<Self> {
+        Ok(Self { level: Self::LEVEL.check(level)? })
+    }
+
+    /// The confidence level.
+    pub fn level(&self) -> f64 {
+        self.level
+    }
+}
+
+impl Distortion for TailWeight {
+    fn weight(&self, survival: f64) -> f64 {
+        (survival / (1.0 - self.level)).min(1.0)
+    }
+
+    fn kinks(&self) -> Vec<f64> {
+        vec![1.0 - self.level]
+    }
+
+    fn tail_probability(&self) -> Option<f64> {
+        Some(1.0 - self.level)
+    }
+
+    fn is_concave(&self) -> bool {
+        true
     }
 }
 

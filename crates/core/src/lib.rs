@@ -20,7 +20,7 @@ pub use contract::{Contract, ContractFamily, Segment};
 pub use criterion::{CriterionStructure, Deviation, Direction, RiskCriterion};
 pub use error::{Error, ErrorKind, Result};
 pub use frequency::Frequency;
-pub use functions::{Distortion, Harm, VarianceLoading};
+pub use functions::{Distortion, Harm, TailWeight, VarianceLoading};
 pub use law::{ClaimDistribution, Discrete, Law, Outline, Shifted, Tail, generic};
 pub use optimiser::{Optimiser, solve};
 pub use position::Position;

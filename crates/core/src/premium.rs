@@ -80,10 +80,7 @@ impl PremiumStructure {
 
     /// E + `weight` E[(Z − `threshold` E)₊].
     pub fn dutch(weight: f64, threshold: f64) -> Self {
-        Self {
-            monotone: weight * threshold <= 1.0,
-            ..Self::of(Form::Dutch(weight, threshold)).convex()
-        }
+        Self { monotone: weight <= 1.0, ..Self::of(Form::Dutch(weight, threshold)).convex() }
     }
 
     /// Adds that the premium is convex in the ceded amount.
@@ -137,7 +134,7 @@ impl PremiumStructure {
     /// The loading and w. The expected-value principle counts, with w(s) = s.
     pub fn as_distortion(&self) -> Option<(f64, Arc<dyn Distortion>)> {
         match &self.form {
-            Form::ExpectedValue(loading) => Some((*loading, Arc::new(|survival| survival))),
+            Form::ExpectedValue(loading) => Some((*loading, Arc::new(Undistorted))),
             Form::Distortion(loading, w) => Some((*loading, w.clone())),
             _ => None,
         }
@@ -155,5 +152,21 @@ impl PremiumStructure {
         } else {
             None
         }
+    }
+}
+
+struct Undistorted;
+
+impl Distortion for Undistorted {
+    fn weight(&self, survival: f64) -> f64 {
+        survival
+    }
+
+    fn tail_probability(&self) -> Option<f64> {
+        Some(1.0)
+    }
+
+    fn is_concave(&self) -> bool {
+        true
     }
 }

@@ -1,1 +1,24 @@
 #![doc = include_str!("../README.md")]
+
+mod burr;
+mod discrete;
+mod family;
+mod gamma;
+mod inverse_gaussian;
+mod loggamma;
+mod lognormal;
+mod mixture;
+mod normal;
+mod pareto;
+mod special;
+mod truncated;
+
+pub use burr::{Burr, Loglogistic};
+pub use gamma::{Gamma, GeneralizedGamma, Weibull};
+pub use inverse_gaussian::InverseGaussian;
+pub use loggamma::Loggamma;
+pub use lognormal::Lognormal;
+pub use mixture::Mixture;
+pub use normal::Normal;
+pub use pareto::{Exponential, GeneralizedPareto, Lomax, Pareto, Uniform};
+pub use truncated::Truncated;

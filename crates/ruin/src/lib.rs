@@ -1,1 +1,11 @@
 #![doc = include_str!("../README.md")]
+
+mod criterion;
+mod curve;
+mod kernel;
+mod mesh;
+mod polynomial;
+mod process;
+
+pub use criterion::RuinProbability;
+pub use process::SurplusProcess;

@@ -64,11 +64,13 @@ fn peak(
         step *= 2.0;
     }
     scan.extend(upper.is_finite().then_some(end));
-    if upper.is_infinite() && scan.last().is_some_and(|&x| depth(x).is_infinite()) {
-        let edge = law.upper_quantile(1e-300)?;
-        if depth(edge) < least + 25.0 {
+    let is_computed = law.tolerance() > 0.0;
+    if upper.is_infinite() && (is_computed || scan.last().is_some_and(|&x| depth(x).is_infinite()))
+    {
+        let (resolved, margin) = if is_computed { (1e-10, 10.0) } else { (1e-300, 25.0) };
+        if depth(law.upper_quantile(resolved)?) < least + margin {
             return Err(Error::not_reached(format!(
-                "the exponential moment at {t} rests on probabilities too small to represent"
+                "the exponential moment at {t} rests on probabilities too small to compute"
             )));
         }
     }

@@ -1,6 +1,6 @@
 //! The provided methods of [`ClaimDistribution`] as functions, for an override to fall back on.
 
-use cedent_numerics::Integral;
+use cedent_numerics::{Failure, Integral};
 
 pub use super::exponential_moments::exponential_moments;
 pub use super::quantile::{quantile, upper_quantile};
@@ -8,9 +8,9 @@ use super::{ClaimDistribution, Outline};
 use crate::{Distortion, Error, Result};
 
 /// Tails are followed to this multiple of a typical loss, where fourth powers are still finite.
-const REACH: f64 = 1e60;
+pub(super) const REACH: f64 = 1e60;
 /// The logarithm of the least probability that is still a normal number.
-const LEAST_LOG: f64 = -690.0;
+pub(super) const LEAST_LOG: f64 = -690.0;
 
 /// Refuses the arguments that [`ClaimDistribution::layer_moment`] does not take.
 pub fn check_layer(order: u32, from: f64, to: f64) -> Result<()> {
@@ -100,6 +100,26 @@ pub fn expect_many(
     kinks: &[f64],
     results: &mut [f64],
 ) -> Result<()> {
+    let (cuts, limit) = log_probability_cuts(law, kinks)?;
+    let mut error = None;
+    let integrand = |t: f64, values: &mut [f64]| {
+        let weight = 0.5 * (-t.abs()).exp();
+        match if t < 0.0 { law.quantile(weight) } else { law.upper_quantile(weight) } {
+            Ok(x) => f(x, values),
+            Err(cause) => error = Some(cause),
+        }
+        values.iter_mut().for_each(|value| *value *= weight);
+    };
+    let outcome = integral(law, graded(cuts, 0.0)).and_tail(limit).of_many(integrand, results);
+    error.map_or_else(|| outcome.map_err(|failure| explain(law, failure)), Err)
+}
+
+/// Where the quantile function is not smooth, and how far to follow it, on the scale t on which
+/// the smaller tail probability is exp(−|t|) / 2.
+pub(super) fn log_probability_cuts(
+    law: &(impl ClaimDistribution + ?Sized),
+    kinks: &[f64],
+) -> Result<(Vec<f64>, f64)> {
     let outline = law.outline();
     let place = |x: f64, atom: f64| match law.survival(x) + atom {
         above if above <= 0.5 => -(2.0 * above).ln(),
@@ -114,17 +134,7 @@ pub fn expect_many(
         _ => -LEAST_LOG,
     };
     cuts.retain(|&t| (-38.0..limit).contains(&t));
-    let mut error = None;
-    let integrand = |t: f64, values: &mut [f64]| {
-        let weight = 0.5 * (-t.abs()).exp();
-        match if t < 0.0 { law.quantile(weight) } else { law.upper_quantile(weight) } {
-            Ok(x) => f(x, values),
-            Err(cause) => error = Some(cause),
-        }
-        values.iter_mut().for_each(|value| *value *= weight);
-    };
-    let outcome = Integral::over(graded(cuts, 0.0)).and_tail(limit).of_many(integrand, results);
-    error.map_or(Ok(outcome?), Err)
+    Ok((cuts, limit))
 }
 
 /// The default of [`ClaimDistribution::distorted_layer`].
@@ -135,12 +145,19 @@ pub fn distorted_layer(
     to: f64,
 ) -> Result<f64> {
     check_layer(1, from, to)?;
+    if from == to {
+        return Ok(0.0);
+    }
+    if let Some(tail) = distortion.tail_probability() {
+        let start = law.upper_quantile(tail)?.clamp(from, to);
+        return Ok(start - from + law.layer_moment(1, start, to)? / tail);
+    }
     let outline = law.outline();
     let (least, small) =
         (distortion.weight(LEAST_LOG.exp()), distortion.weight((LEAST_LOG + 50.0).exp()));
     // Where the probability underflows its weight may not, so the weight goes on as a power.
     let power = (small / least).ln() / 50.0;
-    if to.is_infinite() && from < to && least > 0.0 && !outline.tail().has_moment(1.0 / power) {
+    if to.is_infinite() && least > 0.0 && !outline.tail().has_moment(1.0 / power) {
         return Ok(f64::INFINITY);
     }
     let kinks = distortion
@@ -185,8 +202,9 @@ pub(super) fn along_losses(
     let linear_end = if gentle { to } else { start };
     let linear = cuts.iter().filter(|&&x| x > from && x < linear_end).map(|x| x - from);
     let mut before = vec![0.0; results.len()];
-    Integral::over(linear.chain([0.0, linear_end - from]))
-        .of_many(|excess, values| f(from + excess, excess, values), &mut before)?;
+    integral(law, linear.chain([0.0, linear_end - from]))
+        .of_many(|excess, values| f(from + excess, excess, values), &mut before)
+        .map_err(|failure| explain(law, failure))?;
     if linear_end < to {
         for share in [1.0 - 1e-13, 1.0 - 1e-4, 0.5, 1e-3, 1e-15] {
             if share * first > last.max(1e-300) {
@@ -206,7 +224,7 @@ pub(super) fn along_losses(
         let mut places: Vec<f64> =
             cuts.iter().map(|x| ((x - start) / unit).ln()).filter(|&t| t > floor).collect();
         places.extend([floor, floor + 18.0, floor + 30.0, 0.0]);
-        let mut integral = Integral::over(graded(places, floor + 36.0));
+        let mut integral = integral(law, graded(places, floor + 36.0));
         if to.is_infinite() {
             integral = integral.and_tail((REACH * body / unit).ln().max(5.0));
         }
@@ -215,10 +233,21 @@ pub(super) fn along_losses(
             f((start + step).min(to), start - from + step, values);
             values.iter_mut().for_each(|value| *value *= step);
         };
-        integral.of_many(integrand, results)?;
+        integral.of_many(integrand, results).map_err(|failure| explain(law, failure))?;
     }
     results.iter_mut().zip(before).for_each(|(result, before)| *result += before);
     Ok(())
+}
+
+fn integral(
+    law: &(impl ClaimDistribution + ?Sized),
+    cuts: impl IntoIterator<Item = f64>,
+) -> Integral {
+    Integral::over(cuts).with_tolerance((0.1 * law.tolerance()).max(1e-11))
+}
+
+fn explain(law: &(impl ClaimDistribution + ?Sized), failure: Failure) -> Error {
+    law.fault().unwrap_or_else(|| failure.into())
 }
 
 /// Adds cuts above `from` so that no panel is much wider than its distance from the last cut.

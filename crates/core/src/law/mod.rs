@@ -1,6 +1,7 @@
 mod discrete;
 mod exponential_moments;
 pub mod generic;
+mod nodes;
 mod outline;
 mod part;
 mod pieces;
@@ -126,6 +127,12 @@ pub trait ClaimDistribution: Send + Sync {
         None
     }
 
+    /// The relative error of a law that is computed numerically. Integrals over it aim no
+    /// higher, and its probabilities below 1e-10 are not trusted.
+    fn tolerance(&self) -> f64 {
+        0.0
+    }
+
     /// Why [`survival`](Self::survival) returned NaN, for a law that is computed on demand and
     /// can fail.
     fn fault(&self) -> Option<crate::Error> {
@@ -148,6 +155,18 @@ impl dyn ClaimDistribution + '_ {
     /// E[(X − retention)₊].
     pub fn excess_mean(&self, retention: f64) -> Result<f64> {
         self.layer_moment(1, retention, f64::INFINITY)
+    }
+
+    /// The least retention at which E[(X − retention)₊] is at most `excess_mean`.
+    pub fn retention_for(&self, excess_mean: f64) -> Result<f64> {
+        match self.mean()? {
+            mean if mean <= excess_mean => Ok(0.0),
+            mean if mean.is_infinite() || excess_mean <= 0.0 => self.upper_quantile(0.0),
+            mean => cedent_numerics::find_positive_root(
+                |x| Ok(excess_mean - self.excess_mean(x)?),
+                mean,
+            ),
+        }
     }
 
     /// E[min(X, limit)].

@@ -288,6 +288,10 @@ impl ClaimDistribution for Part {
         self.outcomes.get_or_init(|| self.map(losses).ok()).as_ref()
     }
 
+    fn tolerance(&self) -> f64 {
+        self.base.tolerance()
+    }
+
     fn fault(&self) -> Option<Error> {
         self.base.fault()
     }

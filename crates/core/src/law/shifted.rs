@@ -136,6 +136,10 @@ impl ClaimDistribution for Shifted {
         Ok(self.base.sample(uniform)? + self.shift)
     }
 
+    fn tolerance(&self) -> f64 {
+        self.base.tolerance()
+    }
+
     fn fault(&self) -> Option<Error> {
         self.base.fault()
     }

@@ -97,6 +97,15 @@ impl Problem {
         Ok(())
     }
 
+    /// Declines a contract on each of several claims, for a theorem about one loss.
+    pub fn check_single_loss(&self) -> Result<()> {
+        self.check_static()?;
+        match self.frequency() {
+            Some(_) => Err(Error::not_covered("the contract applies to each of several claims")),
+            None => Ok(()),
+        }
+    }
+
     /// Declines what most optimisers cannot do: a dynamic treaty, or the design of the policy.
     pub fn check_static(&self) -> Result<()> {
         if self.treaty().is_dynamic() {

@@ -84,8 +84,9 @@ impl ProblemBuilder {
         }
         let income = match self.insurer.loading() {
             Some(loading) => {
+                let to_design = self.insurer.min_cover().filter(|_| self.policy.is_none());
                 (1.0 + loading)
-                    * claims.mean()?
+                    * to_design.map_or_else(|| claims.mean(), Ok)?
                     * frequency.as_ref().map_or(1.0, |counts| counts.mean())
             }
             None => self.insurer.income().unwrap_or(0.0),

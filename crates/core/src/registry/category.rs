@@ -140,4 +140,8 @@ impl Contract for Described {
     fn table(&self) -> Option<Table> {
         Some(self.1.clone())
     }
+
+    fn shares(&self, loss: f64) -> Vec<(String, f64)> {
+        self.0.shares(loss)
+    }
 }

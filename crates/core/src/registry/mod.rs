@@ -38,15 +38,9 @@ use crate::{Contract, ContractFamily, Error, Result, Table};
 #[macro_export]
 macro_rules! register {
     ($category:ident, $name:expr, $help:expr, $parameters:expr, $build:expr $(,)?) => {
-        const _: () = {
-            // inventory tests for a target that older compilers do not know.
-            #[allow(unexpected_cfgs, dead_code)]
-            fn register() {
-                $crate::registry::__inventory::submit! {
-                    $crate::registry::Kind::<dyn $crate::$category>::new($name, $help, &$parameters, $build)
-                }
-            }
-        };
+        $crate::registry::__inventory::submit! {
+            $crate::registry::Kind::<dyn $crate::$category>::new($name, $help, &$parameters, $build)
+        }
     };
 }
 

@@ -1,0 +1,56 @@
+//! The standard families of contracts, without the registry.
+
+use std::sync::Arc;
+
+use cedent_core::{Contract, ContractFamily, Error, Parameter, Result};
+
+use crate::standard::{LIMIT, RETENTION, SHARE};
+use crate::{ChangeLoss, Layer, QuotaShare, StopLoss};
+
+type Build = fn(&[f64]) -> Result<Arc<dyn Contract>>;
+
+struct Family(&'static str, &'static [Parameter], Build);
+
+impl ContractFamily for Family {
+    fn name(&self) -> &str {
+        self.0
+    }
+
+    fn parameters(&self) -> &[Parameter] {
+        self.1
+    }
+
+    fn contract(&self, values: &[f64]) -> Result<Arc<dyn Contract>> {
+        if values.len() != self.1.len() {
+            let (name, wanted, given) = (self.0, self.1.len(), values.len());
+            return Err(Error::invalid(format!("`{name}` takes {wanted} values, not {given}")));
+        }
+        self.2(values)
+    }
+}
+
+/// Quota shares, by share.
+pub fn quota_share() -> Arc<dyn ContractFamily> {
+    Arc::new(Family("quota-share", &[SHARE], |v| Ok(Arc::new(QuotaShare::new(v[0])?))))
+}
+
+/// Stop losses, by retention.
+pub fn stop_loss() -> Arc<dyn ContractFamily> {
+    Arc::new(Family("stop-loss", &[RETENTION], |v| Ok(Arc::new(StopLoss::new(v[0])?))))
+}
+
+/// Layers, by retention and limit.
+pub fn layer() -> Arc<dyn ContractFamily> {
+    Arc::new(Family("layer", &[RETENTION, LIMIT], |v| Ok(Arc::new(Layer::new(v[0], v[1])?))))
+}
+
+/// Change losses, by retention and share.
+pub fn change_loss() -> Arc<dyn ContractFamily> {
+    let build: Build = |v| Ok(Arc::new(ChangeLoss::new(v[0], v[1])?));
+    Arc::new(Family("change-loss", &[RETENTION, SHARE], build))
+}
+
+/// All four, the simplest first.
+pub fn standard() -> Vec<Arc<dyn ContractFamily>> {
+    vec![quota_share(), stop_loss(), layer(), change_loss()]
+}

@@ -1,0 +1,66 @@
+use std::sync::Arc;
+
+use cedent_core::{
+    CriterionStructure, Direction, Parameter, Position, Result, RiskCriterion, Utility, register,
+};
+
+const UTILITY: Parameter = Parameter::kind("utility", "The insurer's utility", "utility");
+
+/// The certainty equivalent of surplus + income − premium − retained total. More is better.
+#[derive(Debug, Clone)]
+pub struct ExpectedUtility {
+    utility: Arc<dyn Utility>,
+}
+
+impl ExpectedUtility {
+    /// The criterion with one of [`cedent_core::utility`], or a closure.
+    pub fn new(utility: impl Utility + 'static) -> Self {
+        Self { utility: Arc::new(utility) }
+    }
+}
+
+fn wealth(position: &Position) -> f64 {
+    position.surplus() + position.income() - position.premium()
+}
+
+impl RiskCriterion for ExpectedUtility {
+    fn score(&self, position: &Position) -> Result<f64> {
+        self.utility.certainty_equivalent(wealth(position), position.retained())
+    }
+
+    fn direction(&self) -> Direction {
+        Direction::Maximise
+    }
+
+    fn gradient(&self, position: &Position) -> Option<Vec<f64>> {
+        let retained = position.retained().as_discrete()?;
+        if let Some(aversion) = self.utility.constant_aversion() {
+            return Some(retained.tilted_probabilities(aversion).iter().map(|p| -p).collect());
+        }
+        let (wealth, unit) = (wealth(position), self.utility.marginal(self.score(position).ok()?));
+        let slope = |(x, p): (f64, f64)| -p * self.utility.marginal(wealth - x) / unit;
+        (unit > 0.0 && unit.is_finite()).then(|| retained.outcomes().map(slope).collect())
+    }
+
+    fn structure(&self) -> CriterionStructure {
+        CriterionStructure::ExpectedUtility(self.utility.clone())
+    }
+
+    fn warnings(&self, position: &Position) -> Vec<String> {
+        let least = position.retained().quantile(0.0).unwrap_or(0.0);
+        let sentence =
+            "Final wealth can exceed the utility's saturation, above which it is constant.";
+        (wealth(position) - least > self.utility.saturation())
+            .then(|| sentence.into())
+            .into_iter()
+            .collect()
+    }
+}
+
+register!(
+    RiskCriterion,
+    "expected-utility",
+    "The certainty equivalent of final wealth",
+    [UTILITY],
+    |given| { Ok(Arc::new(ExpectedUtility { utility: given.build("utility")? })) }
+);

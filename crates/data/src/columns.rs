@@ -1,0 +1,108 @@
+//! Columns and sheets by name or position.
+
+use std::fmt::{self, Display};
+
+use cedent_core::registry::unknown;
+use cedent_core::{Error, Result};
+
+use crate::row::Row;
+
+/// A column or a sheet: its name in any letter case, or its position counted from 1.
+///
+/// It is made from a `&str` or a `usize`. Digits that are no name count as a position.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Column(Label);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+enum Label {
+    Name(String),
+    Position(usize),
+}
+
+impl From<&str> for Column {
+    fn from(name: &str) -> Self {
+        Self(Label::Name(name.into()))
+    }
+}
+
+impl From<usize> for Column {
+    fn from(position: usize) -> Self {
+        Self(Label::Position(position))
+    }
+}
+
+impl Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Label::Name(name) => write!(f, "`{name}`"),
+            Label::Position(position) => write!(f, "{position}"),
+        }
+    }
+}
+
+/// A name without the differences that people do not mean.
+pub(crate) fn fold(name: &str) -> String {
+    let meant = |c: &char| !c.is_whitespace() && !"_-.\"'#".contains(*c);
+    name.chars().filter(meant).flat_map(char::to_lowercase).collect()
+}
+
+/// The positions and texts of a header's cells.
+pub(crate) fn names(header: &Row) -> Vec<(usize, String)> {
+    header.cells().map(|(column, cell)| (column, cell.text().chars().take(200).collect())).collect()
+}
+
+impl Column {
+    /// The name, unless it could be a position.
+    pub(crate) fn name(&self) -> Option<&str> {
+        match &self.0 {
+            Label::Name(name) if name.parse::<usize>().is_err() => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The index from 0, among `count` columns or sheets of which some have `names`.
+    pub(crate) fn find(
+        &self,
+        what: &str,
+        names: &[(usize, String)],
+        count: usize,
+    ) -> Result<usize> {
+        let position = match &self.0 {
+            Label::Position(position) => *position,
+            Label::Name(name) => {
+                let mut found: Vec<_> = names.iter().filter(|entry| entry.1 == *name).collect();
+                if found.is_empty() {
+                    found.extend(names.iter().filter(|entry| fold(&entry.1) == fold(name)));
+                }
+                match (found.as_slice(), name.parse()) {
+                    ([only], _) => return Ok(only.0),
+                    ([], Ok(position)) => position,
+                    ([], _) => return Err(missing(what, name, names)),
+                    ([first, second, ..], _) => {
+                        return Err(Error::invalid(format!(
+                            "{what}s {} and {} are both named {self}; give the position instead",
+                            first.0 + 1,
+                            second.0 + 1
+                        )));
+                    }
+                }
+            }
+        };
+        (1..=count).contains(&position).then(|| position - 1).ok_or_else(|| {
+            Error::invalid(format!("there is no {what} {position}; they run from 1 to {count}"))
+        })
+    }
+}
+
+fn missing(what: &str, name: &str, names: &[(usize, String)]) -> Error {
+    if names.is_empty() {
+        return Error::invalid(format!(
+            "no {what} is named `{name}`, since the file has no header; give a position from 1"
+        ));
+    }
+    let error = unknown(what, name, names.iter().take(100).map(|entry| entry.1.as_str()));
+    if name.is_ascii() {
+        return error;
+    }
+    Error::invalid(format!("{error} (if the file's letters look wrong, set `encoding`)"))
+}

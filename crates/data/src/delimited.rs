@@ -1,0 +1,192 @@
+//! The rows of a CSV or TSV file, read in pieces so that memory does not grow with the file.
+
+use std::io::Read;
+
+use cedent_core::{Error, Result};
+use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
+use encoding_rs::{Decoder, Encoding};
+
+use crate::row::{MOST_COLUMNS, Row, Rows, at_row};
+use crate::{Reader, delimiter, encoding};
+
+const PIECE: u64 = 1 << 18;
+const LONGEST_ROW: usize = 1 << 20;
+pub(crate) const LARGEST_FILE: u64 = 4 << 30;
+
+pub(crate) fn too_large() -> Error {
+    Error::invalid(format!("a text file may have at most {} GiB", LARGEST_FILE >> 30))
+}
+
+/// Text in an encoding that extends ASCII, in which every line ends with `\n`.
+struct Source<'a> {
+    input: &'a mut dyn Read,
+    decoder: Option<Decoder>,
+    piece: Vec<u8>,
+    bytes_read: u64,
+    after_return: bool,
+    ended: bool,
+}
+
+impl Source<'_> {
+    fn refill(&mut self) -> Result<()> {
+        self.piece.clear();
+        if self.ended {
+            return Ok(());
+        }
+        self.read()?;
+        self.normalise();
+        Ok(())
+    }
+
+    fn read(&mut self) -> Result<()> {
+        let count = self.input.take(PIECE).read_to_end(&mut self.piece).map_err(Error::invalid)?;
+        self.ended = (count as u64) < PIECE;
+        self.bytes_read += count as u64;
+        if self.bytes_read > LARGEST_FILE { Err(too_large()) } else { Ok(()) }
+    }
+
+    fn normalise(&mut self) {
+        if let Some(decoder) = &mut self.decoder {
+            let mut text = String::with_capacity(3 * self.piece.len() + 16);
+            // No byte becomes more than three, so the whole piece is consumed.
+            let _ = decoder.decode_to_string(&self.piece, &mut text, self.ended);
+            self.piece = text.into_bytes();
+        }
+        if self.after_return || self.piece.contains(&b'\r') {
+            self.piece.retain_mut(|byte| {
+                let second_half = self.after_return && *byte == b'\n';
+                self.after_return = *byte == b'\r';
+                *byte = if self.after_return { b'\n' } else { *byte };
+                !second_half
+            });
+        }
+        if self.ended {
+            self.piece.push(b'\n');
+        }
+    }
+}
+
+pub(crate) struct Delimited<'a> {
+    source: Source<'a>,
+    position: usize,
+    parser: csv_core::Reader,
+    delimiter: u8,
+    record: Vec<u8>,
+    ends: Vec<usize>,
+    /// The first row with a quoted cell that seems to have swallowed other rows.
+    pub(crate) swallowing: Option<u64>,
+}
+
+impl<'a> Delimited<'a> {
+    pub(crate) fn open(input: &'a mut dyn Read, options: &Reader) -> Result<Self> {
+        let mut source = Source {
+            input,
+            decoder: None,
+            piece: Vec::new(),
+            bytes_read: 0,
+            after_return: false,
+            ended: false,
+        };
+        source.read()?;
+        let encoding = match &options.encoding {
+            Some(label) => Some(encoding::named(label)?),
+            None => encoding::detect(&source.piece)?,
+        };
+        source.decoder = encoding.map(Encoding::new_decoder);
+        source.normalise();
+        let mark = if source.piece.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 };
+        let (declared, hint) = delimiter::declared(&source.piece[mark..]).unzip();
+        let start = mark + hint.unwrap_or(0);
+        let delimiter = match (options.delimiter, declared) {
+            (Some(given), _) => delimiter::check(given)?,
+            (None, Some(declared)) => declared,
+            (None, None) => delimiter::detect(&source.piece[start..], options),
+        };
+        Ok(Self::over(source, start, delimiter))
+    }
+
+    fn over(source: Source<'a>, position: usize, delimiter: u8) -> Self {
+        let mut builder = ReaderBuilder::new();
+        builder.terminator(Terminator::Any(b'\n'));
+        builder.delimiter(if delimiter == delimiter::NONE { 0xff } else { delimiter });
+        let (record, ends) = (vec![0; LONGEST_ROW], vec![0; MOST_COLUMNS + 1]);
+        let parser = builder.build();
+        Self { source, position, parser, delimiter, record, ends, swallowing: None }
+    }
+
+    /// The first rows of `text` when it is split at `delimiter`, as far as they can be read.
+    pub(crate) fn sample(text: &[u8], delimiter: u8) -> Vec<Row> {
+        let source = Source {
+            input: &mut std::io::empty(),
+            decoder: None,
+            piece: text.to_vec(),
+            bytes_read: 0,
+            after_return: false,
+            ended: true,
+        };
+        let (mut rows, mut row) = (Delimited::over(source, 0, delimiter), Row::default());
+        std::iter::from_fn(|| rows.next(&mut row).ok()?.then(|| row.clone())).take(200).collect()
+    }
+
+    /// Reads one record into the buffers, and returns its line and its number of fields.
+    fn record(&mut self) -> Result<Option<(u64, usize)>> {
+        let (mut length, mut fields) = (0, 0);
+        loop {
+            if self.position == self.source.piece.len() {
+                self.source.refill()?;
+                self.position = 0;
+            }
+            let input = &self.source.piece[self.position..];
+            let (result, read, written, ended) = self.parser.read_record(
+                input,
+                &mut self.record[length..],
+                &mut self.ends[fields..],
+            );
+            (self.position, length, fields) =
+                (self.position + read, length + written, fields + ended);
+            let problem = match result {
+                ReadRecordResult::InputEmpty => continue,
+                ReadRecordResult::End => return Ok(None),
+                ReadRecordResult::Record if !input.is_empty() => None,
+                ReadRecordResult::Record => Some("a quotation mark is never closed"),
+                ReadRecordResult::OutputFull => {
+                    Some("a row may have at most 1 MiB; is a quotation mark left open?")
+                }
+                ReadRecordResult::OutputEndsFull => Some("a row may have at most 16,384 columns"),
+            };
+            let record = &self.record[..length];
+            let breaks = record.iter().filter(|&&byte| byte == b'\n').count() as u64;
+            if let Some(problem) = problem {
+                return Err(at_row(self.parser.line() - breaks, problem));
+            }
+            let line = self.parser.line() - breaks - 1;
+            let like_a_row = |part: &[u8]| {
+                part.iter().filter(|&&byte| byte == self.delimiter).count() + 1 >= fields
+                    && part.iter().any(u8::is_ascii_digit)
+            };
+            if breaks > 0 && record.split(|&byte| byte == b'\n').any(like_a_row) {
+                self.swallowing.get_or_insert(line);
+            }
+            return Ok(Some((line, fields)));
+        }
+    }
+}
+
+impl Rows for Delimited<'_> {
+    fn next(&mut self, row: &mut Row) -> Result<bool> {
+        row.clear();
+        while let Some((line, fields)) = self.record()? {
+            let (mut start, aligned) = (0, self.delimiter == b' ');
+            for (field, &end) in self.ends[..fields].iter().enumerate() {
+                row.push_text(if aligned { row.filled() } else { field }, &self.record[start..end]);
+                start = end;
+            }
+            if row.filled() > 0 {
+                (row.number, row.fields) =
+                    (line, Some(if aligned { row.filled() } else { fields }));
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,89 @@
+use cedent_core::{Outline, Parameter, Result, Tail};
+use statrs::function::beta::checked_beta_reg;
+
+use crate::family::{Formulas, SCALE, family, hazard, layer_from_partials, log_power};
+
+const SHAPE: Parameter = Parameter::number("shape", "The outer exponent").above(0.0);
+const POWER: Parameter = Parameter::number("power", "The power of x / scale").above(0.0);
+const INDEX: Parameter =
+    Parameter::number("shape", "The power of x / scale, and the tail index").above(0.0);
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Powered {
+    shape: f64,
+    power: f64,
+    scale: f64,
+}
+
+impl Powered {
+    /// ln(1 + z^power), without overflow.
+    fn log_base(&self, z: f64) -> f64 {
+        match z.powf(self.power) {
+            f64::INFINITY => self.power * z.ln(),
+            raised => raised.ln_1p(),
+        }
+    }
+
+    fn partial(&self, k: f64, z: f64) -> Option<[f64; 2]> {
+        if k == 0.0 {
+            let log = -self.shape * self.log_base(z);
+            return Some([-log.exp_m1(), log.exp()]);
+        }
+        let (a, b) = (1.0 + k / self.power, self.shape - k / self.power);
+        let raised = z.powf(self.power);
+        // Outside these bounds the beta function of statrs is not precise enough.
+        let is_extreme = z > 0.0 && z.is_finite() && !(1e-14..1e14).contains(&raised);
+        if b < 0.01 || a + b > 100.0 || is_extreme {
+            return None;
+        }
+        let moment = (libm::lgamma(a) + libm::lgamma(b) - libm::lgamma(self.shape)).exp();
+        let (low, high) = (1.0 / (1.0 + 1.0 / raised), 1.0 / (1.0 + raised));
+        Some(if low < a / (a + b) {
+            let below = checked_beta_reg(a, b, low).ok()?;
+            [moment * below, moment * (1.0 - below)]
+        } else {
+            let above = checked_beta_reg(b, a, high).ok()?;
+            [moment * (1.0 - above), moment * above]
+        })
+    }
+}
+
+impl Formulas for Powered {
+    fn outline(&self) -> Outline {
+        Outline::new(0.0, Tail::Heavy(self.shape * self.power))
+    }
+
+    fn log_survival(&self, x: f64) -> f64 {
+        -self.shape * self.log_base(x / self.scale)
+    }
+
+    fn log_density(&self, x: f64) -> f64 {
+        let z = x / self.scale;
+        (self.shape * self.power / self.scale).ln() + log_power(z.ln(), self.power - 1.0)
+            - (self.shape + 1.0) * self.log_base(z)
+    }
+
+    fn quantile(&self, below: f64, above: f64) -> Result<f64> {
+        Ok(self.scale
+            * match hazard(below, above) / self.shape {
+                log @ 40.0.. => (log / self.power).exp(),
+                log => log.exp_m1().powf(1.0 / self.power),
+            })
+    }
+
+    fn layer(&self, order: u32, from: f64, to: f64) -> Option<f64> {
+        layer_from_partials(order, (from, to), self.scale, |k, z| self.partial(k, z))
+    }
+}
+
+family! {
+    /// P(X > x) = (1 + (x / scale)^power)^−shape.
+    Burr(Powered), "burr", "P(X > x) = (1 + (x / scale)^power)^-shape",
+    |shape: SHAPE, power: POWER, scale: SCALE| Powered { shape, power, scale }
+}
+
+family! {
+    /// P(X > x) = 1 / (1 + (x / scale)^shape).
+    Loglogistic(Powered), "loglogistic", "P(X > x) = 1 / (1 + (x / scale)^shape)",
+    |shape: INDEX, scale: SCALE| Powered { shape: 1.0, power: shape, scale }
+}

@@ -1,0 +1,150 @@
+//! Normal and gamma tails in logarithms, where those of statrs underflow, panic or lose digits.
+
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
+
+use cedent_core::{Error, Result};
+use cedent_numerics::newton_root;
+
+pub(crate) fn normal_log_density(z: f64) -> f64 {
+    -0.5 * (z * z + TAU.ln())
+}
+
+pub(crate) fn normal_survival(z: f64) -> f64 {
+    0.5 * libm::erfc(z * FRAC_1_SQRT_2)
+}
+
+/// The normal survival function over its density.
+pub(crate) fn mills_ratio(z: f64) -> f64 {
+    if z < 8.0 {
+        return normal_survival(z) * (-normal_log_density(z)).exp();
+    }
+    1.0 / (1..=20).rev().fold(z, |rest, k| z + f64::from(k) / rest)
+}
+
+pub(crate) fn normal_log_survival(z: f64) -> f64 {
+    match z {
+        ..0.0 => (-normal_survival(-z)).ln_1p(),
+        ..30.0 => normal_survival(z).ln(),
+        _ => normal_log_density(z) + mills_ratio(z).ln(),
+    }
+}
+
+/// The z with these probabilities below and above it.
+pub(crate) fn normal_quantile(below: f64, above: f64) -> f64 {
+    let z = SQRT_2 * statrs::function::erf::erfc_inv(2.0 * below.min(above));
+    if below < above { -z } else { z }
+}
+
+/// ln(1 − exp(x)) for x ≤ 0.
+pub(crate) fn log_complement(x: f64) -> f64 {
+    if x > -0.7 { (-x.min(0.0).exp_m1()).ln() } else { (-x.exp()).ln_1p() }
+}
+
+/// The gamma law of scale 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct UnitGamma {
+    pub(crate) shape: f64,
+    /// The part of [`log_kernel`](Self::log_kernel) that does not depend on x.
+    constant: f64,
+}
+
+/// From this shape on, Stirling's series keeps the digits that a ln x − ln Γ(a) loses.
+const LARGE: f64 = 30.0;
+
+impl UnitGamma {
+    pub(crate) fn new(shape: f64) -> Self {
+        let s = shape.powi(-2);
+        let series = (1.0 / 12.0 - s * (1.0 / 360.0 - s * (1.0 / 1260.0 - s / 1680.0))) / shape;
+        let constant =
+            if shape < LARGE { -libm::lgamma(shape) } else { 0.5 * (shape / TAU).ln() - series };
+        Self { shape, constant }
+    }
+
+    /// ln(x times the density).
+    pub(crate) fn log_kernel(self, x: f64) -> f64 {
+        let (a, t) = (self.shape, (x - self.shape) / self.shape);
+        self.constant
+            + match t {
+                f64::INFINITY => -t,
+                _ if a < LARGE => a * x.ln() - x,
+                ..-0.5 => a * ((x / a).ln() - t),
+                _ => a * (t.ln_1p() - t),
+            }
+    }
+
+    /// Γ(shape + step) / Γ(shape).
+    pub(crate) fn moment(self, step: f64) -> f64 {
+        if step.fract() == 0.0 && step <= 8.0 {
+            return (0..step as u8).map(|i| self.shape + f64::from(i)).product();
+        }
+        let at = self.shape + step;
+        (step * at.ln() + self.log_kernel(at) - Self::new(at).log_kernel(at)).exp()
+    }
+
+    /// The logarithm of the smaller tail at x, and whether that is the upper one.
+    fn smaller_tail(self, x: f64) -> (f64, bool) {
+        let a = self.shape;
+        if x <= 0.0 || x.is_infinite() || a == 1.0 {
+            return if x > 0.0 { (-x, true) } else { (f64::NEG_INFINITY, false) };
+        }
+        if x < a + 2.0 {
+            let (mut term, mut sum, mut n) = (1.0 / a, 1.0 / a, a);
+            while term > 1e-17 * sum {
+                n += 1.0;
+                term *= x / n;
+                sum += term;
+            }
+            return (self.log_kernel(x) + sum.ln(), false);
+        }
+        // Legendre's continued fraction, by Lentz's method.
+        let mut b = x + 1.0 - a;
+        let (mut c, mut d) = (f64::INFINITY, 1.0 / b);
+        let mut fraction = d;
+        for i in (1..1_000_000).map(f64::from) {
+            let numerator = i * (a - i);
+            b += 2.0;
+            (c, d) = (b + numerator / c, 1.0 / (b + numerator * d));
+            fraction *= c * d;
+            if (c * d - 1.0).abs() < 4e-16 || fraction.is_nan() {
+                break;
+            }
+        }
+        (self.log_kernel(x) + fraction.ln(), true)
+    }
+
+    fn log_tail(self, x: f64, upper: bool) -> f64 {
+        let (log, is_upper) = self.smaller_tail(x);
+        if is_upper == upper { log } else { log_complement(log) }
+    }
+
+    pub(crate) fn log_survival(self, x: f64) -> f64 {
+        self.log_tail(x, true)
+    }
+
+    /// The probabilities below and above x.
+    pub(crate) fn split(self, x: f64) -> [f64; 2] {
+        let (log, is_upper) = self.smaller_tail(x);
+        let (small, large) = (log.exp(), if log < -0.7 { 1.0 - log.exp() } else { -log.exp_m1() });
+        if is_upper { [large, small] } else { [small, large] }
+    }
+
+    pub(crate) fn quantile(self, below: f64, above: f64) -> Result<f64> {
+        let (a, upper) = (self.shape, above < below);
+        let target = below.min(above).ln();
+        if a == 1.0 {
+            return Ok(if upper { -target } else { -(-below).ln_1p() });
+        }
+        let small = ((below.ln() + libm::lgamma(a + 1.0)) / a).exp();
+        if small < 1e-17 {
+            return Ok(small);
+        }
+        let cube_root = 1.0 - 1.0 / (9.0 * a) + normal_quantile(below, above) / (3.0 * a.sqrt());
+        let miss = |x: f64| {
+            let log = self.log_tail(x, upper);
+            let miss = if upper { target - log } else { log - target };
+            Ok::<_, Error>((miss, (self.log_kernel(x) - log).exp() / x))
+        };
+        let guess = (a * cube_root.powi(3)).max(small);
+        newton_root(miss, guess, (0.0, f64::INFINITY), 1e-8 / a.max(1.0).sqrt())
+    }
+}

@@ -1,0 +1,139 @@
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::sync::Arc;
+
+use cedent_core::registry::Arguments;
+use cedent_core::{
+    ClaimDistribution, Discrete, Distortion, Parameter, PremiumPrinciple, PremiumStructure, Result,
+    TailWeight, register,
+};
+use statrs::function::erf::erfc_inv;
+
+const LOADING: Parameter =
+    Parameter::number("loading", "A loading on top").at_least(0.0).default(0.0);
+const HAZARD: Parameter = Parameter::number("power", "The exponent").above(0.0).at_most(1.0);
+const SHIFT: Parameter =
+    Parameter::number("shift", "The shift of the normal score").at_least(0.0).at_most(8.0);
+const DUAL: Parameter = Parameter::number("power", "The exponent").at_least(1.0);
+const GINI: Parameter = Parameter::number("weight", "The weight of Gini's measure")
+    .at_least(0.0)
+    .at_most(1.0)
+    .default(1.0);
+
+/// Wang's principle: (1 + loading) times the integral of w(P(Z > z)).
+#[derive(Debug, Clone)]
+pub struct Distorted {
+    distortion: Arc<dyn Distortion>,
+    loading: f64,
+}
+
+impl Distorted {
+    /// The principle with any w, which may be a closure.
+    pub fn new(distortion: impl Distortion + 'static) -> Self {
+        Self { distortion: Arc::new(distortion), loading: 0.0 }
+    }
+
+    /// w(s) = s^power.
+    pub fn proportional_hazard(power: f64) -> Result<Self> {
+        HAZARD.check(power)?;
+        Ok(Self::new(move |s: f64| s.powf(power)))
+    }
+
+    /// w(s) = Φ(Φ⁻¹(s) + shift).
+    pub fn wang_transform(shift: f64) -> Result<Self> {
+        Ok(Self::new(WangTransform(SHIFT.check(shift)?)))
+    }
+
+    /// w(s) = 1 − (1 − s)^power.
+    pub fn dual_power(power: f64) -> Result<Self> {
+        DUAL.check(power)?;
+        Ok(Self::new(move |s: f64| -(power * (-s).ln_1p()).exp_m1()))
+    }
+
+    /// w(s) = s + weight × s (1 − s).
+    pub fn gini(weight: f64) -> Result<Self> {
+        GINI.check(weight)?;
+        Ok(Self::new(move |s: f64| s + weight * s * (1.0 - s)))
+    }
+
+    /// w(s) = min(s / (1 − level), 1).
+    pub fn tail_value_at_risk(level: f64) -> Result<Self> {
+        Ok(Self::new(TailWeight::new(level)?))
+    }
+
+    /// Puts a loading on top.
+    pub fn with_loading(self, loading: f64) -> Result<Self> {
+        Ok(Self { loading: LOADING.check(loading)?, ..self })
+    }
+}
+
+struct WangTransform(f64);
+
+impl Distortion for WangTransform {
+    fn weight(&self, survival: f64) -> f64 {
+        let score = SQRT_2 * erfc_inv(2.0 * survival);
+        0.5 * libm::erfc((score - self.0) * FRAC_1_SQRT_2)
+    }
+
+    fn is_concave(&self) -> bool {
+        true
+    }
+}
+
+impl PremiumPrinciple for Distorted {
+    fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64> {
+        Ok((1.0 + self.loading) * ceded.distorted_mean(&*self.distortion)?)
+    }
+
+    fn gradient(&self, ceded: &Discrete) -> Option<Vec<f64>> {
+        let weights = ceded.distorted_probabilities(&*self.distortion);
+        Some(weights.into_iter().map(|weight| (1.0 + self.loading) * weight).collect())
+    }
+
+    fn structure(&self) -> PremiumStructure {
+        PremiumStructure::distortion(self.loading, self.distortion.clone())
+    }
+}
+
+fn build(
+    given: &Arguments<'_>,
+    key: &str,
+    new: fn(f64) -> Result<Distorted>,
+) -> Result<Arc<dyn PremiumPrinciple>> {
+    Ok(Arc::new(new(given.number(key)?)?.with_loading(given.number("loading")?)?))
+}
+
+register!(
+    PremiumPrinciple,
+    "proportional-hazard",
+    "Distortion w(s) = s^power",
+    [HAZARD, LOADING],
+    |given| { build(given, "power", Distorted::proportional_hazard) }
+);
+register!(
+    PremiumPrinciple,
+    "wang-transform",
+    "Distortion w(s) = Phi(Phi^-1(s) + shift)",
+    [SHIFT, LOADING],
+    |given| { build(given, "shift", Distorted::wang_transform) }
+);
+register!(
+    PremiumPrinciple,
+    "dual-power",
+    "Distortion w(s) = 1 - (1 - s)^power",
+    [DUAL, LOADING],
+    |given| { build(given, "power", Distorted::dual_power) }
+);
+register!(
+    PremiumPrinciple,
+    "gini",
+    "Distortion w(s) = s + weight s (1 - s)",
+    [GINI, LOADING],
+    |given| { build(given, "weight", Distorted::gini) }
+);
+register!(
+    PremiumPrinciple,
+    "tail-value-at-risk",
+    "Distortion w(s) = min(s / (1 - level), 1)",
+    [TailWeight::LEVEL, LOADING],
+    |given| build(given, "level", Distorted::tail_value_at_risk)
+);

@@ -1,0 +1,142 @@
+use std::sync::Arc;
+
+use cedent_contracts::{StopLoss, conclude};
+use cedent_core::{
+    Contract, CriterionStructure, Deviation, Error, Optimiser, Problem, Result, Solution, Utility,
+    register,
+};
+use cedent_numerics::find_positive_root;
+
+/// Arrow's deductible (theorem 2): under the expected-value principle, a stop loss is the best
+/// contract at its price for every concave utility and every convex measure of deviation.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Arrow;
+
+/// The loading, and the utility unless the criterion is a deviation.
+fn terms(problem: &Problem) -> Result<(f64, Option<Arc<dyn Utility>>)> {
+    let utility = match problem.criterion().structure() {
+        CriterionStructure::ExpectedUtility(utility) => Some(utility),
+        CriterionStructure::Deviation(_) => None,
+        _ => return Err(Error::not_covered("the criterion is neither a utility nor a deviation")),
+    };
+    let loading = problem.premium().structure().as_expected_value();
+    let loading =
+        loading.ok_or_else(|| Error::not_covered("the premium is not by expected value"))?;
+    let is_poisson = problem.frequency().is_some_and(|counts| counts.is_poisson());
+    let is_variance = matches!(
+        problem.criterion().structure(),
+        CriterionStructure::Deviation(Deviation::Variance)
+    );
+    if is_poisson && is_variance
+        || utility.as_ref().is_some_and(|u| u.constant_aversion().is_some())
+    {
+        problem.check_static()?;
+    } else {
+        problem.check_single_loss()?;
+    }
+    Ok((loading, utility))
+}
+
+/// The deductible of `least` or more at which the marginal utility at the worst outcome is
+/// 1 + loading times its mean. Expected utility rises before it and falls after it.
+fn best_deductible(
+    problem: &Problem,
+    loading: f64,
+    utility: &dyn Utility,
+    least: f64,
+) -> Result<f64> {
+    let claims = problem.claims();
+    let wealth_at = |deductible: f64| -> Result<f64> {
+        Ok(problem.insurer().surplus() + problem.income()
+            - (1.0 + loading) * claims.excess_mean(deductible)?)
+    };
+    let gain_from_less = |deductible: f64| -> Result<f64> {
+        let contract: Arc<dyn Contract> = Arc::new(StopLoss::new(deductible)?);
+        let kept = contract.retained_law(claims)?;
+        if let Some(aversion) = utility.constant_aversion() {
+            let mut log = aversion * deductible - kept.cumulant(aversion)? - loading.ln_1p();
+            if let Some(counts) = problem.frequency().filter(|_| deductible > 0.0) {
+                let tilted_count = counts.total(kept.clone())?.tilted_mean(aversion)?
+                    / kept.tilted_mean(aversion)?;
+                log += (tilted_count / counts.mean()).ln();
+            }
+            return Ok(log);
+        }
+        let wealth = wealth_at(deductible)?;
+        Ok(match utility.marginal(wealth - deductible) {
+            _ if wealth - deductible <= utility.least_wealth() => 1.0,
+            0.0 => 0.0,
+            worst => {
+                let ratio = |x: f64| utility.marginal(wealth - x) / worst;
+                1.0 - (1.0 + loading) * kept.expect(&ratio, &[wealth - utility.saturation()])?
+            }
+        })
+    };
+    // Below this quantile a higher deductible raises wealth in every outcome.
+    let start = match problem.frequency() {
+        None if loading > 0.0 => least.max(claims.upper_quantile(1.0 / (1.0 + loading))?),
+        _ => least,
+    };
+    let top = claims.upper_quantile(0.0)?;
+    if start >= top || gain_from_less(start)? >= -1e-15 {
+        return Ok(start);
+    }
+    let beyond = |step: f64| gain_from_less((start + step).min(top));
+    if top.is_finite() && beyond(top)? <= 0.0 {
+        return Ok(top);
+    }
+    Ok(start + find_positive_root(beyond, claims.typical_loss()?)?)
+}
+
+impl Optimiser for Arrow {
+    fn name(&self) -> &str {
+        "schicht-arrow"
+    }
+
+    fn covers(&self, problem: &Problem) -> Result<()> {
+        terms(problem).map(drop)
+    }
+
+    fn solve(&self, problem: &Problem) -> Result<Solution> {
+        let ((loading, utility), claims) = (terms(problem)?, problem.claims());
+        if claims.mean()?.is_infinite() {
+            return Err(Error::no_solution(
+                "the mean loss is infinite, so either the premium or the retained risk is",
+            ));
+        }
+        let unit_price = (1.0 + loading) * problem.frequency().map_or(1.0, |counts| counts.mean());
+        let least = claims
+            .retention_for(problem.treaty().budget().unwrap_or(f64::INFINITY) / unit_price)?;
+        let deductible = match &utility {
+            Some(utility) => best_deductible(problem, loading, &**utility, least)?,
+            None => least,
+        };
+        let solution = conclude(problem, self.name(), Arc::new(StopLoss::new(deductible)?))?;
+        if solution.objective == f64::NEG_INFINITY {
+            return Err(Error::no_solution(
+                "under every affordable contract final wealth can fall where the utility is not \
+                 defined or has no mean; check `insurer.surplus`",
+            ));
+        }
+        let is_saturated = utility.as_ref().is_some_and(|u| solution.objective >= u.saturation());
+        let is_linear = matches!(
+            problem.criterion().structure(),
+            CriterionStructure::Deviation(Deviation::Absolute | Deviation::Upper)
+        );
+        Ok(if is_saturated {
+            solution.with_tie("Every contract that keeps wealth above the saturation is as good.")
+        } else if is_linear && deductible > solution.retained.mean && solution.premium > 0.0 {
+            solution.with_tie("Every contract at this price that cedes only what lies above the retained mean is as good.")
+        } else {
+            solution
+        })
+    }
+}
+
+register!(
+    Optimiser,
+    "schicht-arrow",
+    "Arrow's deductible under the expected-value principle",
+    [],
+    |_| { Ok(Arc::new(Arrow)) }
+);
