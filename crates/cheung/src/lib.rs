@@ -47,7 +47,9 @@ fn case(problem: &Problem) -> Result<(Case, f64)> {
                 }
                 Some(loading) => (Case::TailExpectation(loading), level),
                 None => {
-                    return Err(Error::not_covered("for CTE the premium must be by expected value"));
+                    return Err(Error::not_covered(
+                        "for CTE the premium must be by expected value",
+                    ));
                 }
             }
         }

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::{ClaimDistribution, Discrete, Distortion, Result, VarianceLoading};
+use crate::{ClaimDistribution, Discrete, Distortion, Result, Utility, VarianceLoading};
 
 /// How the reinsurer prices what it takes on.
 ///
@@ -46,6 +46,7 @@ enum Form {
     Distortion(f64, Arc<dyn Distortion>),
     Exponential(f64),
     Dutch(f64, f64),
+    ZeroUtility(Arc<dyn Utility>, f64),
 }
 
 impl PremiumStructure {
@@ -81,6 +82,14 @@ impl PremiumStructure {
     /// E + `weight` E[(Z − `threshold` E)₊].
     pub fn dutch(weight: f64, threshold: f64) -> Self {
         Self { monotone: weight <= 1.0, ..Self::of(Form::Dutch(weight, threshold)).convex() }
+    }
+
+    /// The P with E[u(`wealth` + P − Z)] = u(`wealth`).
+    pub fn zero_utility(utility: Arc<dyn Utility>, wealth: f64) -> Self {
+        match utility.constant_aversion() {
+            Some(aversion) => Self::exponential(aversion),
+            None => Self::of(Form::ZeroUtility(utility, wealth)).convex().monotone(),
+        }
     }
 
     /// Adds that the premium is convex in the ceded amount.
@@ -143,6 +152,15 @@ impl PremiumStructure {
     /// The aversion of an exponential principle.
     pub fn as_exponential(&self) -> Option<f64> {
         if let Form::Exponential(aversion) = self.form { Some(aversion) } else { None }
+    }
+
+    /// The utility and wealth of a zero-utility principle that is not the exponential one.
+    pub fn as_zero_utility(&self) -> Option<(Arc<dyn Utility>, f64)> {
+        if let Form::ZeroUtility(utility, wealth) = &self.form {
+            Some((utility.clone(), *wealth))
+        } else {
+            None
+        }
     }
 
     /// The weight and threshold of a Dutch principle.

@@ -1,6 +1,6 @@
 //! Equations (8) and (10), by Newton's method inside the brackets of section 4.
 
-use cedent_core::{ClaimDistribution, Discrete, Error, Problem, Result, VarianceLoading};
+use cedent_core::{Discrete, Error, Problem, Result, VarianceLoading};
 use cedent_numerics::newton_root;
 
 use crate::terms::Terms;

@@ -4,11 +4,13 @@ mod integral;
 mod minimum;
 mod objective;
 mod roots;
+mod simplex;
 mod sum;
 
 pub use integral::{Integral, gauss_legendre};
-pub use minimum::minimise;
+pub use minimum::{minimise, minimise_to};
 pub use roots::{find_positive_root, find_root, newton_root};
+pub use simplex::minimise_near;
 pub use sum::Sum;
 
 /// Why a numerical method gave no answer.

@@ -10,8 +10,17 @@ const DIPS: usize = 3;
 ///
 /// The ends count, the first of equal values wins, and `f` may be `+∞` where it is undefined.
 pub fn minimise<E: From<Failure>>(
+    f: impl FnMut(f64) -> Result<f64, E>,
+    scan: &[f64],
+) -> Result<(f64, f64), E> {
+    minimise_to(f, scan, 0.0)
+}
+
+/// As [`minimise`], for values with a relative error of `noise`, which it does not chase.
+pub fn minimise_to<E: From<Failure>>(
     mut f: impl FnMut(f64) -> Result<f64, E>,
     scan: &[f64],
+    noise: f64,
 ) -> Result<(f64, f64), E> {
     let values = scan.iter().map(|&x| checked(&mut f, x)).collect::<Result<Vec<_>, E>>()?;
     let last = scan.len().checked_sub(1).ok_or(Failure::NoBracket)?;
@@ -22,8 +31,15 @@ pub fn minimise<E: From<Failure>>(
     dips.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
     let mut best = dips.first().map_or((scan[0], values[0]), |&i| (scan[i], values[i]));
     for &dip in dips.iter().take(DIPS).filter(|&&i| values[i].is_finite()) {
-        let range = (scan[dip.saturating_sub(1)], scan[(dip + 1).min(last)]);
-        let found = refine(&mut f, range, (scan[dip], values[dip]))?;
+        let (before, after) = (dip.saturating_sub(1), (dip + 1).min(last));
+        if values[before].max(values[after]) - values[dip] < noise * values[dip].abs() {
+            continue;
+        }
+        let range = (scan[before], scan[after]);
+        let mut found = refine(&mut f, range, (scan[dip], values[dip]), noise)?;
+        if noise == 0.0 {
+            found = polish(&mut f, range, found)?;
+        }
         if found.1 < best.1 {
             best = found;
         }
@@ -35,6 +51,7 @@ fn refine<E: From<Failure>>(
     f: &mut impl FnMut(f64) -> Result<f64, E>,
     (low, high): (f64, f64),
     start: (f64, f64),
+    noise: f64,
 ) -> Result<(f64, f64), E> {
     let width = high - low;
     if width <= 0.0 {
@@ -50,8 +67,8 @@ fn refine<E: From<Failure>>(
         }
         Ok(if value == f64::INFINITY { wall * (2.0 + (x - start.0).abs() / width) } else { value })
     };
-    run(BrentOpt::new(low, high).set_tolerance(1e-11, 1e-12 * width), &mut tracked)?;
-    polish(f, (low, high), best)
+    run(BrentOpt::new(low, high).set_tolerance(1e-11, noise.max(1e-12) * width), &mut tracked)?;
+    Ok(best)
 }
 
 /// Values near a smooth minimum differ by rounding alone, but its slope still locates it.

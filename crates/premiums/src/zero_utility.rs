@@ -82,10 +82,7 @@ impl PremiumPrinciple for ZeroUtility {
     }
 
     fn structure(&self) -> PremiumStructure {
-        match self.utility.constant_aversion() {
-            Some(aversion) => PremiumStructure::exponential(aversion),
-            None => PremiumStructure::new().convex().monotone(),
-        }
+        PremiumStructure::zero_utility(self.utility.clone(), self.wealth)
     }
 }
 

@@ -254,6 +254,9 @@ impl ClaimDistribution for Discrete {
 
     fn distorted_layer(&self, distortion: &dyn Distortion, from: f64, to: f64) -> Result<f64> {
         check_layer(1, from, to)?;
+        if distortion.tail_probability().is_some() {
+            return super::generic::distorted_layer(self, distortion, from, to);
+        }
         let (mut sum, mut start) = (Sum::default(), from);
         for i in self.first_above(from)..self.values.len().min(self.first_above(to) + 1) {
             let end = self.values[i].min(to);

@@ -149,7 +149,7 @@ pub fn distorted_layer(
         return Ok(0.0);
     }
     if let Some(tail) = distortion.tail_probability() {
-        let start = law.upper_quantile(tail)?.clamp(from, to);
+        let start = if tail < 1.0 { law.upper_quantile(tail)?.clamp(from, to) } else { from };
         return Ok(start - from + law.layer_moment(1, start, to)? / tail);
     }
     let outline = law.outline();
