@@ -30,14 +30,9 @@ impl<'a> Terms<'a> {
         if !matches!(problem.criterion().structure(), CriterionStructure::ExpectedMaximalLoss) {
             return Err(Error::not_covered("the criterion is not the expected maximal loss"));
         }
-        let (treaty, min_cover) = (problem.treaty(), problem.insurer().min_cover());
+        let (treaty, min_cover) = (problem.treaty(), problem.cover_to_design());
         if treaty.is_dynamic() {
             return Err(Error::not_covered("the treaty is dynamic"));
-        }
-        if min_cover.is_some() && problem.policy().is_some() {
-            return Err(Error::not_covered(
-                "`min_cover` asks for a policy, but `policy` gives one",
-            ));
         }
         let is_barred = treaty.family().is_some_and(|family| family.name() == "none")
             || [treaty.budget(), treaty.max_ceded()].contains(&Some(0.0));
@@ -111,7 +106,7 @@ impl Optimiser for Golubin {
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         let terms = Terms::of(problem)?;
         let claims = terms.claims;
-        if problem.insurer().min_cover().is_none() {
+        if problem.cover_to_design().is_none() {
             problem.check_solvable()?;
             let retention = terms.retention(claims.upper_quantile(0.0)?)?;
             return conclude(problem, self.name(), Arc::new(StopLoss::new(retention)?));

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use cedent_contracts::{NoReinsurance, family, simplest};
 use cedent_core::{
-    Contract, ContractFamily, CriterionStructure, Error, Optimiser, Problem, Result, Solution,
-    Status, register,
+    Contract, ContractFamily, CriterionStructure, Error, Evaluation, Optimiser, Problem, Result,
+    Solution, Status, register,
 };
 
 use landscape::Landscape;
@@ -21,6 +21,20 @@ pub struct Search;
 /// No reinsurance counts as a member of every family.
 pub fn best_in_family(problem: &Problem, family: &dyn ContractFamily) -> Result<Arc<dyn Contract>> {
     Ok(Landscape::new(problem, family)?.lowest()?.contract)
+}
+
+/// No reinsurance and the best of each standard family, by name, or why there is none. A dynamic
+/// treaty is taken as a static one.
+pub fn compare(problem: &Problem) -> Vec<(String, Result<Evaluation>)> {
+    let best = |family: &Arc<dyn ContractFamily>| {
+        let treaty = problem.treaty().clone().with_family(family.clone()).with_dynamic(false);
+        Ok(Search.solve(&problem.to_builder().treaty(treaty).build()?)?.evaluation)
+    };
+    let none = ("none".into(), problem.evaluate(Arc::new(NoReinsurance)));
+    [none]
+        .into_iter()
+        .chain(family::standard().iter().map(|family| (family.name().into(), best(family))))
+        .collect()
 }
 
 /// An error if a contract with this cost, the best there is, shows that there is no optimum.

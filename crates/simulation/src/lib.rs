@@ -1,1 +1,11 @@
 #![doc = include_str!("../README.md")]
+
+mod bootstrap;
+mod estimate;
+mod period;
+mod process;
+mod settings;
+
+pub use bootstrap::{Bootstrap, Spread};
+pub use estimate::Estimate;
+pub use settings::Simulation;

@@ -64,7 +64,7 @@ impl Problem {
     /// one in which ceding everything leaves a riskless profit.
     pub fn check_solvable(&self) -> Result<()> {
         let structure = self.criterion().structure();
-        if !structure.needs_income() || self.insurer().min_cover().is_some() {
+        if !structure.needs_income() || self.cover_to_design().is_some() {
             return Ok(());
         }
         let is_ruin = matches!(structure, CriterionStructure::RuinProbability);
@@ -111,7 +111,7 @@ impl Problem {
         if self.treaty().is_dynamic() {
             return Err(Error::not_covered("the treaty is dynamic"));
         }
-        if self.insurer().min_cover().is_some() {
+        if self.cover_to_design().is_some() {
             return Err(Error::not_covered(
                 "it does not design the policy that `min_cover` asks for",
             ));

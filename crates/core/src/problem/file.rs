@@ -95,6 +95,7 @@ fn read_treaty(table: &Table, context: &Context) -> Result<Treaty> {
             Basis::PerClaim
         })
         .with_dynamic(given.flag("dynamic"))
+        .with_tolerance(given.number("tolerance")?)?
         .with_budget(table.number("budget").unwrap_or(f64::INFINITY))?
         .with_max_ceded(table.number("max_ceded").unwrap_or(f64::INFINITY))?;
     if !given.has("family") {

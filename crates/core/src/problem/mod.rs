@@ -155,6 +155,11 @@ impl Problem {
         self.given.policy.as_ref()
     }
 
+    /// The least mean payment of the policy, if that is still to be designed.
+    pub fn cover_to_design(&self) -> Option<f64> {
+        self.insurer().min_cover().filter(|_| self.policy().is_none())
+    }
+
     /// The insurer's finances.
     pub fn insurer(&self) -> &Insurer {
         &self.given.insurer

@@ -29,6 +29,15 @@ const MAX_CEDED: Parameter =
         .money(1)
         .optional();
 
+const TOLERANCE: Parameter = Parameter::number(
+    "tolerance",
+    "Relative error allowed in a dynamic strategy's probability of ruin",
+)
+.above(0.0)
+.at_most(0.1)
+.default(DEFAULT_TOLERANCE);
+const DEFAULT_TOLERANCE: f64 = 1e-6;
+
 /// The insurer's finances. Income and surplus are 0 unless set.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Insurer {
@@ -121,6 +130,7 @@ pub struct Treaty {
     max_ceded: Option<f64>,
     basis: Basis,
     dynamic: bool,
+    tolerance: Option<f64>,
 }
 
 impl Treaty {
@@ -136,6 +146,7 @@ impl Treaty {
             &["per-claim", "aggregate"],
         ),
         Parameter::flag("dynamic", "The contract may change with the surplus"),
+        TOLERANCE,
     ];
 
     /// Any monotone contract on each claim, at any price.
@@ -178,6 +189,16 @@ impl Treaty {
     #[must_use]
     pub fn with_dynamic(self, dynamic: bool) -> Self {
         Self { dynamic, ..self }
+    }
+
+    /// Sets the relative error allowed in a dynamic strategy's probability of ruin.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        Ok(Self { tolerance: Some(TOLERANCE.check(tolerance)?), ..self })
+    }
+
+    /// That tolerance, which is 1e-6 unless set.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(DEFAULT_TOLERANCE)
     }
 
     /// The class.

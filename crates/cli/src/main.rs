@@ -1,0 +1,5 @@
+//! The `cedent` program.
+
+fn main() -> std::process::ExitCode {
+    cedent_cli::main()
+}

@@ -1,0 +1,47 @@
+//! The claims kind `fitted`.
+
+use std::sync::Arc;
+
+use cedent_core::registry::Arguments;
+use cedent_core::{Error, Law, Parameter, Result, register};
+
+use crate::tail::TAIL_THRESHOLD;
+use crate::{FAMILIES, Fit, fit, pareto_tail, rank};
+
+const CHOICES: [&str; FAMILIES.len() + 2] = {
+    let mut words = ["best"; FAMILIES.len() + 2];
+    words[1] = "pareto-tail";
+    words.split_at_mut(2).1.copy_from_slice(FAMILIES);
+    words
+};
+
+const PARAMETERS: [Parameter; cedent_data::PARAMETERS.len() + 2] = {
+    let mut keys = [TAIL_THRESHOLD; cedent_data::PARAMETERS.len() + 2];
+    keys[0] =
+        Parameter::choice("family", "The family; `best` is that with the least AIC", &CHOICES);
+    keys.split_at_mut(2).1.copy_from_slice(cedent_data::PARAMETERS);
+    keys
+};
+
+fn build(given: &Arguments<'_>) -> Result<Law> {
+    let (context, family) = (given.context(), given.text("family")?);
+    let threshold = given.table().number("tail_threshold");
+    if threshold.is_some() && family != "pareto-tail" {
+        return Err(Error::invalid("needs `family = \"pareto-tail\"`").at("tail_threshold"));
+    }
+    let claims = cedent_data::read(given)?;
+    let make = || match family {
+        "best" => Ok(rank(&claims)?.fits.swap_remove(0)),
+        "pareto-tail" => pareto_tail(&claims, threshold),
+        family => fit(&claims, family),
+    };
+    let found: Arc<Fit> = match context.resample() {
+        Some(_) => Arc::new(make()?),
+        None => context.cached(&given.table().to_string(), make)?,
+    };
+    found.warnings.iter().for_each(|warning| context.warn(warning));
+    context.note(found.clone());
+    Ok(found.law.clone())
+}
+
+register!(ClaimDistribution, "fitted", "A law fitted to the claims in a file", PARAMETERS, build);
