@@ -1,1 +1,25 @@
-//! The benchmarks are in `benches/`; `cargo xtask bench` runs them beside their peers.
+//! The tasks that criterion times and that `measure` runs once.
+
+mod tasks;
+
+pub use tasks::TASKS;
+
+/// The work of a task. It returns a figure by which its accuracy is judged.
+pub type Work = Box<dyn Fn() -> cedent::Result<f64>>;
+
+/// One benchmark.
+#[derive(Debug)]
+pub struct Task {
+    /// The name that criterion and the baselines use.
+    pub name: &'static str,
+    /// What it is, in words.
+    pub title: &'static str,
+    /// The time to stay within, in seconds.
+    pub goal: Option<f64>,
+    /// The true value of its figure, where one is known from elsewhere.
+    pub exact: Option<f64>,
+    /// Whether it has a size to multiply.
+    pub scales: bool,
+    /// Prepares the work at a multiple of the usual size.
+    pub prepare: fn(u32) -> cedent::Result<Work>,
+}

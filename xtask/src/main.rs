@@ -1,3 +1,27 @@
-//! Project tasks.
+//! The project's own tasks.
 
-fn main() {}
+use std::process::ExitCode;
+
+const USAGE: &str =
+    "cargo xtask reproduce [PAPER]   recompute the papers' numbers and redraw their figures
+cargo xtask docs [--check]      write the generated pages, or check that they are fresh
+cargo xtask bench               run the benchmarks beside their peers, and write the page";
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let outcome = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["reproduce"] => xtask::reproduce::run(None),
+        ["reproduce", paper] => xtask::reproduce::run(Some(paper)),
+        ["docs"] => xtask::docs::write(),
+        ["docs", "--check"] => xtask::docs::check(),
+        ["bench"] => xtask::bench::run(),
+        _ => Err(format!("the tasks are:\n{USAGE}").into()),
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

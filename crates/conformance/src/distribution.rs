@@ -161,11 +161,17 @@ fn check_tail(law: &dyn ClaimDistribution) -> Result<Option<String>> {
         _ if far.is_infinite() => matches!(tail, Tail::Heavy(declared) if declared < 1.0),
         _ if law.as_discrete().is_some() || law.tolerance() > 0.0 => true,
         Tail::Exponential(f64::INFINITY) => slowing < 0.999 || far == near,
-        Tail::Exponential(declared) => (rate / declared - 1.0).abs() < 0.3,
+        Tail::Exponential(declared) => {
+            (rate / declared - 1.0).abs() < 0.3 || rate < declared && slowing < 0.99
+        }
         Tail::Heavy(f64::INFINITY) => {
             slowing > 1.0 && (far / middle).ln() < 0.99 * (middle / near).ln()
         }
-        Tail::Heavy(declared) => (index / declared - 1.0).abs() < 0.1,
+        Tail::Heavy(declared) => {
+            // A law that is still far from its power tail has a lower index, which is rising.
+            (index / declared - 1.0).abs() < 0.1
+                || index < declared && (far / middle).ln() < 0.99 * (middle / near).ln()
+        }
         _ => true,
     };
     Ok((!fits).then(|| {

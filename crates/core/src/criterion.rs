@@ -93,7 +93,7 @@ impl CriterionStructure {
     pub fn as_distortion(&self) -> Option<Arc<dyn Distortion>> {
         match self {
             Self::Distortion(w) => Some(w.clone()),
-            Self::ValueAtRisk(level) => Some(Arc::new(Step(1.0 - level))),
+            Self::ValueAtRisk(level) => Some(Arc::new(Step(1.0 - level + f64::EPSILON / 2.0))),
             _ => None,
         }
     }
@@ -127,7 +127,7 @@ struct Step(f64);
 impl Distortion for Step {
     fn weight(&self, survival: f64) -> f64 {
         // The slack of a discrete law's quantile, so that both pick the same outcome.
-        if survival > (self.0 + f64::EPSILON / 2.0) * (1.0 + 2e-13) { 1.0 } else { 0.0 }
+        if survival > self.0 * (1.0 + 2e-13) { 1.0 } else { 0.0 }
     }
 
     fn kinks(&self) -> Vec<f64> {

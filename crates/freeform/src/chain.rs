@@ -136,7 +136,7 @@ impl Chain {
         Factors(factors)
     }
 
-    /// The minimising steps in the outcomes and, if `on_slacks` is given, in the slacks.
+    /// The minimising steps in the outcomes and in the slacks, for linear terms on each.
     pub(crate) fn solve(
         &self,
         factors: &Factors,
@@ -160,22 +160,22 @@ impl Chain {
                 on_z = on_z * kept - by_z * own;
             }
         }
-        let mut slacks = Vec::with_capacity(on_slacks.map_or(0, <[f64]>::len));
+        let mut slacks = Vec::with_capacity(2 * pulls.len());
         let (mut z, mut u) = (0.0, 0.0);
         for ((pull, &[by_z, kept, by_u, _]), width) in
             pulls.iter_mut().zip(&factors.0).zip(&self.widths)
         {
             let push = *pull - by_z * z;
-            match on_slacks {
-                Some(_) if self.is_convex => slacks.push(push - by_u * u),
-                Some(_) => slacks.extend([push, -push]),
-                None => {}
+            if self.is_convex {
+                slacks.push(push - by_u * u)
+            } else {
+                slacks.extend([push, -push])
             }
             u = if self.is_convex { push + kept * u } else { push };
             z += width * u;
             *pull = z;
         }
-        slacks.extend((self.is_convex && on_slacks.is_some()).then_some(-u));
+        slacks.extend(self.is_convex.then_some(-u));
         (pulls, slacks)
     }
 }

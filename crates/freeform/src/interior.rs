@@ -43,6 +43,21 @@ impl Point {
         Ok(Self { slacks, ceded, retained, premium, risk, on_premium, room })
     }
 
+    /// The point after the rounding has changed, with less cover if the budget now needs that.
+    fn refreshed(&self, program: &mut Program<'_>, chain: &Chain) -> Result<Self> {
+        let mut point = Self::new(program, chain, self.slacks.clone(), true)?;
+        let mut cut = (0.5 * self.room[0] - point.room[0]) / point.premium.value;
+        while point.room[0] < 0.3 * self.room[0] && cut < 1.0 {
+            let less = chain
+                .slopes(&self.slacks)
+                .into_iter()
+                .map(|[on, off]| [on * (1.0 - cut), off + on * cut]);
+            point = Self::new(program, chain, chain.slacks(&less.collect::<Vec<_>>()), true)?;
+            cut *= 2.0;
+        }
+        Ok(point)
+    }
+
     pub(crate) fn is_inside(&self) -> bool {
         self.risk.value.is_finite() && self.room.iter().all(|&room| room > 0.0)
     }
@@ -104,27 +119,30 @@ pub(crate) fn minimise(
         path.weights.iter().zip(&path.point.slacks).map(|(w, s)| path.barrier * w / s).collect();
     path.multipliers = path.point.room.map(|room| path.barrier * LIMIT_WEIGHT / room);
     let (mut bound, mut stalls, mut at_this_barrier) = (f64::NEG_INFINITY, 0, 0);
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MOST_STEPS.min(100 + 1_000_000 / chain.widths.len()) {
         let (gradient, value) = (path.gradient(path.multipliers), path.point.risk.value);
-        bound = bound.max(path.bound(&gradient));
-        let wanted = tolerance(value);
+        let own_bound = path.bound(&gradient);
+        bound = bound.max(own_bound);
+        // A sharper corner would magnify rounding in the gradient.
+        let wanted = tolerance(value) * if program.is_rounded() { 4.0 } else { 1.0 };
         if value - bound <= wanted || stalls > 5 || !size.is_normal() {
             break;
         }
         let step = path.newton(true).or_else(|| path.newton(false));
         let has_moved = step.as_ref().map_or(Ok(false), |step| path.advance(program, step))?;
         at_this_barrier += 1;
-        if !has_moved
-            || at_this_barrier >= 30
-            || step.is_some_and(|step| step.decrement < path.barrier)
-        {
+        let decrement = step.map_or(0.0, |step| step.decrement / path.barrier);
+        // At a rounded corner the gradient lags behind the value, and the bound needs it.
+        let is_lagging =
+            program.is_rounded() && value - own_bound > 30.0 * path.barrier && at_this_barrier < 12;
+        if !has_moved || at_this_barrier >= 30 || decrement < 1.0 && !is_lagging {
             let lower = (0.12 * path.barrier).max(0.02 * wanted).min(path.barrier);
             stalls += usize::from(!has_moved || lower == path.barrier);
-            program.rounding *= lower / path.barrier;
-            (path.barrier, at_this_barrier) = (lower, 0);
             if program.is_rounded() {
-                path.point = Point::new(program, chain, path.point.slacks, true)?;
+                program.rounding *= lower / path.barrier;
+                path.point = path.point.refreshed(program, chain)?;
             }
+            (path.barrier, at_this_barrier) = (lower, 0);
             path.reweigh();
         }
     }
@@ -173,7 +191,7 @@ impl Path<'_> {
     fn newton(&self, is_full: bool) -> Option<Step> {
         let (point, last) = (&self.point, self.point.ceded.len() - 1);
         let on_premium = (point.on_premium + self.multipliers[0]).max(0.0);
-        let mut gradient = self.gradient(point.room.map(|room| self.barrier * LIMIT_WEIGHT / room));
+        let gradient = self.gradient(point.room.map(|room| self.barrier * LIMIT_WEIGHT / room));
         let mut diagonal = point.risk.diagonal.clone();
         add(&mut diagonal, on_premium, &point.premium.diagonal);
         diagonal[last] += self.multipliers[1] / point.room[1];
@@ -189,28 +207,33 @@ impl Path<'_> {
                 .map(|(slack, (dual, weight))| (dual / slack, -self.barrier * weight / slack))
                 .unzip();
         let factors = self.chain.factor(&diagonal, &stiffness);
-        let plain = gradient.clone();
+        let (mut outcomes, mut slacks) = self.chain.solve(&factors, &gradient, Some(&push));
         if !updates.is_empty() {
-            let images: Vec<Vec<f64>> =
-                updates.iter().map(|update| self.chain.solve(&factors, update.1, None).0).collect();
+            let images: Vec<_> =
+                updates.iter().map(|update| self.chain.solve(&factors, update.1, None)).collect();
             let roots: Vec<f64> = updates.iter().map(|update| update.0.abs().sqrt()).collect();
             let matrix = DMatrix::from_fn(updates.len(), updates.len(), |i, j| {
                 f64::from(i == j) * updates[i].0.signum()
-                    - roots[i] * roots[j] * dot(updates[i].1, &images[j])
+                    - roots[i] * roots[j] * dot(updates[i].1, &images[j].0)
             });
-            let first = self.chain.solve(&factors, &gradient, Some(&push)).0;
             let known =
-                DVector::from_fn(updates.len(), |i, _| roots[i] * dot(updates[i].1, &first));
-            for ((amount, root), update) in
-                matrix.full_piv_lu().solve(&known)?.iter().zip(roots).zip(&updates)
+                DVector::from_fn(updates.len(), |i, _| roots[i] * dot(updates[i].1, &outcomes));
+            // A second solve would round differently, which the stiff terms would magnify.
+            for ((amount, root), image) in
+                matrix.full_piv_lu().solve(&known)?.iter().zip(roots).zip(&images)
             {
-                add(&mut gradient, amount * root, update.1);
+                add(&mut outcomes, amount * root, &image.0);
+                add(&mut slacks, amount * root, &image.1);
             }
         }
-        let (outcomes, slacks) = self.chain.solve(&factors, &gradient, Some(&push));
-        let decrement = -(dot(&plain, &outcomes) + dot(&push, &slacks));
+        let decrement = -(dot(&gradient, &outcomes) + dot(&push, &slacks));
         let room = [-dot(&point.premium.gradient, &outcomes), -outcomes[last]];
-        (decrement >= 0.0 && decrement.is_finite()).then_some(Step { slacks, room, decrement })
+        // A step that promises less than rounding still improves the gradient.
+        (decrement >= -1e-13 * point.risk.value.abs() && decrement.is_finite()).then_some(Step {
+            slacks,
+            room,
+            decrement,
+        })
     }
 
     /// Takes as much of the step as lowers the barrier function, and says whether any did.
@@ -239,7 +262,7 @@ impl Path<'_> {
             let is_cramped = new.room.iter().zip(old.room).any(|(new, old)| *new < 0.005 * old);
             if !new.is_inside()
                 || is_cramped
-                || rise > 1e-14 * old.risk.value.abs() - 1e-4 * length * step.decrement
+                || rise > 1e-13 * old.risk.value.abs() - 1e-4 * length * step.decrement
             {
                 length *= 0.4;
                 continue;

@@ -1,14 +1,17 @@
 #![doc = include_str!("../README.md")]
 
 mod black_box;
+mod candidate;
 mod cells;
 mod chain;
+mod evident;
 mod interior;
 mod linear;
 mod local;
 mod model;
 mod program;
 mod refine;
+mod relaxed;
 mod rivals;
 mod shape;
 mod side;
@@ -19,9 +22,11 @@ use std::sync::Arc;
 
 use cedent_contracts::simplest;
 use cedent_core::{
-    Contract, CriterionStructure, Error, Optimiser, Problem, Result, Solution, Status, register,
+    CriterionStructure, Error, Optimiser, Problem, Result, Solution, Status, register,
 };
 use cedent_search::check_outcome;
+
+use candidate::Candidate;
 
 /// A gap below this share of the objective counts as closed.
 const TOLERANCE: f64 = 1e-6;
@@ -29,13 +34,6 @@ const TOLERANCE: f64 = 1e-6;
 /// The best shape of the ceded function, with a bound on how far from the optimum it can be.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Freeform;
-
-/// A contract with its cost: the objective, signed so that less is better.
-#[derive(Clone)]
-struct Candidate {
-    contract: Arc<dyn Contract>,
-    cost: f64,
-}
 
 struct Answer {
     best: Candidate,
@@ -66,13 +64,17 @@ impl Optimiser for Freeform {
         self.covers(problem)?;
         problem.check_solvable()?;
         let model = model::Model::new(problem)?;
-        let mut answer = match linear::Linear::of(problem, &model) {
-            Some(linear) => linear.solve()?,
-            None => refine::solve(problem, &model)?,
+        let mut answer = match evident::optimum(problem, &model)? {
+            Some(best) => Answer { bound: Some((best.cost, 0.0)), best, tie: None },
+            None => {
+                let none = Candidate::near(problem, &slopes::Slopes::covering([]))?;
+                let found = match linear::Linear::of(problem, &model) {
+                    Some(linear) => linear.solve()?,
+                    None => refine::Refinement::new(problem, &model, None).run(none)?,
+                };
+                Answer { bound: found.bound.filter(|_| model.is_convex), ..found }
+            }
         };
-        if !model.is_convex {
-            answer.bound = None;
-        }
         let is_closed = |answer: &Answer| {
             answer.bound.is_some_and(|(bound, size)| answer.best.cost - bound <= TOLERANCE * size)
         };

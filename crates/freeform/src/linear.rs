@@ -193,7 +193,17 @@ impl<'a> Linear<'a> {
             may_cut && treaty.max_ceded().is_none(),
         )?;
         let multipliers = Multipliers { budget, cap: capped(budget)?.0 };
-        let contract = slopes.tidy(1e-12).contract()?;
+        let mut slopes = slopes.tidy(1e-12);
+        // The ends of a very thin layer cannot be placed finely enough, but its share can.
+        if let Some(share) = treaty
+            .budget()
+            .map(|budget| Ok::<_, Error>(budget / used(&slopes)?))
+            .transpose()?
+            .filter(|&share| share < 1.0 - 1e-10)
+        {
+            slopes.0.iter_mut().for_each(|step| step.1 *= share);
+        }
+        let contract = slopes.contract()?;
         let cost = self.problem.score(&contract)?.cost;
         let paid = |multiplier: f64, most: Option<f64>| {
             most.filter(|&most| most > 0.0).map_or(0.0, |most| multiplier * most)

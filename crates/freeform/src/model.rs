@@ -42,7 +42,10 @@ fn moment(on_mean: f64, factor: f64, centre: f64, harm: Harm) -> Moment {
 
 /// Whether w is concave apart from jumps. A jump weighs one quantile, which gets its own cell.
 fn is_concave_between_jumps(w: &dyn Distortion) -> bool {
-    let jump = |kink: f64| (kink * (1.0 + 1e-11), w.weight(kink * (1.0 + 1e-11)) - w.weight(kink));
+    let jump = |kink: f64| {
+        let [before, at, after] = [-1e-11, 0.0, 1e-11].map(|step| w.weight(kink * (1.0 + step)));
+        (kink * (1.0 + 1e-11), (after - at) - (at - before))
+    };
     let jumps: Vec<_> = w.kinks().into_iter().map(jump).filter(|jump| jump.1 > 1e-9).collect();
     (|s: f64| w.weight(s) - jumps.iter().filter(|jump| s > jump.0).map(|jump| jump.1).sum::<f64>())
         .is_concave()
@@ -143,6 +146,14 @@ impl Model {
         match (&self.goal, self.rate.unwrap_or(1.0)) {
             (Goal::Root { is_exponential: true }, _) => Self::exponential(self.rate, t),
             (_, rate) => Side::Moment(moment(rate, 0.5 * rate * t, 0.0, Harm::Square)),
+        }
+    }
+
+    /// The most that the reinsurer can bear to pay for this premium.
+    pub(crate) fn most_ceded(&self, premium: f64) -> f64 {
+        match &self.premium {
+            Side::ZeroUtility(utility, wealth) => wealth + premium - utility.least_wealth(),
+            _ => f64::INFINITY,
         }
     }
 

@@ -7,7 +7,8 @@ use cedent_core::{ClaimDistribution, Discrete, Error, Problem, Result, Utility};
 use crate::black_box::{Secants, differences};
 use crate::local::{Local, dot};
 use crate::model::{Goal, Model};
-use crate::side::{Harm, Side, Weights, concavity};
+use crate::relaxed::Relaxed;
+use crate::side::{Harm, Side, Weights};
 
 /// What to minimise on one set of cells.
 pub(crate) struct Program<'a> {
@@ -58,7 +59,8 @@ impl<'a> Program<'a> {
         Weights {
             plain: self.losses.probabilities(),
             distorted: &self.distorted[side],
-            rounding: self.rounding * small,
+            rounding: self.rounding,
+            small,
         }
     }
 
@@ -68,9 +70,13 @@ impl<'a> Program<'a> {
 
     /// Whether the values depend on `rounding`.
     pub(crate) fn is_rounded(&self) -> bool {
-        let has_corner =
-            |side: &Side| matches!(side, Side::Moment(moment) if moment.harm == Harm::Upper);
-        has_corner(self.premium) || matches!(&self.goal, Goal::Risk(risk) if has_corner(risk))
+        let has_corner = |side: &Side| match side {
+            Side::ZeroUtility(..) => true,
+            side => matches!(side, Side::Moment(moment) if moment.harm == Harm::Upper),
+        };
+        has_corner(self.premium)
+            || matches!(self.goal, Goal::Utility(_))
+            || matches!(&self.goal, Goal::Risk(risk) if has_corner(risk))
     }
 
     /// Whether the premium affects anything.
@@ -138,9 +144,7 @@ impl<'a> Program<'a> {
             Goal::Utility(u) => {
                 let (unit, level) = (self.utility_unit(&**u), self.utility_level(&**u));
                 let wealths = retained.iter().map(|r| self.wealth() - premium.value - r).zip(p);
-                if wealths.clone().next_back().is_some_and(|(worst, _)| worst <= u.least_wealth()) {
-                    return Ok(only(f64::INFINITY));
-                }
+                let u = Relaxed::new(&**u, self.wealth() - self.mean, self.mean, self.rounding);
                 let value =
                     wealths.clone().map(|(w, p)| p * (level - u.utility(w))).sum::<f64>() / unit;
                 if !derivatives {
@@ -148,8 +152,7 @@ impl<'a> Program<'a> {
                 }
                 let gradient: Vec<f64> =
                     wealths.clone().map(|(w, p)| p * u.marginal(w) / unit).collect();
-                let curvatures =
-                    wealths.map(|(w, p)| p * concavity(&**u, w, self.mean) / unit).collect();
+                let curvatures = wealths.map(|(w, p)| p * u.concavity(w) / unit).collect();
                 let on_premium = gradient.iter().sum();
                 Ok((
                     Local::linear(value, gradient).centred(curvatures, Some(&premium.gradient)),

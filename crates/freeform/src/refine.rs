@@ -11,7 +11,7 @@ use crate::interior::{Minimum, Point, minimise};
 use crate::model::{Goal, Model};
 use crate::program::Program;
 use crate::rivals::standard;
-use crate::shape::{Profile, candidate, polished};
+use crate::shape::Profile;
 use crate::side::Weights;
 use crate::slopes::Slopes;
 use crate::{Answer, Candidate, TOLERANCE, start};
@@ -29,6 +29,8 @@ struct Round {
     size: f64,
     /// What a unit of the program's objective is in the cost.
     exchange: f64,
+    /// Whether the solver came close to its own bound. If not, more cells only cost time.
+    is_solved: bool,
 }
 
 pub(crate) struct Refinement<'a> {
@@ -38,31 +40,6 @@ pub(crate) struct Refinement<'a> {
     seed: Option<Slopes>,
     /// The last root of a [`Goal::Root`].
     root: Option<f64>,
-}
-
-pub(crate) fn solve(problem: &Problem, model: &Model) -> Result<Answer> {
-    let (claims, treaty) = (problem.claims(), problem.treaty());
-    let top = claims.upper_quantile(0.0)?;
-    let is_barred = top == 0.0
-        || [treaty.budget(), treaty.max_ceded()].contains(&Some(0.0))
-        || treaty.class() == Class::Convex && treaty.max_ceded().is_some() && top.is_infinite();
-    let none = candidate(problem, &Slopes::covering([]))?;
-    if is_barred {
-        return Ok(Answer { bound: Some((none.cost, 0.0)), best: none, tie: None });
-    }
-    if let Goal::Risk(_) = model.goal {
-        let above_least = Slopes::covering([(claims.quantile(0.0)?, f64::INFINITY)]);
-        let best = candidate(problem, &above_least)?;
-        if best.cost == 0.0 {
-            return Ok(Answer { best, bound: Some((0.0, 0.0)), tie: None });
-        }
-        if treaty.budget().or(treaty.max_ceded()).is_none() {
-            return Err(Error::no_solution(
-                "more cover is always better, but the premium for all of it is infinite; set a `budget`",
-            ));
-        }
-    }
-    Refinement::new(problem, model, None).run(none)
 }
 
 impl<'a> Refinement<'a> {
@@ -88,7 +65,10 @@ impl<'a> Refinement<'a> {
             let target = aim * size / round.exchange;
             let finer = |target: f64| {
                 let finer = cells.refined(claims, &errors, target, most)?;
-                Ok::<_, Error>((left > 0 && 20 * finer.len() > 21 * cells.len()).then_some(finer))
+                Ok::<_, Error>(
+                    (left > 0 && round.is_solved && 20 * finer.len() > 21 * cells.len())
+                        .then_some(finer),
+                )
             };
             if errors.iter().sum::<f64>() > target
                 && left + 4 > ROUNDS
@@ -100,14 +80,24 @@ impl<'a> Refinement<'a> {
             let enough = |found: &Candidate| found.cost - least <= 0.7 * TOLERANCE * size;
             if !enough(&best) {
                 let found = self.shaped(
-                    &Profile::new(cells.losses.values(), &chain, &round.point),
+                    &Profile::new(
+                        cells.losses.values(),
+                        &chain,
+                        &round.point,
+                        self.model.most_ceded(round.point.premium.value),
+                    ),
                     least,
                     size,
                 )?;
                 best = if found.cost < best.cost { found } else { best };
             }
             aim = (0.25 * aim).min(0.25 * errors.iter().sum::<f64>() * round.exchange / size);
-            let is_hopeless = best.cost.is_infinite() || best.cost == 0.0;
+            // Finer cells cannot close a gap that they do not cause.
+            let is_hopeless = best.cost.is_infinite()
+                || best.cost == 0.0
+                || aim < 0.005 * TOLERANCE
+                || best.cost - least
+                    > 3.0 * errors.iter().sum::<f64>() * round.exchange + TOLERANCE * size;
             match enough(&best) || is_hopeless || !self.model.is_convex {
                 false if let Some(finer) = finer(aim * size / round.exchange)? => cells = finer,
                 _ => break,
@@ -122,15 +112,22 @@ impl<'a> Refinement<'a> {
         let is_large =
             problem.claims().as_discrete().is_some_and(|losses| losses.values().len() > 20_000);
         let within = |found: &Candidate, share: f64| found.cost - bound <= share * size;
-        let name = |slopes: &Slopes| match candidate(problem, slopes)? {
+        let name = |slopes: &Slopes| match Candidate::near(problem, slopes)? {
             rough if within(&rough, 2e-3) => {
-                polished(problem, slopes, if is_large { 25 } else { 150 })
+                Candidate::polished(problem, slopes, if is_large { 25 } else { 150 })
             }
             rough => Ok(rough),
         };
-        let mut named = Vec::from_iter(profile.named().as_ref().map(name).transpose()?);
-        if let Some(found) = named.first().filter(|found| within(found, 0.7 * TOLERANCE)) {
-            return Ok(found.clone());
+        let (mut named, mut shapes) = (
+            Vec::new(),
+            Vec::from_iter(profile.named().into_iter().flat_map(|own| [own.tidy(0.02), own])),
+        );
+        shapes.dedup();
+        for slopes in &shapes {
+            match name(slopes)? {
+                found if within(&found, 0.7 * TOLERANCE) => return Ok(found),
+                found => named.push(found),
+            }
         }
         // Among tied optima the interior-point method finds none with a name.
         let guesses = standard(&self.on_coarse_cells()?)?;
@@ -140,11 +137,11 @@ impl<'a> Refinement<'a> {
                 found => named.push(found),
             }
         }
-        let mut best = candidate(problem, &Slopes::covering([]))?;
+        let mut best = Candidate::near(problem, &Slopes::covering([]))?;
         for pieces in [4, 12, 32, 80, 200, 500] {
             let before = best.cost;
             for (i, slopes) in profile.chords(pieces).iter().enumerate() {
-                let found = candidate(problem, slopes)?;
+                let found = Candidate::near(problem, slopes)?;
                 let is_usable = found.cost.is_finite() && found.cost != 0.0;
                 best = if found.cost < best.cost { found } else { best };
                 if is_usable && i == 0 {
@@ -236,13 +233,15 @@ impl<'a> Refinement<'a> {
         };
         let (wealth, size) =
             (problem.insurer().surplus() + problem.income(), point.risk.value.abs() + floor);
+        let is_solved = point.risk.value - bound <= 1e-3 * size;
         let (bound, exchange) = match &model.goal {
             Goal::Sum(_) if problem.criterion().direction().sign() < 0.0 => (bound - wealth, 1.0),
             Goal::Utility(u) => {
                 let most = program.utility_level(&**u) - bound * program.utility_unit(&**u);
                 let miss = |w: f64| Ok::<_, Error>(u.utility(w) - most);
                 let (worst, best) = (
-                    wealth - point.premium.value - point.retained[chain.widths.len() - 1],
+                    (wealth - point.premium.value - point.retained[chain.widths.len() - 1])
+                        .max(u.least_wealth()),
                     wealth.min(u.saturation()),
                 );
                 let equivalent = if miss(best)? <= 0.0 {
@@ -264,6 +263,7 @@ impl<'a> Refinement<'a> {
             bound,
             size: if floor > 0.0 { (wealth + bound).abs().max(floor) } else { size },
             exchange,
+            is_solved,
         }))
     }
 
@@ -291,7 +291,12 @@ impl<'a> Refinement<'a> {
             let Some(minimum) = self.minimum(&mut program, chain, precision)? else {
                 return Ok((income, f64::NAN));
             };
-            let weights = Weights { plain: losses.probabilities(), distorted: &[], rounding: 0.0 };
+            let weights = Weights {
+                plain: losses.probabilities(),
+                distorted: &[],
+                rounding: 0.0,
+                small: 0.0,
+            };
             let risk = |t: f64| {
                 model
                     .risk_at(t)
@@ -313,6 +318,12 @@ impl<'a> Refinement<'a> {
         } else {
             (1.0 / most - problem.insurer().surplus(), 1.0 / t)
         };
-        Ok(Some(Round { point, bound, size, exchange: size / (t * slope) }))
+        Ok(Some(Round {
+            point,
+            bound,
+            size,
+            exchange: size / (t * slope),
+            is_solved: change <= 1e-3 * t,
+        }))
     }
 }

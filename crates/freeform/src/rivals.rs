@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cedent_contracts::{PiecewiseLinear, family};
 use cedent_core::{
-    Class, Contract, ContractFamily, CriterionStructure, Parameter, Problem, Result,
+    Class, Contract, ContractFamily, CriterionStructure, ErrorKind, Parameter, Problem, Result,
 };
 use cedent_search::best_in_family;
 
@@ -19,9 +19,12 @@ fn best_of(problem: &Problem, family: &dyn ContractFamily) -> Result<Candidate> 
     Ok(Candidate { cost: problem.score(&contract)?.cost, contract })
 }
 
-/// The best contract of each standard family, the simplest first.
+/// The best contract of each standard family that can be scored, the simplest first.
 pub(crate) fn standard(problem: &Problem) -> Result<Vec<Candidate>> {
-    family::standard().iter().map(|family| best_of(problem, &**family)).collect()
+    let found = family::standard().into_iter().map(|family| best_of(problem, &*family));
+    found
+        .filter(|found| !found.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotReached))
+        .collect()
 }
 
 /// Stop losses that drop to a share of their payment above a quantile, where value at risk no

@@ -6,6 +6,7 @@ use cedent_core::{Distortion, Error, Result, Utility, VarianceLoading};
 use cedent_numerics::newton_root;
 
 use crate::local::{Local, add, dot};
+use crate::relaxed::Relaxed;
 
 #[derive(Debug, Clone)]
 pub(crate) enum Side {
@@ -64,14 +65,9 @@ impl Harm {
 pub(crate) struct Weights<'a> {
     pub(crate) plain: &'a [f64],
     pub(crate) distorted: &'a [f64],
-    /// The width of a rounded corner.
+    /// How much corners are rounded, as a share of a small amount.
     pub(crate) rounding: f64,
-}
-
-/// −u″, by a difference that stays where u is defined.
-pub(crate) fn concavity(utility: &dyn Utility, wealth: f64, unit: f64) -> f64 {
-    let step = 1e-5 * (wealth - utility.least_wealth()).min(wealth.abs() + unit);
-    ((utility.marginal(wealth - step) - utility.marginal(wealth + step)) / (2.0 * step)).max(0.0)
+    pub(crate) small: f64,
 }
 
 impl Side {
@@ -115,9 +111,13 @@ impl Side {
                 let curvatures = terms.iter().map(|tilted| a * tilted).collect();
                 Local::linear(value, terms).centred(curvatures, None)
             }
-            Self::ZeroUtility(utility, wealth) => {
-                zero_utility(&**utility, *wealth, outcomes, p, derivatives)?
-            }
+            Self::ZeroUtility(utility, wealth) => zero_utility(
+                &Relaxed::new(&**utility, *wealth, weights.small, weights.rounding),
+                *wealth,
+                outcomes,
+                p,
+                derivatives,
+            )?,
             Self::Opaque => only(f64::NAN),
         })
     }
@@ -128,7 +128,12 @@ impl Moment {
         let (p, mean) = (weights.plain, dot(weights.plain, outcomes));
         let terms = outcomes.iter().zip(p).map(|(y, p)| {
             let t = y - self.centre * mean;
-            (t, self.harm.at(t, weights.rounding).map(|part| self.factor * p * part))
+            (
+                t,
+                self.harm
+                    .at(t, weights.rounding * weights.small)
+                    .map(|part| self.factor * p * part),
+            )
         });
         if !derivatives {
             let inner: f64 = terms.map(|term| term.1[0]).sum();
@@ -161,7 +166,7 @@ impl Moment {
 }
 
 fn zero_utility(
-    utility: &dyn Utility,
+    utility: &Relaxed<'_>,
     wealth: f64,
     ceded: &[f64],
     p: &[f64],
@@ -175,19 +180,13 @@ fn zero_utility(
         let level = utility.utility(wealth);
         Ok::<_, Error>((sum(&|w| utility.utility(w) - level), sum(&|w| utility.marginal(w))))
     };
-    // A premium that only just keeps the worst outcome's wealth defined has no derivative.
-    let floor = (most + utility.least_wealth() - wealth) * (1.0 + 1e-12);
-    if floor > mean && gain(floor)?.0 >= 0.0 {
-        return Ok(Local { value: f64::INFINITY, ..Local::default() });
-    }
-    let least = mean.max(floor);
-    let value = newton_root(gain, least + 1e-3 * (most - least).min(least), (least, most), 1e-13)?;
+    let value = newton_root(gain, mean, (0.0, most), 1e-9)?;
     if !derivatives {
         return Ok(Local { value, ..Local::default() });
     }
     let (wealths, total) = (ceded.iter().map(|z| wealth + value - z).zip(p), gain(value)?.1);
     let gradient: Vec<f64> =
         wealths.clone().map(|(w, p)| p * utility.marginal(w) / total).collect();
-    let curvatures = wealths.map(|(w, p)| p * concavity(utility, w, mean) / total).collect();
+    let curvatures = wealths.map(|(w, p)| p * utility.concavity(w) / total).collect();
     Ok(Local::linear(value, gradient.clone()).centred(curvatures, Some(&gradient)))
 }

@@ -81,6 +81,22 @@ impl Slopes {
         self.combined(&window, 0.0, |_, slope, inside| slope * inside)
     }
 
+    /// What this retains.
+    pub(crate) fn opposite(&self) -> Self {
+        Self(self.0.iter().map(|&(loss, slope)| (loss, 1.0 - slope)).collect())
+    }
+
+    /// With the cover starting earlier, so that it pays `more`, or later if that is negative.
+    pub(crate) fn raised(&self, more: f64) -> Self {
+        let mut steps = self.0.clone();
+        match steps.iter().position(|step| step.1 > 0.0) {
+            _ if more < 0.0 => return self.between(-more, f64::INFINITY),
+            Some(first) => steps[first].0 = (steps[first].0 - more / steps[first].1).max(0.0),
+            None => {}
+        }
+        Self(steps).tidy(0.0)
+    }
+
     pub(crate) fn contract(&self) -> Result<Arc<dyn Contract>> {
         let mut ceded = 0.0;
         let segment = |(start, end, slope): (f64, f64, f64)| {

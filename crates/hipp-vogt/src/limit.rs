@@ -18,8 +18,8 @@ pub(crate) fn refine(
     mut decay: f64,
     step: f64,
 ) -> Result<(Control, f64)> {
-    // On a heavy tail the limit grows without bound.
-    if terms.outline.tail().rate() == 0.0 {
+    // Where the claims' own tail falls more slowly, the limit grows without bound.
+    if terms.outline.tail().rate() <= decay {
         control.limit = f64::INFINITY;
     }
     let most = terms.problem.treaty().max_ceded().unwrap_or(f64::INFINITY);

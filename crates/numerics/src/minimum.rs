@@ -31,14 +31,16 @@ pub fn minimise_to<E: From<Failure>>(
     dips.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
     let mut best = dips.first().map_or((scan[0], values[0]), |&i| (scan[i], values[i]));
     for &dip in dips.iter().take(DIPS).filter(|&&i| values[i].is_finite()) {
-        let (before, after) = (dip.saturating_sub(1), (dip + 1).min(last));
-        if values[before].max(values[after]) - values[dip] < noise * values[dip].abs() {
+        let [left, right] =
+            [dip.saturating_sub(1), (dip + 1).min(last)].map(|i| (scan[i], values[i]));
+        let (start, depth) = ((scan[dip], values[dip]), left.1.max(right.1) - values[dip]);
+        // A dip is unlikely to go much further below its scanned point than its rim lies above.
+        if start.1 - 4.0 * depth > best.1 {
             continue;
         }
-        let range = (scan[before], scan[after]);
-        let mut found = refine(&mut f, range, (scan[dip], values[dip]), noise)?;
-        if noise == 0.0 {
-            found = polish(&mut f, range, found)?;
+        let mut found = refine(&mut f, [left, start, right], noise.max(1e-15))?;
+        if noise == 0.0 && found.0 > left.0 && found.0 < right.0 {
+            found = polish(&mut f, (left.0, right.0), found)?;
         }
         if found.1 < best.1 {
             best = found;
@@ -47,28 +49,63 @@ pub fn minimise_to<E: From<Failure>>(
     Ok(best)
 }
 
+/// Narrows a bracket of `(point, value)` pairs until its values differ only by noise.
 fn refine<E: From<Failure>>(
     f: &mut impl FnMut(f64) -> Result<f64, E>,
-    (low, high): (f64, f64),
-    start: (f64, f64),
+    mut bracket: [(f64, f64); 3],
     noise: f64,
 ) -> Result<(f64, f64), E> {
-    let width = high - low;
-    if width <= 0.0 {
+    let [(low, _), start, (high, _)] = bracket;
+    let is_flat =
+        |[left, best, right]: [(f64, f64); 3]| left.1.max(right.1) - best.1 <= noise * best.1.abs();
+    if high <= low || is_flat(bracket) {
         return Ok(start);
     }
-    let mut best = start;
+    // At an end or a wall, one small step each way shows whether the minimum lies there.
+    if bracket.iter().step_by(2).any(|side| side.0 == start.0 || side.1.is_infinite()) {
+        let mut rises = true;
+        for side in [low, high].into_iter().filter(|&side| side != start.0) {
+            rises = rises
+                && checked(f, start.0 + noise.sqrt().min(1e-3) * (side - start.0))?
+                    > start.1 + noise * start.1.abs();
+        }
+        if rises {
+            return Ok(start);
+        }
+    }
     // Where `f` is infinite, a finite wall that slopes towards the start leads the search back.
     let wall = 1e6 * start.1.abs().max(f64::MIN_POSITIVE);
-    let mut tracked = |x: f64| -> Result<f64, E> {
-        let value = f(x)?;
-        if value < best.1 {
-            best = (x, value);
+    let mut tracked = |x: f64| -> Result<f64, Stop<E>> {
+        let point = (x, checked(f, x).map_err(Stop::Error)?);
+        let (side, other) = if x < bracket[1].0 { (0, 2) } else { (2, 0) };
+        if point.1 < bracket[1].1 {
+            (bracket[other], bracket[1]) = (bracket[1], point);
+        } else if (x - bracket[1].0).abs() < (bracket[side].0 - bracket[1].0).abs() {
+            bracket[side] = point;
         }
-        Ok(if value == f64::INFINITY { wall * (2.0 + (x - start.0).abs() / width) } else { value })
+        match point.1 {
+            _ if is_flat(bracket) => Err(Stop::Flat),
+            f64::INFINITY => Ok(wall * (2.0 + (x - start.0).abs() / (high - low))),
+            value => Ok(value),
+        }
     };
-    run(BrentOpt::new(low, high).set_tolerance(1e-11, noise.max(1e-12) * width), &mut tracked)?;
-    Ok(best)
+    let solver = BrentOpt::new(low, high).set_tolerance(1e-11, noise.max(1e-12) * (high - low));
+    match run(solver, &mut tracked) {
+        Err(Stop::Error(error)) => Err(error),
+        _ => Ok(bracket[1]),
+    }
+}
+
+/// Why Brent's method is cut short.
+enum Stop<E> {
+    Flat,
+    Error(E),
+}
+
+impl<E: From<Failure>> From<Failure> for Stop<E> {
+    fn from(failure: Failure) -> Self {
+        Self::Error(failure.into())
+    }
 }
 
 /// Values near a smooth minimum differ by rounding alone, but its slope still locates it.

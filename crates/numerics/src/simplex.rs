@@ -38,7 +38,7 @@ pub fn minimise_near<E: From<Failure>>(
             along.map(|(i, (x, step))| if i == axis { x + shrink * step } else { *x }).collect()
         };
         let solver = NelderMead::new((0..=start.len()).map(corner).collect::<Vec<Vec<f64>>>())
-            .with_sd_tolerance(1e-15)
+            .with_sd_tolerance(1e-14)
             .map_err(|_| Failure::NotConverged)?;
         let iterations = left as u64 / 2 + 1;
         // argmin panics on an error and cannot rank infinities, so it is shown neither.
@@ -60,7 +60,7 @@ pub fn minimise_near<E: From<Failure>>(
             return Err(error);
         }
         // A simplex can collapse short of the minimum; a fresh one shows whether it did.
-        if level - best.1 <= 1e-12 * size && shrink != 1.0 {
+        if level - best.1 <= 1e-11 * size && shrink != 1.0 {
             break;
         }
         shrink = (-0.1_f64 * shrink).clamp(-1.0, 1.0);

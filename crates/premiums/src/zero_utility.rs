@@ -4,7 +4,7 @@ use cedent_core::{
     ClaimDistribution, Discrete, Error, Parameter, PremiumPrinciple, PremiumStructure, Result,
     Utility, register,
 };
-use cedent_numerics::find_positive_root;
+use cedent_numerics::newton_root;
 
 const UTILITY: Parameter = Parameter::kind("utility", "The reinsurer's utility", "utility");
 const WEALTH: Parameter =
@@ -46,6 +46,8 @@ impl PremiumPrinciple for ZeroUtility {
         if u.saturation().is_finite() && ceded.variance()?.is_infinite() {
             return Ok(f64::INFINITY);
         }
+        // One set of nodes serves every step.
+        let nodes = Discrete::from_law(ceded, &[self.wealth + least - u.saturation()], 1)?;
         let gain = |margin: f64| {
             let wealth = self.wealth + least + margin;
             let change = |z: f64| match wealth - z - self.wealth {
@@ -58,12 +60,18 @@ impl PremiumPrinciple for ZeroUtility {
                 }
                 _ => u.utility((wealth - z).max(u.least_wealth())) - u.utility(self.wealth),
             };
-            ceded.expect(&change, &[wealth - u.saturation()])
+            let mut sums = [0.0; 2];
+            // The slope only guides Newton's steps, so it may stay clear of the least wealth.
+            let slope = |z: f64| u.marginal((wealth - z).max(u.least_wealth() + 1e-9 * least));
+            let both = |z: f64, values: &mut [f64]| values.copy_from_slice(&[change(z), slope(z)]);
+            nodes.expect_many(&both, &[], &mut sums)?;
+            Ok::<(f64, f64), Error>(sums.into())
         };
-        if gain(1e-13 * least)? >= 0.0 {
+        let at = |premium: f64| gain((premium - least).max(1e-13 * least));
+        if least > ceded.mean()? && at(least)?.0 >= 0.0 {
             return Ok(least);
         }
-        Ok(least + find_positive_root::<Error>(gain, 0.1 * least)?)
+        newton_root(at, least * (1.0 + 1e-3), (least, f64::INFINITY), 1e-9)
     }
 
     fn gradient(&self, ceded: &Discrete) -> Option<Vec<f64>> {

@@ -135,10 +135,11 @@ impl<'a> Landscape<'a> {
         let Some(axis) = self.axes.get(fixed.len()) else { return self.cost(fixed) };
         let (is_last, takes_infinity) = (fixed.len() + 1 == self.axes.len(), axis.takes_infinity);
         let points = if is_last { self.with_boundaries(fixed) } else { axis.points.clone() };
-        // Scores are slow where they are noisy, and a minimum is flat to second order.
+        // An outer minimum meets the error of the inner ones too.
         let noise = match self.axes.len() {
-            1 => self.noise,
-            _ => (10.0 * self.noise).max(1e-11),
+            1 => 0.01 * self.noise,
+            _ if is_last => self.noise.max(1e-12),
+            _ => (3.0 * self.noise).max(1e-11),
         };
         let mut cost = |x: f64| self.nested(&[fixed, &[x]].concat());
         let at_infinity = if takes_infinity { cost(f64::INFINITY)? } else { f64::INFINITY };

@@ -34,7 +34,14 @@ pub fn exponential_moments(law: &(impl ClaimDistribution + ?Sized), t: f64) -> R
         let term = (t * excess + law.log_survival(x) - height).exp();
         values.copy_from_slice(&[term, term * excess]);
     };
-    along_losses(law, &outline, (lower, f64::INFINITY), cuts, &terms, &mut sums[..2])?;
+    along_losses(
+        law,
+        &outline,
+        (lower, f64::INFINITY),
+        (cuts, 1e-13 * t * peak),
+        &terms,
+        &mut sums[..2],
+    )?;
     // With I the integral of exp(ty) S, E[exp(tY)] = 1 + tI for Y = X − lower.
     let log_excess = (t * sums[0]).ln() + height;
     let log = if log_excess > 40.0 { log_excess } else { log_excess.exp().ln_1p() };

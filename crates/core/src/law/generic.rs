@@ -70,7 +70,7 @@ pub fn layer_moment(
             f64::from(order) * excess.powi(order as i32 - 1) * survival
         };
     };
-    along_losses(law, &outline, (from, to), Vec::new(), &integrand, &mut result)?;
+    along_losses(law, &outline, (from, to), (Vec::new(), 0.0), &integrand, &mut result)?;
     Ok(result[0])
 }
 
@@ -101,16 +101,25 @@ pub fn expect_many(
     results: &mut [f64],
 ) -> Result<()> {
     let (cuts, limit) = log_probability_cuts(law, kinks)?;
-    let mut error = None;
+    let (mut error, outline) = (None, law.outline());
+    // The first and the last atom often hold most nodes, which then need no quantile.
+    let ends = [outline.lower(), outline.upper()].map(|end| (end, outline.mass_at(end)));
     let integrand = |t: f64, values: &mut [f64]| {
         let weight = 0.5 * (-t.abs()).exp();
-        match if t < 0.0 { law.quantile(weight) } else { law.upper_quantile(weight) } {
+        let [own, other] = if t < 0.0 { ends } else { [ends[1], ends[0]] };
+        let loss = match t {
+            _ if weight < own.1 => Ok(own.0),
+            _ if 1.0 - weight < other.1 => Ok(other.0),
+            ..0.0 => law.quantile(weight),
+            _ => law.upper_quantile(weight),
+        };
+        match loss {
             Ok(x) => f(x, values),
             Err(cause) => error = Some(cause),
         }
         values.iter_mut().for_each(|value| *value *= weight);
     };
-    let outcome = integral(law, graded(cuts, 0.0)).and_tail(limit).of_many(integrand, results);
+    let outcome = integral(law, 0.0, graded(cuts, 0.0)).and_tail(limit).of_many(integrand, results);
     error.map_or_else(|| outcome.map_err(|failure| explain(law, failure)), Err)
 }
 
@@ -168,21 +177,24 @@ pub fn distorted_layer(
     let integrand = |x: f64, _: f64, values: &mut [f64]| {
         let survival = law.survival(x);
         values[0] = match survival {
-            ..1e-299 if least > 0.0 => least * (power * (law.log_survival(x) - LEAST_LOG)).exp(),
+            ..1e-299 if least > 0.0 && power > 0.0 => {
+                least * (power * (law.log_survival(x) - LEAST_LOG)).exp()
+            }
             _ => distortion.weight(survival),
         };
     };
     let mut result = [0.0];
-    along_losses(law, &outline, (from, to), kinks, &integrand, &mut result)?;
+    along_losses(law, &outline, (from, to), (kinks, 0.0), &integrand, &mut result)?;
     Ok(result[0])
 }
 
-/// Integrates functions of `(x, x − from)` that vary as the survival function does.
+/// Integrates functions of `(x, x − from)` that vary as the survival function does, and that
+/// have a relative error of `noise`.
 pub(super) fn along_losses(
     law: &(impl ClaimDistribution + ?Sized),
     outline: &Outline,
     (from, to): (f64, f64),
-    mut cuts: Vec<f64>,
+    (mut cuts, noise): (Vec<f64>, f64),
     f: &dyn Fn(f64, f64, &mut [f64]),
     results: &mut [f64],
 ) -> Result<()> {
@@ -202,7 +214,7 @@ pub(super) fn along_losses(
     let linear_end = if gentle { to } else { start };
     let linear = cuts.iter().filter(|&&x| x > from && x < linear_end).map(|x| x - from);
     let mut before = vec![0.0; results.len()];
-    integral(law, linear.chain([0.0, linear_end - from]))
+    integral(law, noise, linear.chain([0.0, linear_end - from]))
         .of_many(|excess, values| f(from + excess, excess, values), &mut before)
         .map_err(|failure| explain(law, failure))?;
     if linear_end < to {
@@ -224,7 +236,7 @@ pub(super) fn along_losses(
         let mut places: Vec<f64> =
             cuts.iter().map(|x| ((x - start) / unit).ln()).filter(|&t| t > floor).collect();
         places.extend([floor, floor + 18.0, floor + 30.0, 0.0]);
-        let mut integral = integral(law, graded(places, floor + 36.0));
+        let mut integral = integral(law, noise, graded(places, floor + 36.0));
         if to.is_infinite() {
             integral = integral.and_tail((REACH * body / unit).ln().max(5.0));
         }
@@ -241,9 +253,10 @@ pub(super) fn along_losses(
 
 fn integral(
     law: &(impl ClaimDistribution + ?Sized),
+    noise: f64,
     cuts: impl IntoIterator<Item = f64>,
 ) -> Integral {
-    Integral::over(cuts).with_tolerance((0.1 * law.tolerance()).max(1e-11))
+    Integral::over(cuts).with_tolerance((0.1 * law.tolerance()).max(noise).max(1e-11))
 }
 
 fn explain(law: &(impl ClaimDistribution + ?Sized), failure: Failure) -> Error {

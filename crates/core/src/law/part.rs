@@ -242,6 +242,11 @@ impl ClaimDistribution for Part {
         kinks: &[f64],
         results: &mut [f64],
     ) -> Result<()> {
+        // Other bases know better ways than through their quantiles.
+        let is_plain = |base: Outline| base.atoms().is_empty() && base.kinks().is_empty();
+        if self.is_layered() && self.base.tolerance() == 0.0 && is_plain(self.base.outline()) {
+            return generic::expect_many(self, f, kinks, results);
+        }
         self.base.expect_many(
             &|loss, values| f(self.pieces.value(loss), values),
             &self.losses_at(kinks),

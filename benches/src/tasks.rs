@@ -1,0 +1,322 @@
+use std::io::{BufWriter, Write};
+use std::sync::Arc;
+
+use cedent::compound::Poisson;
+use cedent::distributions::Lognormal;
+use cedent::guerra_centeno::{best_stop_loss, optimal_treaty};
+use cedent::registry::Context;
+use cedent::simulation::Simulation;
+use cedent::{
+    ClaimDistribution, Discrete, Error, Frequency, Optimiser, Problem, Result, Strategy, Table,
+    TailWeight,
+};
+use serde_json::{Value, json};
+
+use crate::{Task, Work};
+
+fn table(value: Value) -> Result<Table> {
+    serde_json::from_value(value).map_err(Error::invalid)
+}
+
+fn problem(value: Value) -> Result<Problem> {
+    Ok(Problem::from_table(&table(value)?, &Context::new())?.0)
+}
+
+fn on(value: Value, figure: impl Fn(&Problem) -> Result<f64> + 'static) -> Result<Work> {
+    let problem = problem(value)?;
+    Ok(Box::new(move || figure(&problem)))
+}
+
+fn solved(value: Value, optimiser: impl Optimiser + 'static) -> Result<Work> {
+    on(value, move |problem| Ok(optimiser.solve(problem)?.objective))
+}
+
+fn exponential(mean: f64) -> Value {
+    json!({"kind": "exponential", "mean": mean})
+}
+
+fn by_mean(loading: f64) -> Value {
+    json!({"kind": "expected-value", "loading": loading})
+}
+
+fn process(claims: Value, loading: f64, criterion: &str, insurer: Value) -> Value {
+    let frequency = json!({"kind": "poisson", "mean": 1});
+    json!({"claims": claims, "frequency": frequency, "premium": by_mean(loading), "criterion": {"kind": criterion}, "insurer": insurer})
+}
+
+fn table_one() -> Value {
+    json!({
+        "claims": {"kind": "lomax", "shape": 32.0 / 11.0, "scale": 21.0 / 11.0},
+        "premium": {"kind": "standard-deviation", "loading": 0.25},
+        "criterion": {"kind": "adjustment-coefficient"},
+        "insurer": {"income": 1.2},
+    })
+}
+
+fn cheung(criterion: &str) -> Result<Work> {
+    let criterion = json!({"kind": criterion, "level": 0.95});
+    solved(
+        json!({"claims": exponential(1e3), "premium": by_mean(0.2), "criterion": criterion, "treaty": {"class": "convex"}}),
+        cedent::cheung::Cheung,
+    )
+}
+
+fn change_loss(claims: Value, budget: f64) -> Result<Work> {
+    let premium = json!({"kind": "standard-deviation", "loading": 1.645});
+    let value = json!({"claims": claims, "premium": premium, "criterion": {"kind": "variance"}, "treaty": {"budget": budget}});
+    on(value, |problem| {
+        Ok(cedent::schicht::GajekZagrodny
+            .solve(problem)?
+            .contract
+            .parameter("retention")
+            .unwrap_or(0.0))
+    })
+}
+
+/// The strategy, read at every hundredth of a range of 15 times `scale`.
+fn dynamic(claims: Value, income: f64, loading: f64, scale: u32) -> Result<Work> {
+    let mut value = process(claims, loading, "ruin-probability", json!({"income": income}));
+    value["treaty"] = json!({"dynamic": true});
+    on(value, move |problem| {
+        let strategy = cedent::hipp_vogt::optimal_strategy(problem)?;
+        let curve: Vec<f64> =
+            (0..=1500 * scale).map(|i| strategy.ruin_probability(f64::from(i) / 100.0)).collect();
+        Ok(std::hint::black_box(curve)[200])
+    })
+}
+
+/// Unsorted lognormal losses that a baseline can make for itself, from the golden ratio's multiples.
+fn scenarios(count: u32) -> Result<impl Iterator<Item = f64>> {
+    let law = Lognormal::new(0.0, 1.0)?;
+    Ok((1..=count).map(move |i| {
+        law.quantile((f64::from(i) * 0.618_033_988_749_894_9).fract()).unwrap_or(0.0)
+    }))
+}
+
+/// From unsorted scenarios to the certified contract.
+fn freeform(scale: u32, premium: Value, criterion: Value, treaty: Value) -> Result<Work> {
+    let terms = problem(
+        json!({"claims": exponential(1.0), "premium": premium, "criterion": criterion, "treaty": treaty}),
+    )?;
+    let losses: Vec<f64> = scenarios(100_000 * scale)?.collect();
+    Ok(Box::new(move || {
+        let claims = Arc::new(Discrete::from_sample(losses.clone())?);
+        let problem = Problem::builder(claims, terms.premium().clone(), terms.criterion().clone())
+            .treaty(terms.treaty().clone());
+        let solution = cedent::freeform::Freeform.solve(&problem.build()?)?;
+        if solution.status == cedent::Status::Optimal {
+            Ok(solution.objective)
+        } else {
+            Err(Error::not_reached("the gap is open"))
+        }
+    }))
+}
+
+fn claims_file(scale: u32) -> Result<Work> {
+    let file = tempfile::NamedTempFile::new().map_err(Error::invalid)?;
+    let mut writer = BufWriter::new(file.as_file());
+    writeln!(writer, "year,loss").map_err(Error::invalid)?;
+    scenarios(10_000_000 * scale)?
+        .try_for_each(|loss| writeln!(writer, "2024,{:.2}", 1e4 * loss))
+        .map_err(Error::invalid)?;
+    writer.into_inner().map_err(Error::invalid)?;
+    let keys = table(json!({"kind": "data", "path": file.path(), "column": "loss"}))?;
+    Ok(Box::new(move || {
+        let _kept_until_read = &file;
+        cedent::registry::build::<dyn ClaimDistribution>(&keys, &Context::new())?.mean()
+    }))
+}
+
+const fn task(
+    name: &'static str,
+    title: &'static str,
+    goal: f64,
+    exact: f64,
+    prepare: fn(u32) -> Result<Work>,
+) -> Task {
+    let (goal, exact) =
+        (if goal > 0.0 { Some(goal) } else { None }, if exact > 0.0 { Some(exact) } else { None });
+    Task { name, title, goal, exact, scales: false, prepare }
+}
+
+const fn scaling(task: Task) -> Task {
+    Task { scales: true, ..task }
+}
+
+/// Every task. A goal or an exact value of 0 stands for none.
+pub const TASKS: &[Task] = &[
+    task("treaty", "Guerra and Centeno's optimal treaty, Pareto", 0.0, 0.055_405_101_203_5, |_| {
+        on(table_one(), |problem| Ok(optimal_treaty(problem)?.coefficient))
+    }),
+    task("table-1", "Guerra and Centeno's table 1, both columns", 5e-4, 67.438_261_841_7, |_| {
+        on(table_one(), |problem| {
+            optimal_treaty(problem).and_then(|_| Ok(best_stop_loss(problem)?.retention))
+        })
+    }),
+    task("golubin-1", "Golubin's example 1", 5e-5, 1.593_624_260_04, |_| {
+        solved(
+            process(exponential(1.0), 1.0, "expected-maximal-loss", json!({"loading": 0.5})),
+            cedent::golubin::Golubin,
+        )
+    }),
+    task("golubin-2", "Golubin's example 2", 5e-5, 0.422_631_245_172, |_| {
+        let (claims, insurer) = (
+            json!({"kind": "uniform", "min": 0, "max": 1}),
+            json!({"loading": 0.5, "min_cover": 0.4}),
+        );
+        solved(process(claims, 0.8, "expected-maximal-loss", insurer), cedent::golubin::Golubin)
+    }),
+    task("cheung-var", "Cheung's example, VaR", 5e-5, 1_182.321_556_79, |_| {
+        cheung("value-at-risk")
+    }),
+    task("cheung-cte", "Cheung's example, CTE", 5e-5, 1_182.321_556_79, |_| {
+        cheung("conditional-tail-expectation")
+    }),
+    task(
+        "change-loss-6",
+        "The change loss of Schicht's example 6",
+        5e-5,
+        8.508_539_076_76e8,
+        |_| change_loss(json!({"kind": "normal", "mean": 1e9, "sd": 1e8}), 2.91e8),
+    ),
+    task("change-loss-7", "The change loss of Schicht's example 7", 5e-5, 14_900.099_631_6, |_| {
+        let policy = json!({"kind": "discrete", "values": [0, 500, 200_000], "probabilities": [0.96, 0.03, 0.01], "count": 3});
+        change_loss(json!({"kind": "sum", "policies": [policy]}), 15_000.0)
+    }),
+    scaling(task(
+        "hjb",
+        "Hipp and Vogt on [0, 15] to 1e-6, exponential",
+        5e-3,
+        0.094_337_190_006_6,
+        |scale| dynamic(exponential(1.0), 1.5, 0.7, scale),
+    )),
+    scaling(task("hjb-shifted", "Hipp and Vogt, shifted exponential", 5e-3, 0.0, |scale| {
+        dynamic(json!({"kind": "exponential", "mean": 1, "shift": 1}), 3.0, 2.5, scale)
+    })),
+    scaling(task("hjb-pareto", "Hipp and Vogt, Pareto", 5e-3, 0.0, |scale| {
+        dynamic(json!({"kind": "lomax", "shape": 2, "scale": 1}), 1.5, 0.7, scale)
+    })),
+    scaling(task(
+        "simulation",
+        "20 million simulated claims under a retention",
+        1.0,
+        0.0,
+        |scale| {
+            let problem = problem(process(
+                exponential(1.0),
+                0.7,
+                "ruin-probability",
+                json!({"income": 1.5, "surplus": 2}),
+            ))?;
+            let contract = Arc::new(cedent::contracts::StopLoss::new(0.65)?) as _;
+            let claims = move |paths: f64| {
+                Ok::<_, Error>(
+                    Simulation::new()
+                        .with_paths(paths as u64)?
+                        .contract(&problem, &contract)?
+                        .details
+                        .number("claims")
+                        .unwrap_or(0.0),
+                )
+            };
+            let paths = 2e7 * f64::from(scale) * 5e4 / claims(5e4)?;
+            Ok(Box::new(move || claims(paths)))
+        },
+    )),
+    scaling(task(
+        "freeform-tvar",
+        "`freeform`, 100,000 scenarios: TVaR under a mean-variance premium",
+        0.0,
+        0.0,
+        |scale| {
+            let premium =
+                json!({"kind": "mean-variance", "mean_loading": 0.1, "variance_loading": 0.2});
+            freeform(
+                scale,
+                premium,
+                json!({"kind": "tail-value-at-risk", "level": 0.99}),
+                json!({}),
+            )
+        },
+    )),
+    scaling(task(
+        "freeform-variance",
+        "`freeform`, 100,000 scenarios: variance under a standard deviation budget",
+        0.0,
+        0.0,
+        |scale| {
+            freeform(
+                scale,
+                json!({"kind": "standard-deviation", "loading": 0.2}),
+                json!({"kind": "variance"}),
+                json!({"budget": 0.6}),
+            )
+        },
+    )),
+    scaling(task(
+        "total",
+        "VaR and TVaR of Poisson(100) lognormal claims",
+        2e-3,
+        753.201,
+        |scale| {
+            Ok(Box::new(move || {
+                let total = Poisson::new(100.0 * f64::from(scale))?
+                    .total(Arc::new(Lognormal::new(0.0, 1.5)?))?;
+                total.quantile(0.995).and_then(|_| total.distorted_mean(&TailWeight::new(0.99)?))
+            }))
+        },
+    )),
+    scaling(task(
+        "retention",
+        "The best retention on each claim for the year's TVaR, 20 claims",
+        5e-2,
+        57.823_268_486_5,
+        |scale| {
+            let mut value = process(
+                json!({"kind": "lognormal", "mu": 0, "sigma": 1}),
+                0.8,
+                "tail-value-at-risk",
+                json!({}),
+            );
+            (value["frequency"]["mean"], value["criterion"]["level"]) =
+                (json!(20 * scale), json!(0.99));
+            value["treaty"] = json!({"family": "stop-loss"});
+            solved(value, cedent::search::Search)
+        },
+    )),
+    task(
+        "retention-100",
+        "The same for Poisson(100) claims of lognormal(0, 1.5)",
+        5e-2,
+        0.0,
+        |_| {
+            let mut value = process(
+                json!({"kind": "lognormal", "mu": 0, "sigma": 1.5}),
+                0.8,
+                "tail-value-at-risk",
+                json!({}),
+            );
+            (value["frequency"]["mean"], value["criterion"]["level"]) = (json!(100), json!(0.99));
+            value["treaty"] = json!({"family": "stop-loss"});
+            solved(value, cedent::search::Search)
+        },
+    ),
+    task(
+        "coefficient",
+        "The best retention for the adjustment coefficient",
+        0.0,
+        0.815_426_007,
+        |_| {
+            on(
+                process(exponential(1.0), 0.7, "adjustment-coefficient", json!({"income": 1.5})),
+                |problem| Ok(best_stop_loss(problem)?.coefficient),
+            )
+        },
+    ),
+    scaling(task("limited-means", "100,000 limited means of a lognormal law", 0.0, 0.0, |scale| {
+        let (law, limits): (cedent::Law, Vec<f64>) =
+            (Arc::new(Lognormal::new(0.0, 1.5)?), scenarios(100_000 * scale)?.collect());
+        Ok(Box::new(move || limits.iter().map(|&limit| law.limited_mean(limit)).sum()))
+    })),
+    scaling(task("csv", "10 million CSV rows read and sorted", 2.0, 0.0, claims_file)),
+];
