@@ -1,5 +1,6 @@
 //! What the tests across crates share: problems from JSON, and random ones.
 
+mod command;
 mod random;
 
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use cedent::{Contract, Problem, Result, Solution, Table};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+pub use command::{Folder, Run, checkout, files_in, workbook};
 pub use random::Random;
 
 /// A JSON object as a table.

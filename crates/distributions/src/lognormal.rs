@@ -44,6 +44,14 @@ impl Formulas for Exponentiated {
     }
 
     fn layer(&self, order: u32, from: f64, to: f64) -> Option<f64> {
+        if from == 0.0 && to.is_finite() {
+            // A limited moment has two positive terms, and is asked for most.
+            let (score, shift) = (self.score(to), f64::from(order) * self.sigma);
+            let within = (0.5 * shift * shift).exp() * normal_survival(shift - score);
+            let power = |x: f64| if order == 1 { x } else { x * x };
+            return Some(power(self.median) * within + power(to) * normal_survival(score))
+                .filter(|sum| sum.is_finite());
+        }
         layer_from_partials(order, (from, to), self.median, |k, z| {
             let (shift, score) = (k * self.sigma, z.ln() / self.sigma - k * self.sigma);
             let (moment, small) = ((0.5 * shift * shift).exp(), normal_survival(score.abs()));

@@ -36,15 +36,16 @@ pub(crate) fn march(
             first_slope: curve.slopes.first().copied().unwrap_or(0.0),
             ceiling,
         };
-        let choices = menu.choose(&history(1.3 * before))?;
+        // V′ can fall abruptly, but it rises no faster than claims arrive.
+        let ceiling = before * (1.02 + 8.0 * step / income);
+        let choices = menu.choose(&history(ceiling))?;
         // Cover has to be better by more than rounding.
         let merit = |regime: &usize| {
             choices.best[*regime].slope * if *regime == NO_COVER { 1.0 - 1e-13 } else { 1.0 }
         };
         let regime = (0..3).min_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(NO_COVER);
         let slope = choices.best[regime].slope;
-        if !(slope > 1e-280 && slope <= 1.3 * before) || menu.work > MOST_WORK || node > MOST_CELLS
-        {
+        if !(slope > 1e-280 && slope <= ceiling) || menu.work > MOST_WORK || node > MOST_CELLS {
             return Err(Error::not_reached(format!(
                 "the strategy has not settled by a surplus of {surplus:.3e}"
             )));

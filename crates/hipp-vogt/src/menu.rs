@@ -77,6 +77,8 @@ struct Entry {
     kernel: Kernel,
     /// The income at each retention on the grid.
     incomes: Vec<f64>,
+    /// What turns a numerator into a slope there, under an unlimited cover.
+    factors: Vec<f64>,
     /// The last step at which it was tried, and the result.
     tried: Option<(usize, Choices)>,
 }
@@ -300,12 +302,13 @@ impl<'a> Menu<'a> {
         let own = if cells > 0 { 0.5 * step * self.gross.means[0] } else { 0.0 };
         self.ratios.clear();
         if cover.limit.is_infinite() {
+            let fresh = entry.incomes.get(entry.factors.len()..=last).unwrap_or_default();
+            entry.factors.extend(fresh.iter().map(|income| ratio(1.0, income - own)));
             self.ratios.extend(
-                self.below
-                    .iter()
-                    .zip(&entry.incomes)
-                    .map(|(below, income)| ratio(*below, income - own)),
+                self.below.iter().zip(&entry.factors).map(|(below, factor)| below * factor),
             );
+            // Without a retention nothing is kept, and then there is no income either.
+            self.ratios[0] = f64::INFINITY;
         } else {
             entry.kernel.extend(terms, cover.limit, step, cells)?;
             let mut above =

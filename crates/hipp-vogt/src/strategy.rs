@@ -34,8 +34,14 @@ pub fn optimal_strategy(problem: &Problem) -> Result<DynamicStrategy> {
     let terms = Terms::of(problem)?;
     problem.check_solvable()?;
     let tolerance = problem.treaty().tolerance();
-    let mut curves =
-        vec![march(&terms, first_step(&terms)?, 0, Stop::Settled((0.3 * tolerance).max(1e-12)))?.0];
+    // The part of the error that the summed tail may have.
+    let in_tail = (0.3 * tolerance).max(1e-12);
+    if in_tail >= tolerance {
+        return Err(Error::not_reached(format!(
+            "a tolerance of {tolerance:e} cannot be reached, since rounding is larger; raise `treaty.tolerance`"
+        )));
+    }
+    let mut curves = vec![march(&terms, first_step(&terms)?, 0, Stop::Settled(in_tail))?.0];
     let (mut errors, mut is_stuck) = (vec![f64::INFINITY], false);
     for level in 1..=MOST_LEVELS {
         let (last, error) = (&curves[curves.len() - 1], errors[errors.len() - 1]);
@@ -51,7 +57,7 @@ pub fn optimal_strategy(problem: &Problem) -> Result<DynamicStrategy> {
             };
             let nodes = (0..=first.cells()).map(|node| node as f64 * first.step);
             let asked = problem.insurer().surplus().min(first.horizon());
-            errors.push(nodes.chain([asked]).map(change).fold(0.0, f64::max));
+            errors.push(in_tail + nodes.chain([asked]).map(change).fold(0.0, f64::max));
         }
         is_stuck = 5 * work
             > if terms.has_atoms() && errors[errors.len() - 1] < 1e-4 {
@@ -117,7 +123,8 @@ impl DynamicStrategy {
         self.decay
     }
 
-    /// The greatest relative change in the probability of ruin that the last halving made.
+    /// The relative error of the probability of ruin: the greatest change that the last halving
+    /// made, plus an allowance for the summed tail.
     pub fn error_estimate(&self) -> f64 {
         self.error
     }
