@@ -123,7 +123,7 @@ fn mean(given: &Arguments<'_>) -> Result<f64> {
     let counts = observed(given, "mean", 1)?;
     let (mean, periods) = (average(&counts), counts.len());
     given.context().warn(format!(
-        "The mean of {mean:.4} claims a period is estimated from the counts in {periods} period{}.",
+        "The mean of {mean:.2} claims a period is estimated from the counts in {periods} period{}.",
         if periods == 1 { "" } else { "s" }
     ));
     Ok(mean)
@@ -140,7 +140,7 @@ fn variance(given: &Arguments<'_>, mean: f64) -> Result<f64> {
     let excess = (squares / (periods - 1) as f64 - centre) * (mean / centre).powi(2);
     given.context().warn(if excess > 0.0 {
         format!(
-            "The count's variance of {:.4} is estimated from the counts in {periods} periods.",
+            "The count's variance of {:.2} is estimated from the counts in {periods} periods.",
             mean + excess
         )
     } else {

@@ -56,7 +56,7 @@ impl Candidate {
         }
     }
 
-    fn scored(problem: &Problem, contract: Arc<dyn Contract>) -> Result<Self> {
+    pub(crate) fn scored(problem: &Problem, contract: Arc<dyn Contract>) -> Result<Self> {
         let score = problem.score(&contract)?;
         let is_allowed = problem.objection(&contract, score.premium)?.is_none();
         Ok(Self { contract, cost: if is_allowed { score.cost } else { f64::INFINITY } })

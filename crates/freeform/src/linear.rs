@@ -195,16 +195,17 @@ impl<'a> Linear<'a> {
         let multipliers = Multipliers { budget, cap: capped(budget)?.0 };
         let mut slopes = slopes.tidy(1e-12);
         // The ends of a very thin layer cannot be placed finely enough, but its share can.
-        if let Some(share) = treaty
-            .budget()
-            .map(|budget| Ok::<_, Error>(budget / used(&slopes)?))
-            .transpose()?
-            .filter(|&share| share < 1.0 - 1e-10)
-        {
+        let share = treaty.budget().unwrap_or(f64::INFINITY) / used(&slopes)?.abs();
+        if share < 1.0 - 1e-10 {
             slopes.0.iter_mut().for_each(|step| step.1 *= share);
         }
-        let contract = slopes.contract()?;
-        let cost = self.problem.score(&contract)?.cost;
+        let mut best = Candidate::scored(self.problem, slopes.contract()?)?;
+        // A joint that no loss will ever reach is left out, if that costs nothing.
+        if slopes.0.pop().is_some_and(|last| last.0 > 0.0 && self.claims.survival(last.0) < 1e-12) {
+            let simpler = Candidate::scored(self.problem, slopes.contract()?)?;
+            best = if simpler.cost <= best.cost * (1.0 + 1e-11) { simpler } else { best };
+        }
+        let cost = best.cost;
         let paid = |multiplier: f64, most: Option<f64>| {
             most.filter(|&most| most > 0.0).map_or(0.0, |most| multiplier * most)
         };
@@ -212,11 +213,7 @@ impl<'a> Linear<'a> {
             - paid(budget, treaty.budget())
             - paid(multipliers.cap, treaty.max_ceded());
         let bound = dual - self.claims.tolerance() * 0.5 * cost.abs();
-        Ok(Answer {
-            best: Candidate { contract, cost },
-            bound: Some((bound, cost.abs())),
-            tie: self.tie(multipliers)?,
-        })
+        Ok(Answer { best, bound: Some((bound, cost.abs())), tie: self.tie(multipliers)? })
     }
 
     /// A sentence on the losses whose cover costs just what it saves, if there are any.

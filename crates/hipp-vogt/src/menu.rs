@@ -229,6 +229,10 @@ impl<'a> Menu<'a> {
                     best = best.filter(|best| best.2 <= slope).or(Some((index, offset, slope)));
                 }
             }
+            // A limit that only rounding prefers is no limit.
+            if best.is_some_and(|best| scan[COARSE] <= best.2 * (1.0 + 1e-11)) {
+                best = Some((size, 0.0, scan[COARSE]));
+            }
             self.last[regime] = best.map_or(1, |best| best.0);
             if let Some((index, offset, slope)) = best {
                 let (found, beside) =

@@ -85,6 +85,7 @@ pub(crate) fn retentions(
         allowed.push(if is_allowed { point } else { (retention, f64::NAN) });
         barred.extend((!is_allowed).then_some(point));
     }
+    let own_name = if problem.treaty().is_dynamic() { "The strategy" } else { "This contract" };
     let name = if own.is_some() { "Other retentions" } else { "A stop loss" };
     let mut chart =
         Chart::new("", Axis::linear("Retention"), Axis::linear(objective)).line(name, allowed);
@@ -92,8 +93,8 @@ pub(crate) fn retentions(
         chart = chart.dashed("Not allowed by the treaty", barred);
     }
     Ok(match own {
-        Some(own) => chart.points("This contract", [(own, evaluation.objective)]),
-        None => chart.dashed("This contract", [0.0, end].map(|x| (x, evaluation.objective))),
+        Some(own) => chart.points(own_name, [(own, evaluation.objective)]),
+        None => chart.dashed(own_name, [0.0, end].map(|x| (x, evaluation.objective))),
     })
 }
 
@@ -104,7 +105,7 @@ pub(crate) fn strategy(strategy: &dyn Strategy) -> [Chart; 2] {
     let is_share = strategy.contract(end).parameter("share").is_some();
     let mut terms = Chart::new(
         "",
-        Axis::linear("Surplus"),
+        Axis::linear("Surplus").with_range(0.0, end),
         Axis::linear(if is_share { "Ceded share" } else { "Amount" }),
     );
     for (key, name) in [("retention", "Retention"), ("share", "Share"), ("limit", "Limit")] {

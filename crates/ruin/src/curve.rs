@@ -106,13 +106,19 @@ impl<'a> Curve<'a> {
         )))
     }
 
+    /// With many atoms, the error estimates mostly see small kinks, which [`at`](Self::at)
+    /// restores exactly and which cancel in the integral.
+    fn leeway(&self) -> f64 {
+        (self.outline.atoms().len() as f64 / 4.0).clamp(1.0, 300.0)
+    }
+
     /// Keeps the panel if it is accurate, and then returns its error as a share of that allowed.
     fn try_panel(&mut self, start: f64, end: f64) -> Result<Option<f64>> {
         let (width, survival) =
             (end - start, kernel::project(self.claim, &self.outline, (start, end))?);
         let weight = self.intensity * width;
-        let misfit =
-            weight * survival.misfit * (0.01 * width / self.unit).min(1.0) / KERNEL_TOLERANCE;
+        let misfit = weight * survival.misfit * (0.01 * width / self.unit).min(1.0)
+            / (KERNEL_TOLERANCE * self.leeway());
         if misfit > self.last {
             return Ok(None);
         }
@@ -124,7 +130,7 @@ impl<'a> Curve<'a> {
         let solved = self.collocate().and_then(|series| {
             let last = dot(&series, &[1.0; TERMS]);
             let remainder = series[TERMS - 1].abs() + series[TERMS - 2].abs();
-            let error = misfit.max(remainder / RUIN_TOLERANCE) / last;
+            let error = misfit.max(remainder / (RUIN_TOLERANCE * self.leeway())) / last;
             (last > 1e-4 * self.last && error <= 1.0).then_some((series, last, error))
         });
         let (Some(panel), Some((series, last, error))) = (self.panels.pop(), solved) else {

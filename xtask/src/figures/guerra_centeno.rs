@@ -31,7 +31,7 @@ fn curves(problem: &Problem) -> Curves {
     let stop_loss = |retention: f64| {
         Ok::<_, Error>((retention, problem.evaluate(Arc::new(StopLoss::new(retention)?))?))
     };
-    let alphas = spaced(-14.0, -3.0, 12).chain(spaced(-2.8, 6.0, 60)).map(f64::exp);
+    let alphas = spaced(-14.0, -3.0, 44).chain(spaced(-2.8, 6.0, 60)).map(f64::exp);
     [
         alphas.flat_map(curved).collect(),
         spaced(0.5, 7.5, 280).map(f64::exp).flat_map(stop_loss).collect(),

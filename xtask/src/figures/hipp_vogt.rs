@@ -26,7 +26,7 @@ fn slopes(problem: &Problem, strategy: &dyn Strategy) -> Result<Chart> {
     let survival = |s: f64| 1.0 - strategy.ruin_probability(s);
     let axes = (
         Axis::linear("Retention b").with_range(0.15, 1.0),
-        Axis::linear("V(s, b)").with_range(0.15, 0.6),
+        Axis::linear("V(s, b)").with_range(0.1, 1.0),
     );
     let mut chart =
         Chart::new("Figure 3: V(s, b) at several surpluses, exponential", axes.0, axes.1);
