@@ -124,7 +124,7 @@ pub(crate) fn minimise(
         let own_bound = path.bound(&gradient);
         bound = bound.max(own_bound);
         // A sharper corner would magnify rounding in the gradient.
-        let wanted = tolerance(value) * if program.is_rounded() { 4.0 } else { 1.0 };
+        let wanted = tolerance(value) * if program.is_rounded() { 8.0 } else { 1.0 };
         if value - bound <= wanted || stalls > 5 || !size.is_normal() {
             break;
         }
@@ -133,12 +133,17 @@ pub(crate) fn minimise(
         at_this_barrier += 1;
         let decrement = step.map_or(0.0, |step| step.decrement / path.barrier);
         // At a rounded corner the gradient lags behind the value, and the bound needs it.
-        let is_lagging =
-            program.is_rounded() && value - own_bound > 30.0 * path.barrier && at_this_barrier < 12;
+        let is_lagging = program.is_rounded()
+            && value - own_bound - path.lift() > 30.0 * path.barrier
+            && at_this_barrier < 20;
         if !has_moved || at_this_barrier >= 30 || decrement < 1.0 && !is_lagging {
-            let lower = (0.12 * path.barrier).max(0.02 * wanted).min(path.barrier);
+            let lower = (if program.is_rounded() { 0.25 } else { 0.12 } * path.barrier)
+                .max(0.02 * wanted)
+                .min(path.barrier);
             stalls += usize::from(!has_moved || lower == path.barrier);
-            if program.is_rounded() {
+            // Once a corner's lift is small enough, sharpening it further only does harm.
+            let lift = path.lift();
+            if program.is_rounded() && (lift == 0.0 || lift > 0.7 * wanted) {
                 program.rounding *= lower / path.barrier;
                 path.point = path.point.refreshed(program, chain)?;
             }
@@ -184,7 +189,12 @@ impl Path<'_> {
         point.risk.value
             - self.chain.gap(&point.slacks, gradient)
             - unused.map(|(multiplier, room)| multiplier * room).sum::<f64>()
-            - (point.risk.lift + (point.on_premium + self.multipliers[0]) * point.premium.lift)
+            - self.lift()
+    }
+
+    fn lift(&self) -> f64 {
+        self.point.risk.lift
+            + (self.point.on_premium + self.multipliers[0]) * self.point.premium.lift
     }
 
     /// Newton's step, by Woodbury's identity. Without `is_full` it leaves out negative curvature.

@@ -120,7 +120,9 @@ impl<'a> Refinement<'a> {
         };
         let (mut named, mut shapes) = (
             Vec::new(),
-            Vec::from_iter(profile.named().into_iter().flat_map(|own| [own.tidy(0.02), own])),
+            Vec::from_iter(
+                profile.named().into_iter().flat_map(|own| [own.closed_up(), own.tidy(0.02), own]),
+            ),
         );
         shapes.dedup();
         for slopes in &shapes {

@@ -81,6 +81,17 @@ impl Slopes {
         self.combined(&window, 0.0, |_, slope, inside| slope * inside)
     }
 
+    /// Several whole layers as one of the same total width. Any other shape stays as it is.
+    pub(crate) fn closed_up(&self) -> Self {
+        let is_layered = self.0.len() > 3 && self.0.iter().all(|step| step.1.fract() == 0.0);
+        let start = self.reaching(0.0);
+        if is_layered {
+            Self::covering([(start, start + self.ceded(f64::INFINITY))])
+        } else {
+            self.clone()
+        }
+    }
+
     /// What this retains.
     pub(crate) fn opposite(&self) -> Self {
         Self(self.0.iter().map(|&(loss, slope)| (loss, 1.0 - slope)).collect())
@@ -88,13 +99,15 @@ impl Slopes {
 
     /// With the cover starting earlier, so that it pays `more`, or later if that is negative.
     pub(crate) fn raised(&self, more: f64) -> Self {
-        let mut steps = self.0.clone();
-        match steps.iter().position(|step| step.1 > 0.0) {
-            _ if more < 0.0 => return self.between(-more, f64::INFINITY),
-            Some(first) => steps[first].0 = (steps[first].0 - more / steps[first].1).max(0.0),
-            None => {}
+        if more <= 0.0 {
+            return if more < 0.0 { self.between(-more, f64::INFINITY) } else { self.clone() };
         }
-        Self(steps).tidy(0.0)
+        let steepest = self.0.iter().map(|step| step.1).fold(0.0, f64::max);
+        let Some(&(start, slope)) = self.0.iter().find(|step| step.1 > 0.3 * steepest) else {
+            return self.clone();
+        };
+        let window = Self::covering([((start - more / slope).max(0.0), start)]);
+        self.combined(&window, 0.0, |_, own, inside| if inside > 0.0 { slope } else { own })
     }
 
     pub(crate) fn contract(&self) -> Result<Arc<dyn Contract>> {

@@ -69,7 +69,8 @@ impl Simulation {
     /// with `solve`. `solution` is the answer on the claims as observed.
     pub fn bootstrap(
         &self,
-        (table, context): (&Table, &Context),
+        table: &Table,
+        context: &Context,
         solution: &Solution,
         resamples: u64,
         solve: impl Fn(&Problem) -> Result<Solution> + Sync,

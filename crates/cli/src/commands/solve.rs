@@ -75,9 +75,8 @@ pub(super) fn solve(given: &Solve, output: &mut Output<'_>) -> Result<()> {
     }
     let settings = simulation(&given.sampling, "resampling")?;
     let (problem, mut solution) = solved(&input, problem, name)?;
-    let resample = |count| {
-        settings.bootstrap((&input.table(), &input.context), &solution, count, solver(name)?)
-    };
+    let resample =
+        |count| settings.bootstrap(&input.table(), &input.context, &solution, count, solver(name)?);
     let bootstrap = given.bootstrap.map(resample).transpose()?;
     solution.evaluation.warnings.extend(bootstrap.iter().flat_map(|found| found.warnings.clone()));
     let (mut table, mut readable) = (solution.table(), text::solution(&problem, &solution));
