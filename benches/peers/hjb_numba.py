@@ -6,6 +6,7 @@ ruin probability to 1e-6 at surpluses of 2 and 15.
 
 import numba
 import numpy as np
+
 from common import report
 
 INCOME, RHO, RANGE = 1.5, 1.7, 15

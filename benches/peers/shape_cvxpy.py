@@ -8,8 +8,9 @@ from typing import Any
 
 import cvxpy
 import numpy as np
-from common import report
 from scipy import special
+
+from common import report
 
 COUNT = 100_000
 LOSSES = np.exp(special.ndtri(np.arange(1, COUNT + 1) * 0.6180339887498949 % 1))

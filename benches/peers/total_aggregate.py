@@ -3,6 +3,7 @@
 import warnings
 
 from aggregate import Aggregate
+
 from common import coarsest, report
 
 

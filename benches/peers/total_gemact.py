@@ -1,9 +1,10 @@
 """VaR and TVaR of Poisson(100) lognormal(0, 1.5) claims, on the coarsest grid that gives 1e-5."""
 
 import numpy as np
-from common import coarsest, report
 from gemact import Frequency, Severity
 from gemact.calculators import LossModelCalculator
+
+from common import coarsest, report
 
 FREQUENCY = Frequency(dist="poisson", par={"mu": 100})
 SEVERITY = Severity(dist="lognormal", par={"scale": 1.0, "shape": 1.5})

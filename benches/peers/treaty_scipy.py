@@ -1,9 +1,10 @@
 """Guerra and Centeno's optimal treaty: fixed Gauss nodes, Wright's omega and a 2-D root."""
 
 import numpy as np
-from common import coarsest, report
 from numpy.typing import NDArray
 from scipy import optimize, special
+
+from common import coarsest, report
 
 SHAPE, SCALE, LOADING, INCOME = 32 / 11, 21 / 11, 0.25, 1.2
 EDGES = np.array([0, 1, 2.5, 5, 8, 12, 18, 28, 45, 75, 110])

@@ -116,7 +116,8 @@ fn claims_file(scale: u32) -> Result<Work> {
     let file = tempfile::NamedTempFile::new().map_err(Error::invalid)?;
     let mut writer = BufWriter::new(file.as_file());
     writeln!(writer, "year,loss").map_err(Error::invalid)?;
-    scenarios(10_000_000 * scale)?
+    // The header is a row too.
+    scenarios(10_000_000 * scale - 1)?
         .try_for_each(|loss| writeln!(writer, "2024,{:.2}", 1e4 * loss))
         .map_err(Error::invalid)?;
     writer.into_inner().map_err(Error::invalid)?;

@@ -49,10 +49,6 @@ fn output(command: &mut Command) -> Result<String> {
     }
 }
 
-fn cargo(arguments: &[&str]) -> Result<String> {
-    output(Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into())).args(arguments))
-}
-
 fn lines<T: for<'a> Deserialize<'a>>(text: &str) -> Result<Vec<T>> {
     text.lines()
         .filter(|line| line.starts_with('{'))
@@ -121,15 +117,12 @@ pub fn run() -> Result<()> {
     let home = path("target/criterion");
     output(
         Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
-            .args(["bench", "--package", "cedent-benches"])
+            .args(["bench", "--package", "cedent-benches", "--target-dir", "target"])
             .env("CRITERION_HOME", &home),
     )?;
-    let measure = |arguments: &[&str]| {
-        cargo(
-            &[&["run", "--quiet", "--release", "--package", "cedent-benches", "--"], arguments]
-                .concat(),
-        )
-    };
+    // `cargo bench` has built it.
+    let measure =
+        |arguments: &[&str]| output(Command::new(path("target/release/measure")).args(arguments));
     let (mut ours, mut goals) = (BTreeMap::new(), Grid::new(["Task", "Time", "Goal"]));
     let mut larger =
         Grid::new(["Task", "Time", "Peak memory", "Time at 10 times the size", "Peak memory"]);

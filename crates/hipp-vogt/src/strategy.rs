@@ -57,7 +57,9 @@ pub fn optimal_strategy(problem: &Problem) -> Result<DynamicStrategy> {
             };
             let nodes = (0..=first.cells()).map(|node| node as f64 * first.step);
             let asked = problem.insurer().surplus().min(first.horizon());
-            errors.push(in_tail + nodes.chain([asked]).map(change).fold(0.0, f64::max));
+            // With a density the error falls at least fourfold with each halving.
+            let left = if terms.has_atoms() { 1.0 } else { 1.0 / 3.0 };
+            errors.push(in_tail + left * nodes.chain([asked]).map(change).fold(0.0, f64::max));
         }
         is_stuck = 5 * work
             > if terms.has_atoms() && errors[errors.len() - 1] < 1e-4 {
@@ -123,8 +125,8 @@ impl DynamicStrategy {
         self.decay
     }
 
-    /// The relative error of the probability of ruin: the greatest change that the last halving
-    /// made, plus an allowance for the summed tail.
+    /// The relative error of the probability of ruin: what further halvings would still change,
+    /// judged by the last one, plus an allowance for the summed tail.
     pub fn error_estimate(&self) -> f64 {
         self.error
     }

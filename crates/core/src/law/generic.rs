@@ -207,7 +207,12 @@ pub(super) fn along_losses(
     let start = from.max(outline.lower()).min(to);
     let (first, last) = (law.survival(start), law.survival(to));
     let middle = law.survival(start.midpoint(to));
-    let gentle = to - from <= from - outline.lower()
+    let is_straight_at_start = || {
+        let fall = |part: f64| first - law.survival(start + part * (to - start));
+        [1e-3, 1e-6, 1e-9].into_iter().all(|part| fall(part) <= 3.0 * part * (first - last))
+    };
+    let gentle = to.is_finite()
+        && (to - from <= from - outline.lower() || is_straight_at_start())
         && last >= 0.2 * first
         && (middle - first.midpoint(last)).abs() <= 0.25 * (first - last);
     // In a gentle layer, and before the support, no feature can hide between the nodes.
