@@ -23,8 +23,8 @@ fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
 fn commands_print_what_the_pages_show() {
     let (folder, mut count) = (Folder::default(), 0);
     for (file, page) in pages() {
-        for session in blocks(&page, "console").flat_map(|block| block.split("$ ").skip(1)) {
-            let mut lines = session.lines().map(str::trim).filter(|line| !line.is_empty());
+        for transcript in blocks(&page, "console").flat_map(|block| block.split("$ ").skip(1)) {
+            let mut lines = transcript.lines().map(str::trim).filter(|line| !line.is_empty());
             let command = lines
                 .next()
                 .unwrap()
@@ -39,7 +39,7 @@ fn commands_print_what_the_pages_show() {
             let words: Vec<String> = command.split(' ').skip(1).map(placed).collect();
             let run = Run::of(&words.iter().map(String::as_str).collect::<Vec<_>>());
             let printed = format!("{}{}", run.messages, run.results);
-            assert_eq!(run.status == 0, !session.contains("error: "), "{command}\n{printed}");
+            assert_eq!(run.status == 0, !transcript.contains("error: "), "{command}\n{printed}");
             for line in lines.filter(|line| *line != "...") {
                 assert!(
                     printed.contains(line),
