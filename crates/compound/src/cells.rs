@@ -3,7 +3,7 @@
 use cedent_core::{ClaimDistribution, Result};
 
 /// The two Gauss nodes lie this far from the middle of a cell.
-const NODE: f64 = 0.288_675_134_594_812_9;
+pub(crate) const NODE: f64 = 0.288_675_134_594_812_9;
 
 /// P(X > k × step) for the first `count` k, for a law on the grid that has the claim's first two
 /// moments. Its error is of fourth order in the step, and an atom on the grid stays as it is.

@@ -82,6 +82,16 @@ impl Levels {
         (if level == 0 { 0.0 } else { self.floor + reach / RATIO }, self.floor + reach)
     }
 
+    /// Amounts that cut each level up to `end` into equal parts.
+    pub(crate) fn divided(&self, parts: u32, end: f64) -> Vec<f64> {
+        let ranges = (0..LEVELS).map(|level| self.range(level)).take_while(|range| range.0 < end);
+        let cut = |(from, to): (f64, f64)| {
+            let step = (to.min(end) - from) / f64::from(parts);
+            (1..=parts).map(move |part| from + step * f64::from(part))
+        };
+        ranges.flat_map(cut).collect()
+    }
+
     fn lattice(&self, level: usize, halvings: u32) -> Result<Arc<Lattice>> {
         let step = self.coarsest_step(level);
         let is_tail = level > BODY && self.at_top(level - 1)? < 1e-3;

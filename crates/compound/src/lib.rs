@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod atoms;
+mod blocks;
 mod cells;
 mod count;
 mod exact;
@@ -11,6 +12,7 @@ mod sum;
 mod terms;
 mod total;
 mod transform;
+mod views;
 
 pub use frequencies::{Binomial, NegativeBinomial, Poisson};
 pub use sum::sum;

@@ -3,15 +3,17 @@
 use std::sync::{Arc, OnceLock};
 
 use cedent_core::{
-    ClaimDistribution, Discrete, Distortion, Error, Law, Outline, Parameter, Result, generic,
+    ClaimDistribution, Discrete, Distortion, Error, Law, Outline, Parameter, Result, Tail, generic,
 };
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::atoms::Known;
+use crate::blocks::Blocks;
 use crate::exact;
 use crate::levels::{Levels, RESOLVED};
 use crate::terms::Term;
+use crate::views::{Beyond, Settled};
 
 const PROBABILITY: Parameter = Parameter::number("probability", "").at_least(0.0).at_most(1.0);
 
@@ -22,6 +24,7 @@ pub(crate) struct Total {
     known: OnceLock<Arc<Known>>,
     outcomes: OnceLock<Option<Discrete>>,
     levels: OnceLock<Result<Levels>>,
+    blocks: OnceLock<Result<Option<Blocks>>>,
     fault: OnceLock<Error>,
 }
 
@@ -39,6 +42,7 @@ impl Total {
                 known: OnceLock::new(),
                 outcomes: OnceLock::new(),
                 levels: OnceLock::new(),
+                blocks: OnceLock::new(),
                 fault: OnceLock::new(),
             }),
         })
@@ -48,9 +52,26 @@ impl Total {
         self.known.get_or_init(|| Arc::new(Known::of(&self.terms)))
     }
 
+    pub(crate) fn tail(&self) -> Tail {
+        self.known().outline.tail()
+    }
+
     fn levels(&self) -> Result<&Levels> {
         let build = || Levels::new(self.terms.clone(), self.known().clone(), self.tolerance);
         self.levels.get_or_init(build).as_ref().map_err(Error::clone)
+    }
+
+    /// For claims with several atoms, whose sums the outline cannot list.
+    fn blocks(&self) -> Result<Option<&Blocks>> {
+        let build = || {
+            let atoms =
+                |term: &Term| term.claim.outline().atoms().iter().filter(|a| a.0 > 0.0).count();
+            if self.terms.iter().map(atoms).sum::<usize>() < 2 {
+                return Ok(None);
+            }
+            Blocks::new(self.levels()?, &self.known().outline).map(Some)
+        };
+        self.blocks.get_or_init(build).as_ref().map(Option::as_ref).map_err(Error::clone)
     }
 
     fn try_log_survival(&self, x: f64) -> Result<f64> {
@@ -86,39 +107,6 @@ impl Total {
             _ if x <= self.known().outline.lower() => Ok(Some(x)),
             _ => self.levels()?.limited_mean(x),
         }
-    }
-}
-
-/// The total with quantiles that are not refined one by one, for integrals over them.
-struct Settled<'a>(&'a Total);
-
-impl ClaimDistribution for Settled<'_> {
-    fn survival(&self, x: f64) -> f64 {
-        self.0.survival(x)
-    }
-
-    fn outline(&self) -> Outline {
-        self.0.outline()
-    }
-
-    fn log_survival(&self, x: f64) -> f64 {
-        self.0.log_survival(x)
-    }
-
-    fn quantile(&self, probability: f64) -> Result<f64> {
-        self.0.upper_quantile(1.0 - probability)
-    }
-
-    fn upper_quantile(&self, probability: f64) -> Result<f64> {
-        self.0.upper_quantile(probability)
-    }
-
-    fn tolerance(&self) -> f64 {
-        self.0.tolerance
-    }
-
-    fn fault(&self) -> Option<Error> {
-        self.0.fault()
     }
 }
 
@@ -198,7 +186,27 @@ impl ClaimDistribution for Total {
         {
             return Ok(high - low);
         }
-        generic::layer_moment(self, order, from, to)
+        let Some(blocks) = self.blocks()? else {
+            return generic::layer_moment(self, order, from, to);
+        };
+        let (start, end) = (blocks.range().0.clamp(from, to), blocks.range().1.clamp(from, to));
+        let power = |x: f64| (x - from).powi(order as i32);
+        if start == end {
+            return generic::layer_moment(self, order, from, to);
+        }
+        let parts: Vec<f64> = (1..8).map(|i| start + (end - start) * f64::from(i) / 8.0).collect();
+        let mut moment = power(start) * (1.0 - self.survival(start));
+        let add = |x, weight| moment += weight * power(x);
+        let above = blocks.visit(self.levels()?, ((start, end), &parts), add)?;
+        moment += above * power(end);
+        // The binomial theorem carries what lies beyond the blocks back to `from`.
+        let mut ways = 1.0;
+        for k in (1..=order).filter(|_| end < to) {
+            ways *= f64::from(order + 1 - k) / f64::from(k);
+            let beyond = generic::layer_moment(self, k, end, to)?;
+            moment += ways * (end - from).powi((order - k) as i32) * beyond;
+        }
+        Ok(moment.max(0.0))
     }
 
     fn expect_many(
@@ -207,10 +215,29 @@ impl ClaimDistribution for Total {
         kinks: &[f64],
         results: &mut [f64],
     ) -> Result<()> {
-        match self.as_discrete() {
-            Some(outcomes) => outcomes.expect_many(f, kinks, results),
-            None => generic::expect_many(&Settled(self), f, kinks, results),
+        if let Some(outcomes) = self.as_discrete() {
+            return outcomes.expect_many(f, kinks, results);
         }
+        let Some(blocks) = self.blocks()? else {
+            return generic::expect_many(&Settled(self), f, kinks, results);
+        };
+        let (start, end) = blocks.range();
+        results.fill(0.0);
+        if self.survival(end) > 0.0 {
+            generic::expect_many(&Beyond(self, end), f, kinks, results)?;
+            results.iter_mut().for_each(|sum| *sum *= self.survival(end));
+        }
+        let mut values = vec![0.0; results.len()];
+        let mut add = |x: f64, weight: f64| {
+            if weight != 0.0 {
+                f(x, &mut values);
+                // A weight may be negative, but an infinite value keeps its sign.
+                let term = |value: f64| if value.is_infinite() { value } else { weight * value };
+                results.iter_mut().zip(&values).for_each(|(sum, &value)| *sum += term(value));
+            }
+        };
+        add(start, 1.0 - self.survival(start));
+        blocks.visit(self.levels()?, ((start, end), kinks), add).map(drop)
     }
 
     fn distorted_layer(&self, distortion: &dyn Distortion, from: f64, to: f64) -> Result<f64> {
@@ -222,7 +249,15 @@ impl ClaimDistribution for Total {
         if let Some(outcomes) = self.as_discrete() {
             return outcomes.distorted_layer(distortion, from, to);
         }
-        let whole = generic::distorted_layer(self, distortion, from, to)?;
+        let whole = match self.blocks()? {
+            Some(blocks) if distortion.tail_probability().is_none() => {
+                let (start, end) = blocks.range();
+                (start.clamp(from, to) - from) * distortion.weight(1.0)
+                    + blocks.distorted(self.levels()?, distortion, (from, to))?
+                    + generic::distorted_layer(self, distortion, end.clamp(from, to), to)?
+            }
+            _ => generic::distorted_layer(self, distortion, from, to)?,
+        };
         let is_far = whole.is_finite() && distortion.weight(RESOLVED) > 1e-2 * self.tolerance;
         if is_far && distortion.tail_probability().is_none() && self.survival(to) < RESOLVED {
             let edge = self.levels()?.edge()?;

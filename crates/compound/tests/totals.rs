@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cedent_compound::{Binomial, NegativeBinomial, Poisson, sum};
-use cedent_contracts::StopLoss;
+use cedent_contracts::{ChangeLoss, StopLoss};
 use cedent_core::{
     ClaimDistribution, Contract, Discrete, ErrorKind, Frequency, Law, Result, TailWeight,
 };
@@ -132,5 +132,43 @@ fn what_is_out_of_reach_is_refused() -> Result<()> {
     assert_eq!(total.quantile(1.0 - 1e-12).unwrap_err().kind(), ErrorKind::NotReached);
     let far = total.distorted_mean(&|s: f64| s.powf(0.05));
     assert_eq!(far.unwrap_err().kind(), ErrorKind::NotReached);
+    Ok(())
+}
+
+/// Whole amounts too large for one grid, so that the total has steps that no outline lists.
+#[test]
+fn integrals_over_a_total_of_few_observed_claims_match_panjer_s_recursion() -> Result<()> {
+    let six = vec![141, 2440, 3200, 4802, 11_800, 16_000];
+    let thirty: Vec<usize> = (1..=30).map(|i| 97 + 59 * i * i + 7 * (i % 4)).collect();
+    for (sizes, mean) in [(&six, 2.0), (&six, 6.0), (&thirty, 0.3), (&thirty, 2.5)] {
+        let mut masses = vec![f64::exp(-mean)];
+        for n in 1..1_000_000 {
+            let terms = sizes.iter().filter(|&&k| k <= n).map(|&k| k as f64 * masses[n - k]);
+            masses.push(mean / (n * sizes.len()) as f64 * terms.sum::<f64>());
+        }
+        let amounts = (0..masses.len()).map(|n| n as f64).collect();
+        let exact: Law = Arc::new(Discrete::weighted(amounts, masses)?);
+        let claims =
+            Discrete::weighted(sizes.iter().map(|&k| k as f64).collect(), vec![1.0; sizes.len()])?;
+        let total = Poisson::new(mean)?.total(Arc::new(claims))?;
+        assert!(total.as_discrete().is_none());
+        let contract: Arc<dyn Contract> = Arc::new(ChangeLoss::new(17_015.5, 0.8)?);
+        let figures = |law: &Law| -> Result<_> {
+            let (ceded, retained) = (contract.ceded_law(law)?, contract.retained_law(law)?);
+            Ok([
+                ceded.variance()?,
+                retained.variance()?,
+                retained.cumulant(5e-5)?,
+                ceded.tilted_mean(1e-5)?,
+                law.layer_moment(3, 3000.0, 9000.0)?,
+                law.expect(&|x| (1e3 + x).ln(), &[])?,
+                law.distorted_mean(&|s: f64| s.powf(0.7))?,
+                ceded.distorted_mean(&|s: f64| s * (2.0 - s))?,
+            ])
+        };
+        for (ours, exact) in figures(&total)?.into_iter().zip(figures(&exact)?) {
+            close(ours, exact, 1e-6);
+        }
+    }
     Ok(())
 }

@@ -6,10 +6,13 @@ use gauss_quad::legendre::GaussLegendre;
 use crate::Failure;
 
 const MOST_SPLITS: usize = 1500;
-/// The estimate is that of the coarser rule, so one that stalls this close is accepted.
-const STALL_MARGIN: f64 = 1e3;
 
 static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(10));
+
+/// The estimate is that of the coarser rule, so one that stalls this close is accepted.
+fn when_stalled(tolerance: f64) -> f64 {
+    (1e3 * tolerance).min(1e-8).max(10.0 * tolerance)
+}
 
 /// The `(node, weight)` pairs of the Gauss-Legendre rule on [0, 1], in ascending order.
 pub fn gauss_legendre(points: usize) -> Vec<(f64, f64)> {
@@ -76,7 +79,7 @@ impl Integral {
         if let (Some(limit), Some(&start)) = (self.tail, self.cuts.last())
             && !panels.march(start, limit)?
         {
-            panels.extrapolate(start, limit, results, self.tolerance * STALL_MARGIN)?;
+            panels.extrapolate(start, limit, results, when_stalled(self.tolerance))?;
         }
         panels.refine(self.tolerance)?;
         for part in &panels.parts {
@@ -209,7 +212,7 @@ impl<'a> Panels<'a> {
                 }
             }
             let allowed =
-                if splits < MOST_SPLITS / 10 { tolerance } else { tolerance * STALL_MARGIN };
+                if splits < MOST_SPLITS / 10 { tolerance } else { when_stalled(tolerance) };
             if errors.iter().all(|&error| error <= allowed) {
                 return Ok(());
             }

@@ -30,6 +30,16 @@ pub fn exponential_moments(law: &(impl ClaimDistribution + ?Sized), t: f64) -> R
         return Ok((t * lower, lower));
     }
     let (peak, height, cuts) = peak(law, &outline, t)?;
+    if law.tolerance() > 0.0 {
+        // A computed survival function may have steps that its outline does not list.
+        let terms = |x: f64, values: &mut [f64]| {
+            let exponent = (t * (x - lower) - height).min(700.0);
+            values.copy_from_slice(&[exponent.exp(), exponent.exp_m1(), x * exponent.exp()]);
+        };
+        law.expect_many(&terms, &cuts, &mut sums)?;
+        let log = if height == 0.0 { sums[1].ln_1p() } else { height + sums[0].ln() };
+        return Ok((t * lower + log, sums[2] / sums[0]));
+    }
     let terms = |x: f64, excess: f64, values: &mut [f64]| {
         let term = (t * excess + law.log_survival(x) - height).exp();
         values.copy_from_slice(&[term, term * excess]);

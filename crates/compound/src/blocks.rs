@@ -1,0 +1,124 @@
+//! Integrals over a total whose survival function is a staircase.
+//!
+//! Sums of observed claims put thousands of small atoms between the nodes of any quadrature rule.
+//! Limited means have no steps, so these integrals are sums over narrow blocks of them.
+
+use cedent_core::{Distortion, Error, Outline, Result};
+
+use crate::cells::NODE;
+use crate::levels::Levels;
+
+const PER_LEVEL: u32 = 2048;
+
+#[derive(Debug, Clone, Copy)]
+struct End {
+    at: f64,
+    survival: f64,
+    limited_mean: f64,
+}
+
+impl End {
+    fn new(levels: &Levels, at: f64) -> Result<Self> {
+        match (levels.resolved(at)?, levels.limited_mean(at)?) {
+            (Some(survival), Some(limited_mean)) => Ok(Self { at, survival, limited_mean }),
+            _ => Err(Error::not_reached(format!("the period's total is not resolved at {at:e}"))),
+        }
+    }
+
+    /// The mean of the survival function up to `next`.
+    fn mean_survival(self, next: Self) -> f64 {
+        let width = next.at - self.at;
+        // In a sliver the difference of limited means is all rounding.
+        if width < 1e-7 * next.at {
+            return self.survival;
+        }
+        ((next.limited_mean - self.limited_mean) / width).clamp(0.0, 1.0)
+    }
+}
+
+/// The blocks from the least total to the last that is resolved.
+#[derive(Debug)]
+pub(crate) struct Blocks(Vec<End>);
+
+impl Blocks {
+    pub(crate) fn new(levels: &Levels, outline: &Outline) -> Result<Self> {
+        let range = outline.lower()..levels.edge()?.at.min(outline.upper());
+        let mut cuts = levels.divided(PER_LEVEL, range.end);
+        for &(at, mass) in outline.atoms().iter().filter(|atom| range.contains(&atom.0)) {
+            if mass > 1e-3 * End::new(levels, at)?.survival {
+                cuts.push(at);
+            }
+        }
+        cuts.retain(|at| range.contains(at));
+        cuts.extend([range.start, range.end]);
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
+        let mut ends: Vec<End> =
+            cuts.into_iter().map(|at| End::new(levels, at)).collect::<Result<_>>()?;
+        ends[0].limited_mean = range.start;
+        // Where no total lies, one block does for many.
+        let first = ends[0].survival;
+        let empty = ends.iter().take_while(|end| (end.survival - first).abs() < 1e-13 * first);
+        ends.drain(1..empty.count().saturating_sub(1).max(1));
+        Ok(Self(ends))
+    }
+
+    /// The least and the greatest total that the blocks hold.
+    pub(crate) fn range(&self) -> (f64, f64) {
+        (self.0[0].at, self.0[self.0.len() - 1].at)
+    }
+
+    /// The ends of the blocks within a layer, cut again at `kinks`.
+    fn within(&self, levels: &Levels, layer: (f64, f64), kinks: &[f64]) -> Result<Vec<End>> {
+        let (least, most) = self.range();
+        let (from, to) = (layer.0.clamp(least, most), layer.1.clamp(least, most));
+        let first = self.0.partition_point(|end| end.at < from);
+        let mut ends: Vec<End> =
+            self.0[first..].iter().take_while(|end| end.at <= to).copied().collect();
+        for &at in kinks.iter().chain(&[from, to]).filter(|at| (from..=to).contains(at)) {
+            ends.push(End::new(levels, at)?);
+        }
+        ends.sort_by(|a, b| a.at.total_cmp(&b.at));
+        ends.dedup_by_key(|end| end.at);
+        Ok(ends)
+    }
+
+    /// Two amounts in each block of a layer, with weights that keep its probability and mean.
+    /// Returns the probability above the last block.
+    pub(crate) fn visit(
+        &self,
+        levels: &Levels,
+        (layer, kinks): ((f64, f64), &[f64]),
+        mut each: impl FnMut(f64, f64),
+    ) -> Result<f64> {
+        let ends = self.within(levels, layer, kinks)?;
+        for pair in ends.windows(2) {
+            let (start, end) = (pair[0], pair[1]);
+            let mass = start.survival - end.survival;
+            let lean = (start.mean_survival(end) - end.survival - 0.5 * mass) / (2.0 * NODE);
+            each(start.at + (0.5 - NODE) * (end.at - start.at), 0.5 * mass - lean);
+            each(start.at + (0.5 + NODE) * (end.at - start.at), 0.5 * mass + lean);
+        }
+        Ok(ends[ends.len() - 1].survival)
+    }
+
+    /// The integral of the distorted survival function over the part of a layer that they hold.
+    pub(crate) fn distorted(
+        &self,
+        levels: &Levels,
+        distortion: &dyn Distortion,
+        layer: (f64, f64),
+    ) -> Result<f64> {
+        let kinks = distortion.kinks().into_iter().map(|above| levels.upper_quantile(above));
+        let ends = self.within(levels, layer, &kinks.collect::<Result<Vec<_>>>()?)?;
+        let area = |pair: &[End]| {
+            // Two values with the spread of a straight survival function, or none of a level one.
+            let mean = pair[0].mean_survival(pair[1]);
+            let spread = (pair[0].survival - mean) * (mean - pair[1].survival) / 3.0;
+            let apart = spread.max(0.0).sqrt().min(mean.min(1.0 - mean));
+            let weight = distortion.weight(mean - apart).midpoint(distortion.weight(mean + apart));
+            (pair[1].at - pair[0].at) * weight
+        };
+        Ok(ends.windows(2).map(area).sum())
+    }
+}
