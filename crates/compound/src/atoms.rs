@@ -16,6 +16,8 @@ pub(crate) struct Known {
     pub(crate) anchor: Option<f64>,
     /// The total and probability of two or more claims, all at the anchor.
     pub(crate) multiples: Vec<(f64, f64)>,
+    /// Before each of them and after the last: the probability from there on, and the mean so far.
+    sums: Vec<(f64, f64)>,
     pub(crate) outline: Outline,
 }
 
@@ -61,25 +63,35 @@ impl Known {
         let outline = Outline::new(terms::lower(terms), terms::tail(terms))
             .with_atoms(atoms.into_iter().chain(multiples.iter().copied()))
             .with_kinks(kinks);
-        Self { lone, anchor: heaviest.map(|atom| atom.1).or(end), multiples, outline }
+        let mut sums = vec![(0.0, 0.0); multiples.len() + 1];
+        for (i, j) in (0..multiples.len()).zip((0..multiples.len()).rev()) {
+            sums[i + 1].1 = sums[i].1 + multiples[i].0 * multiples[i].1;
+            sums[j].0 = sums[j + 1].0 + multiples[j].1;
+        }
+        Self { lone, anchor: heaviest.map(|atom| atom.1).or(end), multiples, sums, outline }
     }
 
     fn lone_claims<'a>(&'a self, terms: &'a [Term]) -> impl Iterator<Item = (f64, &'a Term)> {
         self.lone.iter().copied().zip(terms).filter(|part| part.0 > 0.0)
     }
 
+    /// The multiples' probability above x, and their mean up to it.
+    fn multiples_at(&self, x: f64, are_counted: bool) -> (f64, f64) {
+        let place = || self.multiples.partition_point(|atom| atom.0 <= x);
+        if are_counted { self.sums[place()] } else { (0.0, 0.0) }
+    }
+
     /// This part's probability above x, with or without the multiples.
     pub(crate) fn survival(&self, terms: &[Term], x: f64, with_multiples: bool) -> f64 {
         let lone = self.lone_claims(terms).map(|(weight, term)| weight * term.claim.survival(x));
-        let above = self.multiples.iter().filter(|atom| with_multiples && atom.0 > x);
-        lone.chain(above.map(|atom| atom.1)).sum()
+        lone.sum::<f64>() + self.multiples_at(x, with_multiples).0
     }
 
     /// The integral of that from 0 to x.
     pub(crate) fn limited_mean(&self, terms: &[Term], x: f64, with_multiples: bool) -> Result<f64> {
         let lone =
             self.lone_claims(terms).map(|(weight, term)| Ok(weight * term.claim.limited_mean(x)?));
-        let multiples = self.multiples.iter().filter(|_| with_multiples);
-        lone.chain(multiples.map(|atom| Ok(atom.1 * atom.0.min(x)))).sum()
+        let (above, below) = self.multiples_at(x, with_multiples);
+        Ok(lone.sum::<Result<f64>>()? + above * x + below)
     }
 }

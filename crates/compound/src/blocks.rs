@@ -1,14 +1,12 @@
-//! Integrals over a total whose survival function is a staircase.
+//! Integrals over a total, as sums over narrow blocks.
 //!
 //! Sums of observed claims put thousands of small atoms between the nodes of any quadrature rule.
-//! Limited means have no steps, so these integrals are sums over narrow blocks of them.
+//! Limited means have no steps, so the blocks take their weights from those.
 
 use cedent_core::{Distortion, Error, Outline, Result};
 
 use crate::cells::NODE;
 use crate::levels::Levels;
-
-const PER_LEVEL: u32 = 2048;
 
 #[derive(Debug, Clone, Copy)]
 struct End {
@@ -41,10 +39,17 @@ impl End {
 pub(crate) struct Blocks(Vec<End>);
 
 impl Blocks {
-    pub(crate) fn new(levels: &Levels, outline: &Outline) -> Result<Self> {
+    pub(crate) fn new(
+        levels: &Levels,
+        (outline, at_start): (&Outline, f64),
+        per_level: u32,
+    ) -> Result<Self> {
         let range = outline.lower()..levels.edge()?.at.min(outline.upper());
-        let mut cuts = levels.divided(PER_LEVEL, range.end);
-        for &(at, mass) in outline.atoms().iter().filter(|atom| range.contains(&atom.0)) {
+        let mut cuts = levels.divided(per_level, range.end, at_start)?;
+        cuts.extend(outline.kinks());
+        for &(at, mass) in
+            outline.atoms().iter().filter(|atom| atom.0 > range.start && atom.0 < range.end)
+        {
             if mass > 1e-3 * End::new(levels, at)?.survival {
                 cuts.push(at);
             }
@@ -53,14 +58,9 @@ impl Blocks {
         cuts.extend([range.start, range.end]);
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
-        let mut ends: Vec<End> =
-            cuts.into_iter().map(|at| End::new(levels, at)).collect::<Result<_>>()?;
-        ends[0].limited_mean = range.start;
-        // Where no total lies, one block does for many.
-        let first = ends[0].survival;
-        let empty = ends.iter().take_while(|end| (end.survival - first).abs() < 1e-13 * first);
-        ends.drain(1..empty.count().saturating_sub(1).max(1));
-        Ok(Self(ends))
+        let first = End { at: range.start, survival: at_start, limited_mean: range.start };
+        let others = cuts.into_iter().skip(1).map(|at| End::new(levels, at));
+        Ok(Self([Ok(first)].into_iter().chain(others).collect::<Result<_>>()?))
     }
 
     /// The least and the greatest total that the blocks hold.
@@ -75,7 +75,9 @@ impl Blocks {
         let first = self.0.partition_point(|end| end.at < from);
         let mut ends: Vec<End> =
             self.0[first..].iter().take_while(|end| end.at <= to).copied().collect();
-        for &at in kinks.iter().chain(&[from, to]).filter(|at| (from..=to).contains(at)) {
+        for &at in
+            kinks.iter().chain(&[from, to]).filter(|&&at| at > least && at >= from && at <= to)
+        {
             ends.push(End::new(levels, at)?);
         }
         ends.sort_by(|a, b| a.at.total_cmp(&b.at));
@@ -100,6 +102,22 @@ impl Blocks {
             each(start.at + (0.5 + NODE) * (end.at - start.at), 0.5 * mass + lean);
         }
         Ok(ends[ends.len() - 1].survival)
+    }
+
+    /// The moment about `from` of the total, kept between `start` and `end`.
+    pub(crate) fn moment(
+        &self,
+        levels: &Levels,
+        order: u32,
+        from: f64,
+        (start, end): (f64, f64),
+    ) -> Result<f64> {
+        let power = |x: f64| (x - from).powi(order as i32);
+        let parts: Vec<f64> = (1..8).map(|i| start + (end - start) * f64::from(i) / 8.0).collect();
+        let mut moment = 0.0;
+        let add = |x, weight| moment += weight * (power(x) - power(start));
+        let above = self.visit(levels, ((start, end), &parts), add)?;
+        Ok(power(start) + moment + above * (power(end) - power(start)))
     }
 
     /// The integral of the distorted survival function over the part of a layer that they hold.

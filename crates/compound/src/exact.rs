@@ -2,6 +2,7 @@
 
 use cedent_core::{Discrete, Result};
 
+use crate::COARSE;
 use crate::levels::MOST_CELLS;
 use crate::terms::{Body, Term};
 use crate::transform::{Window, total_survival};
@@ -12,15 +13,16 @@ type Outcomes = Vec<(f64, f64)>;
 const MOST_PRODUCTS: f64 = 2e5;
 const NEGLIGIBLE: f64 = 1e-22;
 
-pub(crate) fn outcomes(terms: &[Term]) -> Result<Option<Discrete>> {
+pub(crate) fn outcomes(terms: &[Term], tolerance: f64) -> Result<Option<Discrete>> {
     let is_discrete = |term: &Term| term.claim.as_discrete().is_some();
     if !terms.iter().all(is_discrete) {
         return Ok(None);
     }
     let claims: Vec<Outcomes> =
         terms.iter().map(|term| term.claim.outline().atoms().to_vec()).collect();
-    let found = match listed(terms, &claims) {
-        None => on_common_unit(terms, &claims)?,
+    let effort = if tolerance < COARSE { 1.0 } else { 0.01 };
+    let found = match listed(terms, &claims, effort * MOST_PRODUCTS) {
+        None => on_common_unit(terms, &claims, effort * (MOST_CELLS / 8) as f64)?,
         listed => listed,
     };
     found.map(|all| all.into_iter().unzip()).map(|(x, p)| Discrete::weighted(x, p)).transpose()
@@ -37,12 +39,13 @@ fn merged(mut outcomes: Outcomes) -> Outcomes {
 }
 
 /// Every total by direct convolution.
-fn listed(terms: &[Term], claims: &[Outcomes]) -> Option<Outcomes> {
-    let mut left = MOST_PRODUCTS;
+fn listed(terms: &[Term], claims: &[Outcomes], mut left: f64) -> Option<Outcomes> {
     // `repeats` more convolutions at least as large are to come.
     let mut convolve = |a: &Outcomes, b: &Outcomes, repeats: f64| {
         let products = (a.len() * b.len()) as f64;
         left -= products;
+        // The longer list runs within the shorter, which leaves the sort few runs to merge.
+        let (a, b) = if a.len() < b.len() { (a, b) } else { (b, a) };
         let pairs = a.iter().flat_map(|a| b.iter().map(move |b| (a.0 + b.0, a.1 * b.1)));
         (left >= products * repeats).then(|| merged(pairs.filter(|pair| pair.1 > 1e-200).collect()))
     };
@@ -54,15 +57,12 @@ fn listed(terms: &[Term], claims: &[Outcomes]) -> Option<Outcomes> {
         let expected = term.count.mean() * positive;
         let (mut sum, mut mixed) =
             (vec![(0.0, 1.0)], vec![(0.0, term.count.log_none(positive).exp())]);
-        for k in (1..).map(f64::from) {
-            let chance = (term.count.log_coefficient(k, positive) + k * positive.ln()).exp();
-            if k > expected && chance < NEGLIGIBLE * expected.min(1.0) {
-                break;
-            }
-            if k > 2000.0 {
-                return None;
-            }
-            sum = convolve(&sum, &sizes, (expected + 8.0).min(term.count.most()) - k)?;
+        let chance = |k: f64| (term.count.log_coefficient(k, positive) + k * positive.ln()).exp();
+        let is_spent = |&k: &f64| k > expected && chance(k) < NEGLIGIBLE * expected.min(1.0);
+        let end = (expected.min(2001.0) as u32 + 1..=2001).map(f64::from).find(is_spent)?;
+        for k in (1..end as u32).map(f64::from) {
+            let chance = chance(k);
+            sum = convolve(&sum, &sizes, end - 1.0 - k)?;
             mixed.extend(sum.iter().map(|&(x, p)| (x, p * chance)));
         }
         total = convolve(&total, &merged(mixed), 0.0)?;
@@ -88,9 +88,8 @@ fn common_unit(claims: &[Outcomes], least: f64) -> Option<f64> {
 }
 
 /// The total by one FFT on the claims' own grid.
-fn on_common_unit(terms: &[Term], claims: &[Outcomes]) -> Result<Option<Outcomes>> {
+fn on_common_unit(terms: &[Term], claims: &[Outcomes], most: f64) -> Result<Option<Outcomes>> {
     let Body { floor, top } = Body::of(terms)?;
-    let most = (MOST_CELLS / 8) as f64;
     let Some(unit) = common_unit(claims, (top - floor) / most) else { return Ok(None) };
     // Chernoff's bound on where the probability above falls below 1e-18.
     let mut end = f64::INFINITY;

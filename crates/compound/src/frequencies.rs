@@ -8,7 +8,7 @@ use cedent_core::{Error, Frequency, Law, Parameter, Result, register};
 use crate::count::Count;
 use crate::terms::Term;
 use crate::total::Total;
-use crate::{DEFAULT_TOLERANCE, TOLERANCE};
+use crate::{COARSE, DEFAULT_TOLERANCE, TOLERANCE};
 
 const MEAN: Parameter =
     Parameter::number("mean", "Expected claims a period; left out, from the claims' dates")
@@ -52,6 +52,10 @@ macro_rules! frequencies {
 
             fn total(&self, claim: Law) -> Result<Law> {
                 Total::law(vec![Term { count: self.count, claim }], self.tolerance)
+            }
+
+            fn coarser(&self) -> Option<Arc<dyn Frequency>> {
+                (self.tolerance < COARSE).then(|| Arc::new(Self { tolerance: COARSE, ..*self }) as _)
             }
 
             fn is_poisson(&self) -> bool {

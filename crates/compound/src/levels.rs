@@ -22,6 +22,14 @@ pub(crate) const RESOLVED: f64 = 1e-10;
 /// Two grids, of which the second has half the step.
 type Pair = [Arc<Lattice>; 2];
 
+/// The grids on which a level's tail means agree, and the survival at the ends of its range.
+#[derive(Debug)]
+struct Settled {
+    pair: Pair,
+    at_bottom: f64,
+    at_top: f64,
+}
+
 /// Where the grids end, and how the survival function goes on from there.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Edge {
@@ -39,11 +47,11 @@ pub(crate) struct Levels {
     known: Arc<Known>,
     tolerance: f64,
     floor: f64,
-    /// The coarsest grid of the body's level.
-    step: f64,
+    /// The coarsest grid of each level.
+    steps: Vec<f64>,
     cells: usize,
     least: f64,
-    settled: Vec<OnceLock<Result<Pair>>>,
+    settled: Vec<OnceLock<Result<Settled>>>,
     /// The finest grids that a quantile has asked for.
     refined: Mutex<Vec<(usize, Pair)>>,
     edge: OnceLock<Result<Edge>>,
@@ -63,7 +71,11 @@ impl Levels {
             known,
             tolerance,
             floor,
-            step,
+            steps: std::iter::successors(Some(step / RATIO.powi(BODY as i32)), |step| {
+                Some(RATIO * step)
+            })
+            .take(LEVELS)
+            .collect(),
             cells,
             least: RESOLVED * positive,
             settled: (0..LEVELS).map(|_| OnceLock::new()).collect(),
@@ -72,28 +84,31 @@ impl Levels {
         })
     }
 
-    fn coarsest_step(&self, level: usize) -> f64 {
-        self.step * RATIO.powi(level as i32 - BODY as i32)
-    }
-
     /// The amounts that a level answers for. Its grid goes a little further.
     fn range(&self, level: usize) -> (f64, f64) {
-        let reach = self.coarsest_step(level) * (self.cells - 6) as f64;
+        let reach = self.steps[level] * (self.cells - 6) as f64;
         (if level == 0 { 0.0 } else { self.floor + reach / RATIO }, self.floor + reach)
     }
 
-    /// Amounts that cut each level up to `end` into equal parts.
-    pub(crate) fn divided(&self, parts: u32, end: f64) -> Vec<f64> {
-        let ranges = (0..LEVELS).map(|level| self.range(level)).take_while(|range| range.0 < end);
-        let cut = |(from, to): (f64, f64)| {
+    /// Amounts that cut each level up to `end` into equal parts. Low levels with little
+    /// probability get fewer, and those with none get none.
+    pub(crate) fn divided(&self, parts: u32, end: f64, at_start: f64) -> Result<Vec<f64>> {
+        let mut cuts = Vec::new();
+        for level in (0..LEVELS).rev().filter(|&level| self.range(level).0 < end) {
+            let ((from, to), grids) = (self.range(level), self.settled(level)?);
+            let is_slight = level < BODY && at_start - grids.at_top < 1e-3 * at_start;
+            let parts = if is_slight { parts.div_ceil(16) } else { parts };
             let step = (to.min(end) - from) / f64::from(parts);
-            (1..=parts).map(move |part| from + step * f64::from(part))
-        };
-        ranges.flat_map(cut).collect()
+            cuts.extend((0..parts).map(|part| from + step * f64::from(part)));
+            if at_start - grids.at_bottom < 1e-9 * at_start {
+                break;
+            }
+        }
+        Ok(cuts)
     }
 
     fn lattice(&self, level: usize, halvings: u32) -> Result<Arc<Lattice>> {
-        let step = self.coarsest_step(level);
+        let step = self.steps[level];
         let is_tail = level > BODY && self.at_top(level - 1)? < 1e-3;
         let window = Window {
             first: ((self.floor / step) as usize) << halvings,
@@ -116,7 +131,7 @@ impl Levels {
         )?))
     }
 
-    fn settled(&self, level: usize) -> Result<&Pair> {
+    fn settled(&self, level: usize) -> Result<&Settled> {
         let settle = || {
             let (mut coarse, range) = (self.lattice(level, 0)?, self.range(level));
             // On the lowest level, the amounts next to zero are too small to matter.
@@ -126,7 +141,9 @@ impl Levels {
                 let fine = self.lattice(level, halvings)?;
                 let exact = |x| self.known.survival(&self.terms, x, true);
                 if fine.agrees_with(&coarse, range, self.tolerance, exact) {
-                    return Ok([coarse, fine]);
+                    let (bottom, top) = self.range(level);
+                    let [at_bottom, at_top] = [bottom, top].map(|x| self.survival_on(&fine, x));
+                    return Ok(Settled { pair: [coarse, fine], at_bottom, at_top });
                 }
                 (coarse, halvings) = (fine, halvings + 1);
             }
@@ -140,7 +157,7 @@ impl Levels {
     }
 
     fn at_top(&self, level: usize) -> Result<f64> {
-        Ok(self.survival_on(&self.settled(level)?[1], self.range(level).1))
+        Ok(self.settled(level)?.at_top)
     }
 
     /// The grid for x, unless x lies beyond the resolved probabilities.
@@ -149,7 +166,7 @@ impl Levels {
         while x <= self.range(level).0 && level > 0 {
             // Lower levels add nothing where there is hardly any probability.
             if self.known.lone.iter().all(|&weight| weight == 0.0)
-                && self.survival_on(&self.settled(level)?[1], self.range(level).0) > 1.0 - 1e-9
+                && self.settled(level)?.at_bottom > 1.0 - 1e-9
             {
                 break;
             }
@@ -161,7 +178,7 @@ impl Levels {
             }
             level += 1;
         }
-        Ok(Some(&self.settled(level)?[1]))
+        Ok(Some(&self.settled(level)?.pair[1]))
     }
 
     /// The survival function at x, unless x lies beyond the edge.
@@ -186,8 +203,7 @@ impl Levels {
             level += 1;
         }
         while (1..=BODY).contains(&level)
-            && self.survival_on(&self.settled(level)?[1], self.range(level).0)
-                <= probability.min(1.0 - 1e-9)
+            && self.settled(level)?.at_bottom <= probability.min(1.0 - 1e-9)
         {
             level -= 1;
         }
@@ -213,13 +229,16 @@ impl Levels {
     pub(crate) fn upper_quantile(&self, probability: f64) -> Result<f64> {
         if probability >= self.least {
             let level = self.level_of(probability)?;
-            return self.invert(&self.settled(level)?[1], level, probability);
+            return self.invert(&self.settled(level)?.pair[1], level, probability);
         }
         let edge = self.edge()?;
         let miss = |x: f64| Ok::<_, Error>(probability.ln() - self.continuation(edge, x));
         match self.known.outline.upper().min(1e300) {
             end if miss(end)? <= 0.0 => Ok(self.known.outline.upper()),
             _ if miss(edge.at)? >= 0.0 => Ok(edge.at),
+            _ if !matches!(self.known.outline.tail(), Tail::Heavy(_)) => {
+                Ok(edge.at - miss(edge.at)? / edge.slope)
+            }
             _ => Ok(edge.at
                 + cedent_numerics::find_positive_root(|step| miss(edge.at + step), edge.at)?),
         }
@@ -231,7 +250,7 @@ impl Levels {
         let mut refined = self.refined.lock().unwrap_or_else(PoisonError::into_inner);
         let stored =
             refined.iter().rev().find(|entry| entry.0 == level).map(|entry| entry.1.clone());
-        let mut pair = stored.unwrap_or(self.settled(level)?.clone());
+        let mut pair = stored.unwrap_or(self.settled(level)?.pair.clone());
         loop {
             let [rough, fine] = [0, 1].map(|i| self.invert(&pair[i], level, probability));
             let (rough, fine) = (rough?, fine?);

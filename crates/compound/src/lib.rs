@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod atoms;
+mod beyond;
 mod blocks;
 mod cells;
 mod count;
@@ -12,7 +13,6 @@ mod sum;
 mod terms;
 mod total;
 mod transform;
-mod views;
 
 pub use frequencies::{Binomial, NegativeBinomial, Poisson};
 pub use sum::sum;
@@ -20,6 +20,8 @@ pub use sum::sum;
 use cedent_core::Parameter;
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
+/// A tolerance from which on speed counts for more than exact outcomes.
+const COARSE: f64 = 1e-3;
 const TOLERANCE: Parameter =
     Parameter::number("tolerance", "Relative error allowed in the total's quantiles")
         .at_least(1e-10)

@@ -8,12 +8,13 @@ use cedent_core::{
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::DEFAULT_TOLERANCE;
 use crate::atoms::Known;
+use crate::beyond::Beyond;
 use crate::blocks::Blocks;
 use crate::exact;
 use crate::levels::{Levels, RESOLVED};
 use crate::terms::Term;
-use crate::views::{Beyond, Settled};
 
 const PROBABILITY: Parameter = Parameter::number("probability", "").at_least(0.0).at_most(1.0);
 
@@ -24,7 +25,8 @@ pub(crate) struct Total {
     known: OnceLock<Arc<Known>>,
     outcomes: OnceLock<Option<Discrete>>,
     levels: OnceLock<Result<Levels>>,
-    blocks: OnceLock<Result<Option<Blocks>>>,
+    has_steps: OnceLock<bool>,
+    blocks: OnceLock<Result<Blocks>>,
     fault: OnceLock<Error>,
 }
 
@@ -42,6 +44,7 @@ impl Total {
                 known: OnceLock::new(),
                 outcomes: OnceLock::new(),
                 levels: OnceLock::new(),
+                has_steps: OnceLock::new(),
                 blocks: OnceLock::new(),
                 fault: OnceLock::new(),
             }),
@@ -61,17 +64,22 @@ impl Total {
         self.levels.get_or_init(build).as_ref().map_err(Error::clone)
     }
 
-    /// For claims with several atoms, whose sums the outline cannot list.
-    fn blocks(&self) -> Result<Option<&Blocks>> {
+    /// Whether the claims have several atoms, whose sums the outline cannot list.
+    fn has_steps(&self) -> bool {
+        let atoms = |term: &Term| term.claim.outline().atoms().iter().filter(|a| a.0 > 0.0).count();
+        *self.has_steps.get_or_init(|| self.terms.iter().map(atoms).sum::<usize>() > 1)
+    }
+
+    fn blocks(&self) -> Result<&Blocks> {
         let build = || {
-            let atoms =
-                |term: &Term| term.claim.outline().atoms().iter().filter(|a| a.0 > 0.0).count();
-            if self.terms.iter().map(atoms).sum::<usize>() < 2 {
-                return Ok(None);
-            }
-            Blocks::new(self.levels()?, &self.known().outline).map(Some)
+            // Their error is of second order on steps, and of fourth without.
+            let finer = DEFAULT_TOLERANCE / self.tolerance;
+            let per_level =
+                if self.has_steps() { 2048.0 * finer.sqrt() } else { 256.0 * finer.powf(0.25) };
+            let outline = &self.known().outline;
+            Blocks::new(self.levels()?, (outline, self.survival(outline.lower())), per_level as u32)
         };
-        self.blocks.get_or_init(build).as_ref().map(Option::as_ref).map_err(Error::clone)
+        self.blocks.get_or_init(build).as_ref().map_err(Error::clone)
     }
 
     fn try_log_survival(&self, x: f64) -> Result<f64> {
@@ -186,19 +194,12 @@ impl ClaimDistribution for Total {
         {
             return Ok(high - low);
         }
-        let Some(blocks) = self.blocks()? else {
-            return generic::layer_moment(self, order, from, to);
-        };
-        let (start, end) = (blocks.range().0.clamp(from, to), blocks.range().1.clamp(from, to));
-        let power = |x: f64| (x - from).powi(order as i32);
+        let (start, end) = if self.has_steps() { self.blocks()?.range() } else { (from, from) };
+        let (start, end) = (start.clamp(from, to), end.clamp(from, to));
         if start == end {
             return generic::layer_moment(self, order, from, to);
         }
-        let parts: Vec<f64> = (1..8).map(|i| start + (end - start) * f64::from(i) / 8.0).collect();
-        let mut moment = power(start) * (1.0 - self.survival(start));
-        let add = |x, weight| moment += weight * power(x);
-        let above = blocks.visit(self.levels()?, ((start, end), &parts), add)?;
-        moment += above * power(end);
+        let mut moment = self.blocks()?.moment(self.levels()?, order, from, (start, end))?;
         // The binomial theorem carries what lies beyond the blocks back to `from`.
         let mut ways = 1.0;
         for k in (1..=order).filter(|_| end < to) {
@@ -218,9 +219,7 @@ impl ClaimDistribution for Total {
         if let Some(outcomes) = self.as_discrete() {
             return outcomes.expect_many(f, kinks, results);
         }
-        let Some(blocks) = self.blocks()? else {
-            return generic::expect_many(&Settled(self), f, kinks, results);
-        };
+        let blocks = self.blocks()?;
         let (start, end) = blocks.range();
         results.fill(0.0);
         if self.survival(end) > 0.0 {
@@ -249,14 +248,13 @@ impl ClaimDistribution for Total {
         if let Some(outcomes) = self.as_discrete() {
             return outcomes.distorted_layer(distortion, from, to);
         }
-        let whole = match self.blocks()? {
-            Some(blocks) if distortion.tail_probability().is_none() => {
-                let (start, end) = blocks.range();
-                (start.clamp(from, to) - from) * distortion.weight(1.0)
-                    + blocks.distorted(self.levels()?, distortion, (from, to))?
-                    + generic::distorted_layer(self, distortion, end.clamp(from, to), to)?
-            }
-            _ => generic::distorted_layer(self, distortion, from, to)?,
+        let whole = if self.has_steps() && distortion.tail_probability().is_none() {
+            let (start, end) = self.blocks()?.range();
+            (start.clamp(from, to) - from) * distortion.weight(1.0)
+                + self.blocks()?.distorted(self.levels()?, distortion, (from, to))?
+                + generic::distorted_layer(self, distortion, end.clamp(from, to), to)?
+        } else {
+            generic::distorted_layer(self, distortion, from, to)?
         };
         let is_far = whole.is_finite() && distortion.weight(RESOLVED) > 1e-2 * self.tolerance;
         if is_far && distortion.tail_probability().is_none() && self.survival(to) < RESOLVED {
@@ -296,7 +294,9 @@ impl ClaimDistribution for Total {
 
     fn as_discrete(&self) -> Option<&Discrete> {
         // On a failure the grids take over, and report it.
-        self.outcomes.get_or_init(|| exact::outcomes(&self.terms).ok().flatten()).as_ref()
+        self.outcomes
+            .get_or_init(|| exact::outcomes(&self.terms, self.tolerance).ok().flatten())
+            .as_ref()
     }
 
     fn tolerance(&self) -> f64 {

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use crate::{Law, Result};
 
 /// The number of claims in a period, which is independent of their sizes.
@@ -11,6 +13,11 @@ pub trait Frequency: Send + Sync {
     /// The law of the period's total. This is called for every contract tried, so whatever
     /// costs more than a moment should wait until it is asked for.
     fn total(&self, claim: Law) -> Result<Law>;
+
+    /// The same count with totals that are quicker and good to about 1e-3, for a first scan.
+    fn coarser(&self) -> Option<Arc<dyn Frequency>> {
+        None
+    }
 
     /// Whether claims arrive as a Poisson process, as the theory of ruin needs.
     fn is_poisson(&self) -> bool {

@@ -13,6 +13,8 @@ pub(crate) struct Axis {
     /// Finite values in the parameter's range, ascending.
     pub(crate) points: Vec<f64>,
     pub(crate) takes_infinity: bool,
+    /// The ends of a narrowed scan that are not ends of the range.
+    pub(crate) rims: Vec<f64>,
 }
 
 impl Axis {
@@ -48,7 +50,22 @@ impl Axis {
         points.retain(|point| point.is_finite() && bounds.contains(point));
         points.sort_by(f64::total_cmp);
         points.dedup();
-        Ok(Self { points, takes_infinity: bounds.contains(&f64::INFINITY) })
+        Ok(Self { points, takes_infinity: bounds.contains(&f64::INFINITY), rims: Vec::new() })
+    }
+
+    /// Keeps `value` and `reach` points on each side of it.
+    pub(crate) fn narrow(&mut self, value: f64, reach: usize) {
+        let is_apart =
+            |point: f64| value.is_infinite() || (point - value).abs() > 0.01 * value.abs();
+        let below = self.points.partition_point(|&point| point < value && is_apart(point));
+        let above = self.points.partition_point(|&point| point <= value || !is_apart(point));
+        let (from, to) = (below.saturating_sub(reach), (above + reach).min(self.points.len()));
+        self.rims.extend((from > 0).then(|| self.points[from]));
+        self.rims.extend((to < self.points.len()).then(|| self.points[to - 1]));
+        self.points = self.points[from..to].to_vec();
+        self.points.extend(value.is_finite().then_some(value));
+        self.points.sort_by(f64::total_cmp);
+        self.points.dedup();
     }
 }
 

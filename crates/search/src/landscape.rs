@@ -16,9 +16,12 @@ const SCATTERED: usize = 1500;
 
 pub(crate) struct Found {
     pub(crate) contract: Arc<dyn Contract>,
+    pub(crate) values: Vec<f64>,
     pub(crate) cost: f64,
     /// A difference in cost that means nothing.
     pub(crate) margin: f64,
+    /// Whether the scan was narrowed, and the lowest point may lie outside it.
+    pub(crate) is_at_rim: bool,
     pub(crate) warning: Option<String>,
 }
 
@@ -46,6 +49,20 @@ impl<'a> Landscape<'a> {
         };
         let (axes, best) = (axes.collect::<Result<_>>()?, (Vec::new(), f64::INFINITY));
         Ok(Self { problem, family, axes, noise, best, tried: 0, failed: None })
+    }
+
+    /// For a first look, which only has to come near the lowest point.
+    pub(crate) fn roughly(self) -> Self {
+        Self { noise: self.noise.min(1e-4), ..self }
+    }
+
+    /// Keeps the scan to the neighbourhood of `values`.
+    pub(crate) fn near(mut self, values: &[f64]) -> Self {
+        for (i, (axis, &value)) in self.axes.iter_mut().zip(values).enumerate() {
+            // An inner parameter has to follow the outer one.
+            axis.narrow(value, i + 1);
+        }
+        self
     }
 
     /// The contract, unless the values together are not valid.
@@ -192,7 +209,8 @@ impl<'a> Landscape<'a> {
                 axis.points.first().copied(),
                 axis.points.last().copied(),
             ];
-            for end in ends.into_iter().flatten() {
+            let rims = axis.rims.clone();
+            for end in ends.into_iter().flatten().filter(|end| !rims.contains(end)) {
                 let mut trial = values.clone();
                 trial[i] = end;
                 if let at_end = self.cost(&trial)?
@@ -218,6 +236,8 @@ impl<'a> Landscape<'a> {
         Ok(Found {
             cost: if contract.is_some() { cost } else { bare },
             contract: contract.unwrap_or(none),
+            is_at_rim: self.axes.iter().zip(&values).any(|(axis, value)| axis.rims.contains(value)),
+            values,
             margin,
             warning,
         })

@@ -2,6 +2,7 @@
 
 mod axis;
 mod landscape;
+mod stages;
 
 use std::sync::Arc;
 
@@ -11,8 +12,6 @@ use cedent_core::{
     Solution, Status, register,
 };
 
-use landscape::Landscape;
-
 /// The best contract of the treaty's family, or else of the four standard families.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Search;
@@ -20,7 +19,8 @@ pub struct Search;
 /// The best contract found in a family that the treaty's budget, `max_ceded` and class allow.
 /// No reinsurance counts as a member of every family.
 pub fn best_in_family(problem: &Problem, family: &dyn ContractFamily) -> Result<Arc<dyn Contract>> {
-    Ok(Landscape::new(problem, family)?.lowest()?.contract)
+    let found = stages::lowest(problem, &[family])?.pop();
+    Ok(found.map_or_else(|| Arc::new(NoReinsurance) as _, |found| found.contract))
 }
 
 /// No reinsurance and the best of each standard family, by name, or why there is none. A dynamic
@@ -79,8 +79,8 @@ impl Optimiser for Search {
         let (mut contract, mut cost) =
             (Arc::new(NoReinsurance) as Arc<dyn Contract>, f64::INFINITY);
         let mut warnings = Vec::new();
-        for family in &families {
-            let found = Landscape::new(problem, &**family)?.lowest()?;
+        for found in stages::lowest(problem, &families.iter().map(Arc::as_ref).collect::<Vec<_>>())?
+        {
             // A later family is less simple, and has to be better by more than rounding.
             if found.cost + found.margin < cost {
                 (contract, cost) = (found.contract, found.cost);

@@ -1,41 +1,8 @@
-//! A total as the default integrals should see it.
+//! The extrapolated tail of a total, as a law of its own.
 
-use cedent_core::{ClaimDistribution, Error, Outline, Result};
+use cedent_core::{ClaimDistribution, Outline, Result};
 
 use crate::total::Total;
-
-/// The total with quantiles that are not refined one by one, for integrals over them.
-pub(crate) struct Settled<'a>(pub(crate) &'a Total);
-
-impl ClaimDistribution for Settled<'_> {
-    fn survival(&self, x: f64) -> f64 {
-        self.0.survival(x)
-    }
-
-    fn outline(&self) -> Outline {
-        self.0.outline()
-    }
-
-    fn log_survival(&self, x: f64) -> f64 {
-        self.0.log_survival(x)
-    }
-
-    fn quantile(&self, probability: f64) -> Result<f64> {
-        self.0.upper_quantile(1.0 - probability)
-    }
-
-    fn upper_quantile(&self, probability: f64) -> Result<f64> {
-        self.0.upper_quantile(probability)
-    }
-
-    fn tolerance(&self) -> f64 {
-        self.0.tolerance()
-    }
-
-    fn fault(&self) -> Option<Error> {
-        self.0.fault()
-    }
-}
 
 /// The total, given that it exceeds the amount where its grids end.
 pub(crate) struct Beyond<'a>(pub(crate) &'a Total, pub(crate) f64);
