@@ -5,6 +5,7 @@ use crate::objective::{checked, run};
 
 /// How many of the scan's dips are refined.
 const DIPS: usize = 3;
+const RESTARTS: usize = 20;
 
 /// The least value of `f` on the range of the ascending points `scan`, as `(point, value)`.
 ///
@@ -55,7 +56,7 @@ fn refine<E: From<Failure>>(
     mut bracket: [(f64, f64); 3],
     noise: f64,
 ) -> Result<(f64, f64), E> {
-    let [(low, _), start, (high, _)] = bracket;
+    let ends @ [(low, _), start, (high, _)] = bracket;
     let is_flat =
         |[left, best, right]: [(f64, f64); 3]| left.1.max(right.1) - best.1 <= noise * best.1.abs();
     if high <= low || is_flat(bracket) {
@@ -75,30 +76,45 @@ fn refine<E: From<Failure>>(
     }
     // Where `f` is infinite, a finite wall that slopes towards the start leads the search back.
     let wall = 1e6 * start.1.abs().max(f64::MIN_POSITIVE);
-    let mut tracked = |x: f64| -> Result<f64, Stop<E>> {
-        let point = (x, checked(f, x).map_err(Stop::Error)?);
-        let (side, other) = if x < bracket[1].0 { (0, 2) } else { (2, 0) };
-        if point.1 < bracket[1].1 {
-            (bracket[other], bracket[1]) = (bracket[1], point);
-        } else if (x - bracket[1].0).abs() < (bracket[side].0 - bracket[1].0).abs() {
-            bracket[side] = point;
+    // Brent's method does not know the start, and may head for a worse dip. It then starts again
+    // on what is left of the bracket.
+    for _ in 0..RESTARTS {
+        let mut strays = 0;
+        let solver = BrentOpt::new(bracket[0].0, bracket[2].0)
+            .set_tolerance(1e-11, noise.max(1e-12) * (high - low));
+        let mut tracked = |x: f64| -> Result<f64, Stop<E>> {
+            let point = (x, checked(f, x).map_err(Stop::Error)?);
+            let (side, other) = if x < bracket[1].0 { (0, 2) } else { (2, 0) };
+            if point.1 < bracket[1].1 {
+                (bracket[other], bracket[1], strays) = (bracket[1], point, 0);
+                if (x < bracket[side].0) == (side == 0) {
+                    bracket[side] = ends[side];
+                }
+            } else if (x - bracket[1].0).abs() < (bracket[side].0 - bracket[1].0).abs() {
+                (bracket[side], strays) = (point, 0);
+            } else {
+                strays += 1;
+            }
+            match point.1 {
+                _ if is_flat(bracket) => Err(Stop::Flat),
+                _ if strays == 3 => Err(Stop::Astray),
+                f64::INFINITY => Ok(wall * (2.0 + (x - start.0).abs() / (high - low))),
+                value => Ok(value),
+            }
+        };
+        match run(solver, &mut tracked) {
+            Err(Stop::Error(error)) => return Err(error),
+            Err(Stop::Astray) => {}
+            _ => break,
         }
-        match point.1 {
-            _ if is_flat(bracket) => Err(Stop::Flat),
-            f64::INFINITY => Ok(wall * (2.0 + (x - start.0).abs() / (high - low))),
-            value => Ok(value),
-        }
-    };
-    let solver = BrentOpt::new(low, high).set_tolerance(1e-11, noise.max(1e-12) * (high - low));
-    match run(solver, &mut tracked) {
-        Err(Stop::Error(error)) => Err(error),
-        _ => Ok(bracket[1]),
     }
+    Ok(bracket[1])
 }
 
 /// Why Brent's method is cut short.
 enum Stop<E> {
     Flat,
+    Astray,
     Error(E),
 }
 

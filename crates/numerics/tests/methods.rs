@@ -50,6 +50,13 @@ fn minimises_at_ends_kinks_walls_and_flat_dips() {
 }
 
 #[test]
+fn keeps_to_a_scanned_dip_beside_a_wider_and_worse_one() {
+    let scan: Vec<f64> = (0..=10).map(f64::from).collect();
+    let two_dips = |x: f64| (1.0 + 10.0 * (x - 5.02).abs()).min(1.5 + (x - 4.5).powi(2));
+    close(minimise(|x| Ok::<_, Failure>(two_dips(x)), &scan).unwrap().0, 5.02, 1e-9);
+}
+
+#[test]
 fn compensates_rounding() {
     assert_eq!(Sum::of([1.0, 1e100, 1.0, -1e100]), 2.0);
 }
