@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use cedent_core::{Error, Result, Tail};
 use cedent_numerics::find_root;
 
+use crate::COARSE;
 use crate::atoms::Known;
 use crate::lattice::Lattice;
 use crate::terms::{Body, Term};
@@ -61,9 +62,11 @@ impl Levels {
     pub(crate) fn new(terms: Vec<Term>, known: Arc<Known>, tolerance: f64) -> Result<Self> {
         let Body { floor, top } = Body::of(&terms)?;
         let floor = if known.lone.iter().all(|&weight| weight == 0.0) { floor } else { 0.0 };
-        let wanted = (top - floor) / 248.0;
+        // A loose tolerance may start from fewer cells.
+        let (run, used) = if tolerance < COARSE { (64, 62.0) } else { (16, 14.0) };
+        let wanted = (top - floor) / (4.0 * used);
         let step = known.anchor.map_or(wanted, |x| x * (wanted / x).log2().floor().exp2());
-        let cells = 64 * ((top - floor) / step / 62.0 - 1e-9).ceil() as usize;
+        let cells = run * ((top - floor) / step / used - 1e-9).ceil() as usize;
         let positive =
             -terms.iter().map(|t| t.count.log_none(t.claim.survival(0.0))).sum::<f64>().exp_m1();
         Ok(Self {
@@ -93,14 +96,15 @@ impl Levels {
     /// Amounts that cut each level up to `end` into equal parts. Low levels with little
     /// probability get fewer, and those with none get none.
     pub(crate) fn divided(&self, parts: u32, end: f64, at_start: f64) -> Result<Vec<f64>> {
-        let mut cuts = Vec::new();
+        let (mut cuts, negligible) =
+            (Vec::new(), if self.tolerance < COARSE { 1e-9 } else { 1e-3 });
         for level in (0..LEVELS).rev().filter(|&level| self.range(level).0 < end) {
             let ((from, to), grids) = (self.range(level), self.settled(level)?);
             let is_slight = level < BODY && at_start - grids.at_top < 1e-3 * at_start;
             let parts = if is_slight { parts.div_ceil(16) } else { parts };
             let step = (to.min(end) - from) / f64::from(parts);
             cuts.extend((0..parts).map(|part| from + step * f64::from(part)));
-            if at_start - grids.at_bottom < 1e-9 * at_start {
+            if at_start - grids.at_bottom < negligible * at_start {
                 break;
             }
         }

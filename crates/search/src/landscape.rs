@@ -1,5 +1,6 @@
 //! The cost over one family's parameters, and the way to its lowest point.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use cedent_contracts::NoReinsurance;
@@ -31,6 +32,8 @@ pub(crate) struct Landscape<'a> {
     axes: Vec<Axis>,
     noise: f64,
     best: (Vec<f64>, f64),
+    /// By the bits of the parameters, since the search for a boundary asks for them too.
+    premiums: HashMap<Vec<u64>, f64>,
     tried: usize,
     /// How many contracts could not be scored to the tolerance, and why the first could not.
     failed: Option<(usize, Error)>,
@@ -48,7 +51,16 @@ impl<'a> Landscape<'a> {
             _ => total.tolerance(),
         };
         let (axes, best) = (axes.collect::<Result<_>>()?, (Vec::new(), f64::INFINITY));
-        Ok(Self { problem, family, axes, noise, best, tried: 0, failed: None })
+        Ok(Self {
+            problem,
+            family,
+            axes,
+            noise,
+            best,
+            premiums: HashMap::new(),
+            tried: 0,
+            failed: None,
+        })
     }
 
     /// For a first look, which only has to come near the lowest point.
@@ -73,18 +85,23 @@ impl<'a> Landscape<'a> {
         }
     }
 
-    fn score(&mut self, contract: &Arc<dyn Contract>) -> Result<f64> {
+    fn premium(&mut self, values: &[f64], contract: &Arc<dyn Contract>) -> Result<f64> {
+        let key: Vec<u64> = values.iter().map(|value| value.to_bits()).collect();
+        if let Some(&premium) = self.premiums.get(&key) {
+            return Ok(premium);
+        }
+        let premium = self.problem.premium_of(contract)?;
+        self.premiums.insert(key, premium);
+        Ok(premium)
+    }
+
+    fn score(&mut self, contract: &Arc<dyn Contract>, premium: Result<f64>) -> Result<f64> {
         let score = || {
-            let premium = match self.problem.treaty().budget() {
-                Some(_) => self.problem.premium_of(contract)?,
-                None => 0.0,
-            };
-            let is_allowed = self.problem.objection(contract, premium * (1.0 + 9e-10))?.is_none();
-            Ok::<_, Error>(if is_allowed {
-                self.problem.score(contract)?.cost
-            } else {
-                f64::INFINITY
-            })
+            let premium = premium?;
+            match self.problem.objection(contract, premium * (1.0 + 9e-10))? {
+                None => self.problem.cost_at(contract, premium),
+                Some(_) => Ok(f64::INFINITY),
+            }
         };
         let cost = score();
         self.tried += 1;
@@ -98,8 +115,9 @@ impl<'a> Landscape<'a> {
     }
 
     fn cost(&mut self, values: &[f64]) -> Result<f64> {
-        let cost =
-            self.contract(values)?.map_or(Ok(f64::INFINITY), |contract| self.score(&contract))?;
+        let Some(contract) = self.contract(values)? else { return Ok(f64::INFINITY) };
+        let premium = self.premium(values, &contract);
+        let cost = self.score(&contract, premium)?;
         if cost < self.best.1 {
             self.best = (values.to_vec(), cost);
         }
@@ -107,7 +125,7 @@ impl<'a> Landscape<'a> {
     }
 
     /// By how much the budget or `max_ceded` is overrun, as a share in (−1, 1].
-    fn overrun(&self, values: &[f64]) -> Result<f64> {
+    fn overrun(&mut self, values: &[f64]) -> Result<f64> {
         let Some(contract) = self.contract(values)? else { return Ok(1.0) };
         let share = |used: f64, most: f64| {
             if used > most {
@@ -120,7 +138,7 @@ impl<'a> Landscape<'a> {
         };
         let (treaty, mut overrun) = (self.problem.treaty(), -1.0_f64);
         if let Some(budget) = treaty.budget() {
-            overrun = share(self.problem.premium_of(&contract)?, budget);
+            overrun = share(self.premium(values, &contract)?, budget);
         }
         if let Some(most) = treaty.max_ceded() {
             overrun = overrun
@@ -130,17 +148,22 @@ impl<'a> Landscape<'a> {
     }
 
     /// The last axis's points, with those at which a limit of the treaty is just met.
-    fn with_boundaries(&self, fixed: &[f64]) -> Vec<f64> {
+    fn with_boundaries(&mut self, fixed: &[f64]) -> Vec<f64> {
         let (mut points, treaty) = (self.axes[fixed.len()].points.clone(), self.problem.treaty());
         if treaty.budget().or(treaty.max_ceded()).is_none() {
             return points;
         }
-        let overrun = |x: f64| self.overrun(&[fixed, &[x]].concat());
+        // A premium with noise is not followed to the last digit.
+        let slack = 0.05 * self.noise;
+        let mut overrun = |x: f64| {
+            let share = self.overrun(&[fixed, &[x]].concat())?;
+            Ok::<_, Error>(if (-slack..0.0).contains(&share) { 0.0 } else { share })
+        };
         let allowed: Vec<bool> =
             points.iter().map(|&x| overrun(x).is_ok_and(|share| share <= 0.0)).collect();
         for i in (1..allowed.len()).filter(|&i| allowed[i - 1] != allowed[i]) {
             // Without the boundary the minimiser still closes in on it, only less precisely.
-            points.extend(find_root(overrun, points[i - 1], points[i]).ok());
+            points.extend(find_root(&mut overrun, points[i - 1], points[i]).ok());
         }
         points.sort_by(f64::total_cmp);
         points.dedup();
@@ -196,7 +219,7 @@ impl<'a> Landscape<'a> {
 
     pub(crate) fn lowest(mut self) -> Result<Found> {
         let none: Arc<dyn Contract> = Arc::new(NoReinsurance);
-        let bare = self.score(&none)?;
+        let bare = self.score(&none, self.problem.premium_of(&none))?;
         if self.axes.len() <= NESTED { self.nested(&[]).map(drop) } else { self.scattered() }?;
         let (mut values, mut cost) = self.best.clone();
         let margin =

@@ -53,15 +53,18 @@ impl Problem {
     /// The premium and cost of a contract, whether or not the treaty allows it.
     pub fn score(&self, contract: &Arc<dyn Contract>) -> Result<Score> {
         let premium = self.premium_of(contract)?;
+        Ok(Score { premium, cost: self.cost_at(contract, premium)? })
+    }
+
+    /// The cost of a contract whose premium is already known.
+    pub fn cost_at(&self, contract: &Arc<dyn Contract>, premium: f64) -> Result<f64> {
         if premium.is_infinite() {
-            return Ok(Score { premium, cost: f64::INFINITY });
+            return Ok(f64::INFINITY);
         }
-        let cost =
-            match self.objective(&self.position(contract.retained_law(self.claims())?, premium)?) {
-                Err(error) if error.kind() == ErrorKind::NoSolution => f64::INFINITY,
-                objective => self.criterion().direction().sign() * objective?,
-            };
-        Ok(Score { premium, cost })
+        match self.objective(&self.position(contract.retained_law(self.claims())?, premium)?) {
+            Err(error) if error.kind() == ErrorKind::NoSolution => Ok(f64::INFINITY),
+            objective => Ok(self.criterion().direction().sign() * objective?),
+        }
     }
 
     /// Prices and scores a contract. One that the treaty does not allow gets a warning.
