@@ -16,10 +16,11 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    /// Reads JSON if the text starts with a brace, and otherwise TOML.
+    /// Reads JSON if the text starts with a brace or the name says so, and otherwise TOML.
     pub(crate) fn parse(name: String, text: String) -> Result<(Self, Map<String, Value>)> {
         let mut offsets = HashMap::new();
-        let parsed = if text.trim_start().starts_with('{') {
+        let parsed = if text.trim_start().starts_with('{') || name.to_lowercase().ends_with(".json")
+        {
             json(&text, &mut offsets)
         } else {
             toml(&text, &mut offsets)

@@ -21,6 +21,10 @@ fn a_mistake_gets_its_position_and_the_nearest_name() {
     solve(json.replace("applies_to", "aplies_to"))
         .assert_fails(2, &["contract.contracts.2.aplies_to", "p:34:9"]);
     solve(json.replace("\"scale\"", "\"shape\"")).assert_fails(2, &["p:5:5", "twice"]);
+    Run::of(&["solve", &folder.write("p.json", format!("// note\n{json}"))])
+        .assert_fails(2, &["p.json:1:1", "expected value"]);
+    solve(text.replace("\"exponential", "\"экспоненциальное"))
+        .assert_fails(2, &["the choices are"]);
     Run::of(&["solve", &example("cheung"), "--set", "premium.lodaing=1"])
         .assert_fails(2, &["--set", "`loading`"]);
     Run::of(&["solve", &example("cheung"), "--solver", "chung"]).assert_fails(2, &["`cheung`"]);

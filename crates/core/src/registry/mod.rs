@@ -177,7 +177,7 @@ pub fn unknown<'a>(what: &str, given: &str, valid: impl IntoIterator<Item = &'a 
     };
     Error::invalid(match valid.iter().min_by_key(remoteness) {
         None => format!("unknown {what} `{given}`; none is allowed here"),
-        Some(near) if remoteness(&near) <= 2.max(given.len() / 3) => {
+        Some(near) if remoteness(&near) <= 2.max(given.chars().count() / 3) => {
             format!("unknown {what} `{given}`; did you mean `{near}`?")
         }
         Some(near) => format!(
