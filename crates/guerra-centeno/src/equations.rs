@@ -42,7 +42,8 @@ pub fn optimal_treaty(problem: &Problem) -> Result<OptimalTreaty> {
     let mut bend = Vec::new();
     for round in 0..10_u8 {
         let losses = Discrete::from_law(claims, &bend, round.saturating_sub(1))?;
-        let mut nodes = Nodes { exponents: vec![f64::NAN; losses.values().len()], losses, g, unit };
+        let mut nodes =
+            Nodes { exponents: vec![(f64::NAN, f64::NAN); losses.values().len()], losses, g, unit };
         let next = match terms.aversion {
             Some(aversion) => nodes.best_at(aversion, treaty.alpha)?.treaty,
             None => nodes.best(problem.income(), treaty)?,
@@ -70,8 +71,8 @@ const LEAST_ALPHA: f64 = 1e-100;
 /// The one set of nodes for all integrals.
 struct Nodes<'a> {
     losses: Discrete,
-    /// R times the retained amount at each node, kept as the next start.
-    exponents: Vec<f64>,
+    /// R times the retained amount at each node and its `exp_m1`, kept as the next start.
+    exponents: Vec<(f64, f64)>,
     g: &'a dyn VarianceLoading,
     unit: f64,
 }
@@ -92,8 +93,9 @@ impl Nodes<'_> {
         let (mut centre, mut sums) = (None, [0.0; 5]);
         for ((loss, weight), exponent) in self.losses.outcomes().zip(&mut self.exponents) {
             let target = coefficient * loss;
-            let mut v = exponent.min(target / (1.0 + bend));
-            let mut growth = v.exp_m1();
+            let most = target / (1.0 + bend);
+            let (mut v, mut growth) =
+                if exponent.0 <= most { *exponent } else { (most, most.exp_m1()) };
             for _ in 0..100 {
                 let step = (v + bend * growth - target) / (1.0 + bend * (1.0 + growth));
                 if step.abs() <= 1e-5 * v.min(1.0) {
@@ -111,7 +113,7 @@ impl Nodes<'_> {
                 };
                 growth = v.exp_m1();
             }
-            *exponent = v;
+            *exponent = (v, growth);
             let ceded = alpha * growth;
             let (moved, rise) = (
                 ceded - *centre.get_or_insert(ceded),

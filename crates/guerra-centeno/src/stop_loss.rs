@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cedent_contracts::StopLoss;
-use cedent_core::{Contract, Error, Problem, Result};
+use cedent_core::{Contract, Error, Law, Problem, Result};
 use cedent_numerics::{find_positive_root, find_root};
 
 use crate::terms::Terms;
@@ -26,7 +26,7 @@ pub fn best_stop_loss(problem: &Problem) -> Result<BestStopLoss> {
     terms.check_coefficient()?;
     terms.check_solvable()?;
     let (claims, top) = (terms.claims, terms.claims.upper_quantile(0.0)?);
-    let fall = |retention: f64| balance(&terms, retention).map(|point| point.1);
+    let fall = |retention: f64| balance(&terms, retention)?.fall();
     let (mut peaks, mut end) = (Vec::new(), None);
     if terms.g.is_none() {
         // Under the expected-value principle R has one peak.
@@ -42,7 +42,7 @@ pub fn best_stop_loss(problem: &Problem) -> Result<BestStopLoss> {
                 claims.upper_quantile(tail * claims.survival(0.0))?.min(top * (1.0 - 1e-12));
             let point = (retention, fall(retention)?);
             if last.1 < 0.0 && point.1 >= 0.0 {
-                peaks.push(find_root(fall, last.0, retention)?);
+                peaks.push(root_between(fall, last, point)?);
             }
             last = point;
             // Far out on a heavy tail, R does not rise again.
@@ -52,8 +52,9 @@ pub fn best_stop_loss(problem: &Problem) -> Result<BestStopLoss> {
         }
         end = (last.1 < 0.0).then_some(if is_heavy { last.0 } else { top });
     }
-    let at_peak =
-        |retention| Ok(BestStopLoss { retention, coefficient: balance(&terms, retention)?.0 });
+    let at_peak = |retention| {
+        Ok(BestStopLoss { retention, coefficient: balance(&terms, retention)?.coefficient })
+    };
     let at_end = |retention: f64| {
         let coefficient = -problem.score(&(Arc::new(StopLoss::new(retention)?) as _))?.cost;
         Ok(BestStopLoss {
@@ -67,14 +68,48 @@ pub fn best_stop_loss(problem: &Problem) -> Result<BestStopLoss> {
     best.ok_or_else(|| Error::not_reached("no stop loss has an adjustment coefficient"))
 }
 
-/// The R at which a little more cover is just worth its price, and a number that is positive if
-/// the true R is greater, and so falls as the retention rises.
-fn balance(terms: &Terms<'_>, retention: f64) -> Result<(f64, f64)> {
+/// The root of `fall` between two points with their values, in as few integrals as will do.
+fn root_between(
+    fall: impl Fn(f64) -> Result<f64>,
+    low: (f64, f64),
+    high: (f64, f64),
+) -> Result<f64> {
+    if low.0 == 0.0 {
+        return find_root(fall, low.0, high.0);
+    }
+    // It is nearly straight in the logarithm, and its last digits are the integral's noise.
+    let (retention, noise) =
+        (|part: f64| low.0 * (high.0 / low.0).powf(part), 1e-11 * high.1.min(-low.1));
+    let along = |part: f64| match part {
+        0.0 => Ok(low.1),
+        1.0 => Ok(high.1),
+        _ => fall(retention(part)).map(|value| if value.abs() < noise { 0.0 } else { value }),
+    };
+    Ok(retention(find_root(along, 0.0, 1.0)?).min(high.0))
+}
+
+/// A retention's terms at the margin.
+struct Balance {
+    /// The R at which a little more cover is just worth its price.
+    coefficient: f64,
+    /// The retained total and the income left for it, unless the true R is surely smaller.
+    kept: Option<(Law, f64)>,
+}
+
+impl Balance {
+    /// Positive if the true R is greater, and so falls as the retention rises.
+    fn fall(&self) -> Result<f64> {
+        let Some((total, income)) = &self.kept else { return Ok(-1.0) };
+        Ok((1.0 - total.cumulant(self.coefficient)? / (self.coefficient * income)).max(-1.0))
+    }
+}
+
+fn balance(terms: &Terms<'_>, retention: f64) -> Result<Balance> {
     let (problem, [mean, variance, price]) = (terms.problem, terms.excess(retention)?);
     let count = problem.frequency().map_or(1.0, |counts| counts.mean());
     let income = problem.income() - count * price;
     if income <= count * terms.claims.limited_mean(retention)? {
-        return Ok((0.0, -1.0));
+        return Ok(Balance { coefficient: 0.0, kept: None });
     }
     let contract: Arc<dyn Contract> = Arc::new(StopLoss::new(retention)?);
     let (kept, above) =
@@ -86,7 +121,7 @@ fn balance(terms: &Terms<'_>, retention: f64) -> Result<(f64, f64)> {
     .ln_1p();
     let coefficient = match problem.frequency() {
         None if retention > income => margin / (retention - income),
-        None => return Ok((f64::INFINITY, -1.0)),
+        None => return Ok(Balance { coefficient: f64::INFINITY, kept: None }),
         Some(counts) if counts.is_poisson() => margin / retention,
         Some(_) => {
             let excess = |r: f64| match total.tilted_mean(r)? / (count * kept.tilted_mean(r)?) {
@@ -96,5 +131,5 @@ fn balance(terms: &Terms<'_>, retention: f64) -> Result<(f64, f64)> {
             find_positive_root(excess, margin / retention)?
         }
     };
-    Ok((coefficient, (1.0 - total.cumulant(coefficient)? / (coefficient * income)).max(-1.0)))
+    Ok(Balance { coefficient, kept: Some((total, income)) })
 }

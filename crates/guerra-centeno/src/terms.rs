@@ -86,6 +86,12 @@ impl<'a> Terms<'a> {
         }
         let income = self.problem.income();
         let scan: Vec<f64> = (0..=8).map(|i| income * f64::from(i) / 8.0).collect();
+        // The retention plus the mean above it rises and the loading falls, which bounds each cell.
+        let parts =
+            scan.iter().map(|&retention| self.excess(retention)).collect::<Result<Vec<_>>>()?;
+        if (0..8).all(|i| scan[i] + parts[i][0] + (parts[i + 1][2] - parts[i + 1][0]) > income) {
+            return Ok(());
+        }
         let worst = |retention: f64| Ok::<_, Error>(retention + self.excess(retention)?[2]);
         let (retention, cost) = minimise(worst, &scan)?;
         if cost > income {
