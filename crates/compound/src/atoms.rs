@@ -8,31 +8,6 @@ use crate::terms::{self, Term};
 const NEGLIGIBLE: f64 = 1e-15;
 const MOST_MULTIPLES: u32 = 400;
 
-/// Atoms with running sums, since a total asks for thousands of their limited means.
-#[derive(Debug)]
-struct Steps {
-    amounts: Vec<f64>,
-    /// Before each atom and after the last: the probability from there on, and the mean so far.
-    sums: Vec<(f64, f64)>,
-}
-
-impl Steps {
-    fn of(atoms: &[(f64, f64)]) -> Self {
-        let mut sums = vec![(0.0, 0.0); atoms.len() + 1];
-        for (i, j) in (0..atoms.len()).zip((0..atoms.len()).rev()) {
-            sums[i + 1].1 = sums[i].1 + atoms[i].0 * atoms[i].1;
-            sums[j].0 = sums[j + 1].0 + atoms[j].1;
-        }
-        Self { amounts: atoms.iter().map(|atom| atom.0).collect(), sums }
-    }
-
-    /// The probability above x, and its integral from 0 to x.
-    fn at(&self, x: f64) -> (f64, f64) {
-        let (above, below) = self.sums[self.amounts.partition_point(|&amount| amount <= x)];
-        (above, above * x + below)
-    }
-}
-
 #[derive(Debug)]
 pub(crate) struct Known {
     /// For each term: the factor that turns its claim's survival into that of a lone claim.
@@ -41,9 +16,8 @@ pub(crate) struct Known {
     pub(crate) anchor: Option<f64>,
     /// The total and probability of two or more claims, all at the anchor.
     pub(crate) multiples: Vec<(f64, f64)>,
-    steps: Steps,
-    /// For each term with discrete claims: a lone claim's outcomes.
-    lone_steps: Vec<Option<Steps>>,
+    /// Before each of them and after the last: the probability from there on, and the mean so far.
+    sums: Vec<(f64, f64)>,
     pub(crate) outline: Outline,
 }
 
@@ -54,15 +28,12 @@ impl Known {
             terms.iter().zip(&positive).map(|(t, &p)| t.count.log_none(p)).collect();
         let others = |i: usize| none[..i].iter().chain(&none[i + 1..]).sum::<f64>();
         let (mut atoms, mut kinks) = (vec![(0.0, none.iter().sum::<f64>().exp())], Vec::new());
-        let (mut lone, mut lone_steps, mut heaviest, mut end) =
-            (Vec::new(), Vec::new(), None, None);
+        let (mut lone, mut heaviest, mut end) = (Vec::new(), None, None);
         for (i, Term { count, claim }) in terms.iter().enumerate() {
             let (outline, weight) =
                 (claim.outline(), (count.log_coefficient(1.0, positive[i]) + others(i)).exp());
             let own = outline.atoms().iter().filter(|atom| atom.0 > 0.0);
             lone.push(if weight > NEGLIGIBLE * count.mean().min(1.0) { weight } else { 0.0 });
-            let is_listed = lone[i] > 0.0 && claim.as_discrete().is_some();
-            lone_steps.push(is_listed.then(|| Steps::of(outline.atoms())));
             if lone[i] > 0.0 {
                 atoms.extend(own.clone().map(|&(x, mass)| (x, weight * mass)));
                 kinks.extend(outline.kinks().iter().chain(&[outline.lower(), outline.upper()]));
@@ -92,27 +63,35 @@ impl Known {
         let outline = Outline::new(terms::lower(terms), terms::tail(terms))
             .with_atoms(atoms.into_iter().chain(multiples.iter().copied()))
             .with_kinks(kinks);
-        let (anchor, steps) = (heaviest.map(|atom| atom.1).or(end), Steps::of(&multiples));
-        Self { lone, anchor, multiples, steps, lone_steps, outline }
+        let mut sums = vec![(0.0, 0.0); multiples.len() + 1];
+        for (i, j) in (0..multiples.len()).zip((0..multiples.len()).rev()) {
+            sums[i + 1].1 = sums[i].1 + multiples[i].0 * multiples[i].1;
+            sums[j].0 = sums[j + 1].0 + multiples[j].1;
+        }
+        Self { lone, anchor: heaviest.map(|atom| atom.1).or(end), multiples, sums, outline }
+    }
+
+    fn lone_claims<'a>(&'a self, terms: &'a [Term]) -> impl Iterator<Item = (f64, &'a Term)> {
+        self.lone.iter().copied().zip(terms).filter(|part| part.0 > 0.0)
+    }
+
+    /// The multiples' probability above x, and their mean up to it.
+    fn multiples_at(&self, x: f64, are_counted: bool) -> (f64, f64) {
+        let place = || self.multiples.partition_point(|atom| atom.0 <= x);
+        if are_counted { self.sums[place()] } else { (0.0, 0.0) }
     }
 
     /// This part's probability above x, with or without the multiples.
     pub(crate) fn survival(&self, terms: &[Term], x: f64, with_multiples: bool) -> f64 {
-        let lone = self.lone.iter().zip(terms).filter(|part| *part.0 > 0.0);
-        lone.map(|(weight, term)| weight * term.claim.survival(x)).sum::<f64>()
-            + if with_multiples { self.steps.at(x).0 } else { 0.0 }
+        let lone = self.lone_claims(terms).map(|(weight, term)| weight * term.claim.survival(x));
+        lone.sum::<f64>() + self.multiples_at(x, with_multiples).0
     }
 
     /// The integral of that from 0 to x.
     pub(crate) fn limited_mean(&self, terms: &[Term], x: f64, with_multiples: bool) -> Result<f64> {
-        let mut sum = if with_multiples { self.steps.at(x).1 } else { 0.0 };
-        for ((&weight, steps), term) in self.lone.iter().zip(&self.lone_steps).zip(terms) {
-            sum += match steps {
-                Some(steps) => weight * steps.at(x).1,
-                None if weight > 0.0 => weight * term.claim.limited_mean(x)?,
-                None => 0.0,
-            };
-        }
-        Ok(sum)
+        let lone =
+            self.lone_claims(terms).map(|(weight, term)| Ok(weight * term.claim.limited_mean(x)?));
+        let (above, below) = self.multiples_at(x, with_multiples);
+        Ok(lone.sum::<Result<f64>>()? + above * x + below)
     }
 }

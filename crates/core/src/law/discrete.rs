@@ -209,7 +209,8 @@ impl ClaimDistribution for Discrete {
     fn layer_moment(&self, order: u32, from: f64, to: f64) -> Result<f64> {
         check_layer(order, from, to)?;
         let (first, last) = (self.first_above(from), self.first_above(to));
-        if order <= 2 && last - first > 1024 {
+        // A total asks for thousands of layers, so all but the thinnest come from the table.
+        if order <= 2 && last - first > 16 {
             let (low, high) = (self.excess_moments(from), self.excess_moments(to));
             let cross = if high[0] > 0.0 { 2.0 * (to - from) * high[0] } else { 0.0 };
             let moment = if order == 1 { low[0] - high[0] } else { low[1] - high[1] - cross };
