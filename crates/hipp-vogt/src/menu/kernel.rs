@@ -4,7 +4,7 @@ use cedent_core::Result;
 
 use crate::terms::Terms;
 
-/// The mean of P(X > `start` + `stretch` y) over each cell of y, computed as far as needed.
+/// The mean of P(X > x) over cells of `width` from `start`, computed as far as needed.
 #[derive(Default)]
 pub(super) struct Kernel {
     pub(super) means: Vec<f64>,
