@@ -1,28 +1,19 @@
-use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 
-use gauss_quad::legendre::GaussLegendre;
+use crate::{Failure, gauss_legendre};
 
-use crate::Failure;
-
+/// The tolerance of an integral that asks for no other.
+const DEFAULT_TOLERANCE: f64 = 1e-11;
+/// An integral that needs more splits than this is refused.
 const MOST_SPLITS: usize = 1500;
+/// A smooth integrand with a few hidden jumps has converged by this many splits. What remains after
+/// them is rounding in the integrand, which no further split removes.
+const SPLITS_BEFORE_STALL: usize = 150;
+/// An integral that stalls, or whose tail is extrapolated, may err by this multiple of its
+/// tolerance, and never by more.
+const ALLOWANCE: f64 = 10.0;
 
 static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(10));
-
-/// The estimate is that of the coarser rule, so one that stalls this close is accepted.
-fn when_stalled(tolerance: f64) -> f64 {
-    (1e3 * tolerance).min(1e-8).max(10.0 * tolerance)
-}
-
-/// The `(node, weight)` pairs of the Gauss-Legendre rule on [0, 1], in ascending order.
-pub fn gauss_legendre(points: usize) -> Vec<(f64, f64)> {
-    let Some(points) = NonZeroUsize::new(points) else { return Vec::new() };
-    let rule = GaussLegendre::new(points);
-    let mut pairs: Vec<_> =
-        rule.as_node_weight_pairs().iter().map(|&(x, w)| (0.5 + 0.5 * x, 0.5 * w)).collect();
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    pairs
-}
 
 /// A range of integration, cut wherever the integrand is not smooth.
 #[derive(Debug, Clone)]
@@ -38,7 +29,7 @@ impl Integral {
         let mut cuts: Vec<f64> = cuts.into_iter().filter(|cut| cut.is_finite()).collect();
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
-        Self { cuts, tail: None, tolerance: 1e-11 }
+        Self { cuts, tail: None, tolerance: DEFAULT_TOLERANCE }
     }
 
     /// Continues to infinity, for an integrand that changes over steps of about 1.
@@ -51,7 +42,8 @@ impl Integral {
         self
     }
 
-    /// The error allowed, relative to the integral of the absolute value. The default is 1e-11.
+    /// The error aimed at, relative to the integral of the absolute value. The default is 1e-11.
+    /// An integral whose estimated error stays above ten times this is refused.
     #[must_use]
     pub fn with_tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = tolerance;
@@ -79,7 +71,7 @@ impl Integral {
         if let (Some(limit), Some(&start)) = (self.tail, self.cuts.last())
             && !panels.march(start, limit)?
         {
-            panels.extrapolate(start, limit, results, when_stalled(self.tolerance))?;
+            panels.extrapolate(start, limit, results, ALLOWANCE * self.tolerance)?;
         }
         panels.refine(self.tolerance)?;
         for part in &panels.parts {
@@ -201,19 +193,23 @@ impl<'a> Panels<'a> {
     /// Splits the worst panel until every integrand meets the tolerance.
     fn refine(&mut self, tolerance: f64) -> Result<(), Failure> {
         let mut errors = vec![0.0; self.count];
+        let mut squares = vec![0.0; self.count];
         for splits in 0..=MOST_SPLITS {
             errors.fill(0.0);
+            squares.fill(0.0);
             let mut worst = (0, 0.0);
             for (index, part) in self.parts.iter().enumerate() {
                 let error = part.error / self.sizes[part.component].max(1e-290);
                 errors[part.component] += error;
+                squares[part.component] += error * error;
                 if error > worst.1 {
                     worst = (index - part.component, error);
                 }
             }
-            let allowed =
-                if splits < MOST_SPLITS / 10 { tolerance } else { when_stalled(tolerance) };
-            if errors.iter().all(|&error| error <= allowed) {
+            // The rounding errors of different panels are independent, so their squares add up.
+            let is_only_rounding = splits >= SPLITS_BEFORE_STALL
+                && squares.iter().all(|square| square.sqrt() <= ALLOWANCE * tolerance);
+            if is_only_rounding || errors.iter().all(|&error| error <= tolerance) {
                 return Ok(());
             }
             let old: Vec<Part> = self.parts.drain(worst.0..worst.0 + self.count).collect();

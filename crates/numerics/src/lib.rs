@@ -1,15 +1,24 @@
 #![doc = include_str!("../README.md")]
 
+mod brent;
+mod gauss;
 mod integral;
+#[cfg(feature = "minimise")]
 mod minimum;
 mod objective;
 mod roots;
+#[cfg(feature = "minimise")]
+mod runner;
+#[cfg(feature = "minimise")]
 mod simplex;
 mod sum;
 
-pub use integral::{Integral, gauss_legendre};
+pub use gauss::gauss_legendre;
+pub use integral::Integral;
+#[cfg(feature = "minimise")]
 pub use minimum::{minimise, minimise_to};
 pub use roots::{find_positive_root, find_root, newton_root};
+#[cfg(feature = "minimise")]
 pub use simplex::minimise_near;
 pub use sum::Sum;
 

@@ -1,7 +1,8 @@
 use argmin::solver::brent::BrentOpt;
 
 use crate::Failure;
-use crate::objective::{checked, run};
+use crate::objective::checked;
+use crate::runner::run;
 
 /// How many of the scan's dips are refined.
 const DIPS: usize = 3;

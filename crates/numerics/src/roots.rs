@@ -1,7 +1,5 @@
-use argmin::solver::brent::BrentRoot;
-
-use crate::Failure;
-use crate::objective::{checked, run};
+use crate::objective::checked;
+use crate::{Failure, brent};
 
 /// A root of `f` between `low` and `high`, to nearly the last bit.
 ///
@@ -62,13 +60,7 @@ fn refine<E: From<Failure>>(
         let middle = (x, checked(f, x)?);
         *(if (middle.1 < 0.0) == (low.1 < 0.0) { &mut low } else { &mut high }) = middle;
     }
-    // argmin multiplies values together, which underflows unless they are near 1.
-    let size = low.1.abs().max(high.1.abs());
-    let mut scaled = |x: f64| -> Result<f64, E> {
-        let known = [low, high].into_iter().find(|end| end.0 == x);
-        Ok(known.map_or_else(|| f(x), |end| Ok(end.1))? / size)
-    };
-    run(BrentRoot::new(low.0, high.0, 1e-30 * (high.0 - low.0).abs()), &mut scaled)
+    brent::root(f, [low, high])
 }
 
 /// The root of an increasing function in `[low, high]`, where `f` returns value and slope.
