@@ -27,6 +27,11 @@ pub trait RiskCriterion: Send + Sync {
         CriterionStructure::Unknown
     }
 
+    /// The same criterion with scores that are quicker and good to about 1e-3, for a first scan.
+    fn coarser(&self) -> Option<Arc<dyn RiskCriterion>> {
+        None
+    }
+
     /// Further figures to show beside the score of the chosen contract.
     fn details(&self, position: &Position) -> Result<Table> {
         let _ = position;
@@ -36,6 +41,12 @@ pub trait RiskCriterion: Send + Sync {
     /// What a user should know about the score of this position, as sentences.
     fn warnings(&self, position: &Position) -> Vec<String> {
         let _ = position;
+        Vec::new()
+    }
+
+    /// The probability levels for a heading to show, where the [`structure`](Self::structure) does
+    /// not give them: one level, or the two ends of a range.
+    fn levels(&self) -> Vec<f64> {
         Vec::new()
     }
 
@@ -86,6 +97,8 @@ pub enum CriterionStructure {
     ExpectedMaximalLoss,
     /// The probability that a Poisson surplus process ever falls below zero.
     RuinProbability,
+    /// E\[T\] plus this positive weight times Var(T).
+    MeanVariance(f64),
 }
 
 impl CriterionStructure {

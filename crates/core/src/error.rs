@@ -1,10 +1,14 @@
 use std::fmt::Display;
+use std::io;
+
+use serde::{Deserialize, Serialize};
 
 /// The result of anything in cedent that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What sort of thing went wrong.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// The input is not valid.
@@ -17,14 +21,18 @@ pub enum ErrorKind {
     NotReached,
     /// A plug-in returned NaN or something else that it may not.
     PlugIn,
+    /// The caller's [`Watch`](crate::Watch) stopped the run.
+    Cancelled,
+    /// A result could not be written, through no fault of the input: the disk is full, say.
+    Output,
 }
 
 /// An error with its cause in words and, for a problem file, the key that it concerns.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[error("{}{}{}", .0.path.join("."), if .0.path.is_empty() { "" } else { ": " }, .0.message)]
 pub struct Error(Box<Details>);
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 struct Details {
     kind: ErrorKind,
     message: String,
@@ -55,6 +63,21 @@ impl Error {
     /// A tolerance was not reached.
     pub fn not_reached(message: impl Display) -> Self {
         Self::new(ErrorKind::NotReached, message)
+    }
+
+    /// A failure to write `what`. It is bad input if the path given is at fault, and otherwise of
+    /// the kind [`Output`](ErrorKind::Output).
+    pub fn writing(what: impl Display, cause: &io::Error) -> Self {
+        let kind = match cause.kind() {
+            io::ErrorKind::NotFound
+            | io::ErrorKind::PermissionDenied
+            | io::ErrorKind::IsADirectory
+            | io::ErrorKind::NotADirectory
+            | io::ErrorKind::InvalidFilename
+            | io::ErrorKind::InvalidInput => ErrorKind::Invalid,
+            _ => ErrorKind::Output,
+        };
+        Self::new(kind, format!("cannot write {what}: {cause}"))
     }
 
     /// Puts `key` in front of the path.

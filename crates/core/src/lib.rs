@@ -1,5 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod amount;
+mod breakdown;
+mod check;
+mod constraint;
 mod contract;
 mod criterion;
 mod error;
@@ -12,25 +16,42 @@ mod premium;
 mod problem;
 pub mod registry;
 mod solution;
+mod stored;
 mod strategy;
 mod table;
+mod term;
+mod threads;
 pub mod utility;
+mod watch;
 
+pub use amount::parse_amount;
+pub use breakdown::{ModelScore, Parties, Placement, Slice};
+pub use constraint::{Constraint, ConstraintValue, Party};
 pub use contract::{Contract, ContractFamily, Segment};
 pub use criterion::{CriterionStructure, Deviation, Direction, RiskCriterion};
 pub use error::{Error, ErrorKind, Result};
 pub use frequency::Frequency;
 pub use functions::{Distortion, Harm, TailWeight, VarianceLoading};
-pub use law::{ClaimDistribution, Discrete, Law, Outline, Shifted, Tail, generic};
-pub use optimiser::{Optimiser, solve};
+pub use law::{
+    ClaimDistribution, Discrete, Expectile, ExponentialLayer, Law, Outline, Shifted, Tail, generic,
+};
+pub use optimiser::{Optimiser, Sharing, solve, solve_with};
 pub use position::Position;
 pub use premium::{PremiumPrinciple, PremiumStructure};
-pub use problem::{Basis, Class, Insurer, Problem, ProblemBuilder, Score, Treaty};
+pub use problem::{
+    Assessment, Basis, Class, Insurer, Model, Problem, ProblemBuilder, Reinsurer, RivalFits, Score,
+    Treaty,
+};
 pub use registry::Parameter;
+#[doc(hidden)]
+pub use serde as __serde;
 pub use solution::{Evaluation, Moments, Solution, Status};
 pub use strategy::Strategy;
 pub use table::Table;
+pub use term::Term;
+pub use threads::on_two_threads;
 pub use utility::Utility;
+pub use watch::{Progress, Task, Watch, checkpoint};
 
 /// The version of the problem file and of the JSON results.
 pub const FORMAT: u32 = 1;

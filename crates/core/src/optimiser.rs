@@ -1,5 +1,8 @@
+use std::sync::Arc;
+
+use crate::check::checked;
 use crate::registry::{self, Context};
-use crate::{Error, ErrorKind, Problem, Result, Solution, Table};
+use crate::{Discrete, Error, ErrorKind, PremiumPrinciple, Problem, Result, Solution, Table, Term};
 
 /// A way to find the best contract.
 pub trait Optimiser: Send + Sync {
@@ -12,17 +15,64 @@ pub trait Optimiser: Send + Sync {
     /// The best contract. It declines as [`covers`](Self::covers) does.
     fn solve(&self, problem: &Problem) -> Result<Solution>;
 
+    /// Whether it takes this term into account. It is not asked about a problem with a term that it
+    /// does not honour, and by default it honours none.
+    fn honours(&self, term: Term) -> bool {
+        let _ = term;
+        false
+    }
+
     /// Among those that cover a problem, the highest rank solves it. Theorems have 100, the
     /// default, and the general optimisers less than 50.
     fn rank(&self) -> i32 {
         100
     }
+
+    /// The split of `risk` between two principles that makes the sum of their premiums least. A
+    /// market whose split has no formula asks the registered optimisers. By default it declines.
+    fn share(
+        &self,
+        risk: &Discrete,
+        principles: &[Arc<dyn PremiumPrinciple>; 2],
+    ) -> Result<Sharing> {
+        let _ = (risk, principles);
+        Err(Error::not_covered("it does not split a risk between two principles"))
+    }
+}
+
+/// A split of a discrete risk between two principles, with an entry for each of its outcomes.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Sharing {
+    /// What the first principle takes of the rise from the outcome before, or from 0. The second
+    /// takes the rest.
+    pub shares: Vec<f64>,
+    /// A subgradient of the least sum of premiums.
+    pub gradient: Vec<f64>,
+}
+
+impl Sharing {
+    /// The split with these shares, at which the least sum of premiums has this subgradient.
+    pub fn new(shares: Vec<f64>, gradient: Vec<f64>) -> Self {
+        Self { shares, gradient }
+    }
+}
+
+/// Solves with one optimiser, and checks its answer as [`solve`] does.
+///
+/// The contract must be one that the treaty allows. It is evaluated again, and must lie on the
+/// right side of the optimiser's own bound; if it does not, it is `best-found` with a warning.
+/// A contract on a cliff of the objective is moved a hair's breadth to the safe side.
+pub fn solve_with(optimiser: &dyn Optimiser, problem: &Problem) -> Result<Solution> {
+    problem.check_terms(|term| optimiser.honours(term))?;
+    optimiser.covers(problem)?;
+    checked(problem, optimiser.solve(problem)?)
 }
 
 /// Solves with the most specific registered optimiser that covers the problem.
 ///
 /// One that declines or misses its tolerance gives way to the next. If none is left, the error
-/// lists the reason of each.
+/// lists the reason of each. Every answer passes the check of [`solve_with`].
 pub fn solve(problem: &Problem) -> Result<Solution> {
     problem.check_solvable()?;
     let context = Context::new();
@@ -30,11 +80,17 @@ pub fn solve(problem: &Problem) -> Result<Solution> {
         .iter()
         .map(|kind| kind.build(&Table::new(), &context))
         .collect::<Result<Vec<_>>>()?;
+    if optimisers.is_empty() {
+        return Err(Error::not_covered(
+            "no optimiser is linked into this program: depend on `cedent`, or name an optimiser's \
+             crate once, as in `use cedent_freeform as _;`",
+        ));
+    }
     optimisers.sort_by_key(|optimiser| std::cmp::Reverse(optimiser.rank()));
     let (mut reasons, mut failures) = (String::new(), Vec::new());
     for optimiser in optimisers {
         let name = optimiser.name();
-        match optimiser.covers(problem).and_then(|()| optimiser.solve(problem)) {
+        match solve_with(&*optimiser, problem) {
             Ok(solution) => {
                 let warn =
                     |solution: Solution, error: &Error| solution.with_warning(format!("{error}."));

@@ -26,6 +26,11 @@ impl Position {
         }
     }
 
+    /// The reinsurer pays `ceded` and is paid `premium`, so that its cost is the one less the other.
+    pub fn of_reinsurer(ceded: Law, premium: f64) -> Self {
+        Self::new(ceded).with_premium(-premium)
+    }
+
     /// Makes the retained law that of each of a random number of claims.
     pub fn with_frequency(self, frequency: Arc<dyn Frequency>) -> Result<Self> {
         Ok(Self { total: frequency.total(self.claim.clone())?, frequency: Some(frequency), ..self })
@@ -64,7 +69,7 @@ impl Position {
         self.frequency.as_ref()
     }
 
-    /// The reinsurance premium per period.
+    /// The reinsurance premium per period. It is negative in a reinsurer's position.
     pub fn premium(&self) -> f64 {
         self.premium
     }

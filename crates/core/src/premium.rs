@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::{ClaimDistribution, Discrete, Distortion, Result, Utility, VarianceLoading};
+use crate::{ClaimDistribution, Discrete, Distortion, Placement, Result, Utility, VarianceLoading};
 
 /// How the reinsurer prices what it takes on.
 ///
@@ -20,6 +20,12 @@ pub trait PremiumPrinciple: Send + Sync {
     /// What optimisers may rely on.
     fn structure(&self) -> PremiumStructure {
         PremiumStructure::new()
+    }
+
+    /// Where the price is that of several reinsurers, what each takes of `ceded` and charges.
+    fn placements(&self, ceded: &dyn ClaimDistribution) -> Result<Vec<Placement>> {
+        let _ = ceded;
+        Ok(Vec::new())
     }
 
     /// The name used in messages: the type's, or the kind's when the registry built it.
@@ -110,6 +116,11 @@ impl PremiumStructure {
         Self { additive: true, ..self }
     }
 
+    /// Whether it was declared convex on all risks.
+    pub fn is_convex(&self) -> bool {
+        self.convex
+    }
+
     /// Whether the premium is known to be convex on risks with a variance up to `variance`.
     pub fn is_convex_up_to(&self, variance: f64) -> bool {
         self.convex
@@ -170,6 +181,23 @@ impl PremiumStructure {
         } else {
             None
         }
+    }
+
+    /// The premium that the declared form gives, if it is a formula and not the root of an equation.
+    pub fn declared_premium(&self, ceded: &dyn ClaimDistribution) -> Result<Option<f64>> {
+        Ok(Some(match &self.form {
+            Form::ExpectedValue(loading) => (1.0 + loading) * ceded.mean()?,
+            Form::Distortion(loading, w) => (1.0 + loading) * ceded.distorted_mean(&**w)?,
+            Form::VarianceRelated(loading, g) => {
+                (1.0 + loading) * ceded.mean()? + g.loading(ceded.variance()?)
+            }
+            Form::Exponential(aversion) => ceded.cumulant(*aversion)? / aversion,
+            Form::Dutch(weight, threshold) => {
+                let mean = ceded.mean()?;
+                mean + weight * ceded.layer_moment(1, threshold * mean, f64::INFINITY)?
+            }
+            _ => return Ok(None),
+        }))
     }
 }
 

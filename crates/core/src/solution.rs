@@ -1,6 +1,11 @@
 use std::sync::Arc;
 
-use crate::{ClaimDistribution, Contract, FORMAT, Result, Strategy, Table};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    ClaimDistribution, ConstraintValue, Contract, FORMAT, ModelScore, Parties, Placement, Result,
+    Strategy, Table,
+};
 
 /// The mean and variance of a period's total.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,7 +22,7 @@ impl Moments {
         Ok(Self { mean: law.mean()?, variance: law.variance()? })
     }
 
-    fn table(self) -> Table {
+    pub(crate) fn table(self) -> Table {
         Table::new().with_number("mean", self.mean).with_number("variance", self.variance)
     }
 }
@@ -30,7 +35,8 @@ pub struct Evaluation {
     pub contract: Arc<dyn Contract>,
     /// The policy sold, if the contract applies to its payment and not to the whole loss.
     pub policy: Option<Arc<dyn Contract>>,
-    /// The criterion's value.
+    /// The criterion's value: under the worst model, and weighed with the reinsurer's, if the
+    /// problem has those terms.
     pub objective: f64,
     /// The premium per period.
     pub premium: f64,
@@ -38,10 +44,20 @@ pub struct Evaluation {
     pub ceded: Moments,
     /// The period's retained total.
     pub retained: Moments,
+    /// How the contract stands against each constraint.
+    pub constraints: Vec<ConstraintValue>,
+    /// Each party's score, if the reinsurer has a criterion.
+    pub parties: Option<Parties>,
+    /// The insurer's score under each claims law, if there are several.
+    pub models: Vec<ModelScore>,
+    /// Who takes which slice, if the price is that of a market.
+    pub reinsurers: Vec<Placement>,
     /// Further figures from the criterion or the optimiser.
     pub details: Table,
     /// What a user should know, as sentences.
     pub warnings: Vec<String>,
+    /// Routine remarks, such as how an input was estimated.
+    pub notes: Vec<String>,
 }
 
 impl Evaluation {
@@ -54,17 +70,35 @@ impl Evaluation {
         if let Some(policy) = &self.policy {
             table = table.with("policy", policy.table());
         }
-        table
+        table = table
             .with_number("premium", self.premium)
             .with("ceded", self.ceded.table())
             .with("retained", self.retained.table())
+            .with_all(self.breakdown())
             .with("details", self.details.clone())
-            .with("warnings", self.warnings.clone())
+            .with("warnings", self.warnings.clone());
+        if self.notes.is_empty() { table } else { table.with("notes", self.notes.clone()) }
+    }
+
+    /// The keys that only some problems give.
+    fn breakdown(&self) -> Table {
+        let lists: [(&str, Vec<Table>); 3] = [
+            ("constraints", self.constraints.iter().map(ConstraintValue::table).collect()),
+            ("models", self.models.iter().map(ModelScore::table).collect()),
+            ("reinsurers", self.reinsurers.iter().map(Placement::table).collect()),
+        ];
+        let mut table = Table::new();
+        if let Some(parties) = self.parties {
+            table = table.with("parties", parties.table());
+        }
+        let given = lists.into_iter().filter(|(_, entries)| !entries.is_empty());
+        given.fold(table, |table, (key, entries)| table.with(key, entries))
     }
 }
 
 /// How much is known about an answer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
     /// Nothing admissible is better, by a theorem or a closed gap.

@@ -1,7 +1,11 @@
 use std::fmt;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+
+use crate::amount::parse_amount;
+use crate::{Error, Result};
 
 /// Keys and values, as in a problem file or a JSON result.
 ///
@@ -64,7 +68,7 @@ impl Table {
         self.0.get(key)
     }
 
-    /// The number under `key`.
+    /// The number under `key`, which may be text that [`parse_amount`] reads.
     pub fn number(&self, key: &str) -> Option<f64> {
         decode(self.get(key)?)
     }
@@ -88,23 +92,35 @@ impl Table {
             .collect()
     }
 
+    /// The value under `key` as any type that serde reads, unless it is absent or null.
+    pub fn optional<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        let value = self.get(key).filter(|value| !value.is_null());
+        value.map(T::deserialize).transpose().map_err(|error| Error::invalid(error).at(key))
+    }
+
+    /// The value under `key` as any type that serde reads, or an error that names the key.
+    pub fn required<T: DeserializeOwned>(&self, key: &str) -> Result<T> {
+        self.optional(key)?.ok_or_else(|| Error::invalid(format!("`{key}` is missing")))
+    }
+
+    /// The number under `key`, which may be infinite, or an error that names the key.
+    pub fn required_number(&self, key: &str) -> Result<f64> {
+        self.number(key).map_or_else(|| self.required(key), Ok)
+    }
+
     /// The entries, in the order they were added.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &Value)> {
         self.0.iter().map(|(key, value)| (key.as_str(), value))
     }
 }
 
-fn encode(number: f64) -> Value {
+pub(crate) fn encode(number: f64) -> Value {
     // Adding zero turns a negative zero into the plain one.
     if number.is_infinite() { number.to_string().into() } else { (number + 0.0).into() }
 }
 
-fn decode(value: &Value) -> Option<f64> {
-    match value.as_str() {
-        Some("inf") => Some(f64::INFINITY),
-        Some("-inf") => Some(f64::NEG_INFINITY),
-        _ => value.as_f64(),
-    }
+pub(crate) fn decode(value: &Value) -> Option<f64> {
+    value.as_str().map_or_else(|| value.as_f64(), parse_amount)
 }
 
 impl From<Table> for Value {
@@ -124,4 +140,29 @@ impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Value::from(self.clone()).fmt(f)
     }
+}
+
+/// Implements serde's traits for types whose form is a [`Table`]. Each needs the functions
+/// `table(&self) -> Table` and `from_table(&Table) -> Result<Self>`.
+#[macro_export]
+macro_rules! table_form {
+    ($($type:ty),* $(,)?) => {$(
+        impl $crate::__serde::Serialize for $type {
+            fn serialize<S: $crate::__serde::Serializer>(
+                &self,
+                serializer: S,
+            ) -> ::std::result::Result<S::Ok, S::Error> {
+                $crate::__serde::Serialize::serialize(&self.table(), serializer)
+            }
+        }
+
+        impl<'de> $crate::__serde::Deserialize<'de> for $type {
+            fn deserialize<D: $crate::__serde::Deserializer<'de>>(
+                deserializer: D,
+            ) -> ::std::result::Result<Self, D::Error> {
+                let table: $crate::Table = $crate::__serde::Deserialize::deserialize(deserializer)?;
+                Self::from_table(&table).map_err($crate::__serde::de::Error::custom)
+            }
+        }
+    )*};
 }

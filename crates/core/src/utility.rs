@@ -1,11 +1,9 @@
 //! Utilities of wealth, for the expected-utility criterion and the zero-utility principle.
 
-use std::sync::Arc;
-
 use cedent_numerics::find_root;
 
 use crate::functions::derivative;
-use crate::{ClaimDistribution, Error, Parameter, Result, register};
+use crate::{ClaimDistribution, Error, Parameter, Result};
 
 /// An increasing, concave function of wealth. A closure `Fn(f64) -> f64` is one.
 pub trait Utility: Send + Sync {
@@ -65,11 +63,11 @@ impl<F: Fn(f64) -> f64 + Send + Sync> Utility for F {
     }
 }
 
-const AVERSION: Parameter =
+pub(crate) const AVERSION: Parameter =
     Parameter::number("aversion", "Absolute risk aversion a").above(0.0).money(-1);
-const EXPONENT: Parameter =
+pub(crate) const EXPONENT: Parameter =
     Parameter::number("exponent", "1 less the relative risk aversion").below(1.0).default(0.5);
-const SATURATION: Parameter =
+pub(crate) const SATURATION: Parameter =
     Parameter::number("saturation", "The wealth b at which utility peaks").above(0.0).money(1);
 
 /// u(w) = (1 − exp(−aw)) / a.
@@ -127,7 +125,11 @@ impl Utility for Power {
     }
 
     fn marginal(&self, wealth: f64) -> f64 {
-        wealth.max(0.0).powf(self.exponent - 1.0)
+        match self.exponent {
+            _ if wealth <= 0.0 => f64::INFINITY,
+            0.0 => 1.0 / wealth,
+            exponent => wealth.powf(exponent - 1.0),
+        }
     }
 
     fn least_wealth(&self) -> f64 {
@@ -162,14 +164,3 @@ impl Utility for Quadratic {
         self.saturation
     }
 }
-
-register!(Utility, "exponential", "u(w) = (1 - exp(-a w)) / a", [AVERSION], |given| {
-    Ok(Arc::new(Exponential::new(given.number("aversion")?)?))
-});
-register!(Utility, "power", "u(w) = w^exponent / exponent, for w >= 0", [EXPONENT], |given| {
-    Ok(Arc::new(Power::new(given.number("exponent")?)?))
-});
-register!(Utility, "logarithmic", "u(w) = ln w", [], |_| Ok(Arc::new(Power::logarithmic())));
-register!(Utility, "quadratic", "u(w) = w - w^2 / (2b), constant above b", [SATURATION], |given| {
-    Ok(Arc::new(Quadratic::new(given.number("saturation")?)?))
-});

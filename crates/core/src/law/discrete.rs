@@ -4,6 +4,7 @@ use cedent_numerics::Sum;
 
 use super::generic::check_layer;
 use super::quantile::STEP_SLACK;
+use super::sort::ascending;
 use super::{ClaimDistribution, Outline, PROBABILITY, Tail};
 use crate::{Distortion, Error, Result};
 
@@ -66,11 +67,15 @@ impl Discrete {
     }
 
     /// Equally likely outcomes.
-    pub fn from_sample(mut values: Vec<f64>) -> Result<Self> {
-        // Numbers of one sign order as their bits do, which sort faster.
-        values.sort_unstable_by_key(|value| (value + 0.0).to_bits());
-        let weights = vec![1.0; values.len()];
-        Self::weighted(values, weights)
+    pub fn from_sample(values: Vec<f64>) -> Result<Self> {
+        let values = ascending(values);
+        // Any value that is negative, infinite or NaN has come last.
+        if !values.last().is_some_and(|last| (0.0..f64::INFINITY).contains(last)) {
+            let weights = vec![1.0; values.len()];
+            return Self::weighted(values, weights);
+        }
+        let probabilities = vec![1.0 / values.len() as f64; values.len()];
+        Ok(Self::assemble(values, Arc::new(Weights { probabilities, onwards: OnceLock::new() })))
     }
 
     /// A loss that is certain.
@@ -150,8 +155,9 @@ impl Discrete {
         self.values.partition_point(|&value| value <= x)
     }
 
-    /// The first two moments of (X − x)₊, from sums of positive terms.
-    fn excess_moments(&self, x: f64) -> [f64; 2] {
+    /// The first two moments of (X − x)₊, from sums of positive terms. `i` is the first outcome
+    /// above x.
+    fn excess_moments(&self, x: f64, i: usize) -> [f64; 2] {
         let onwards = self.tail_probabilities();
         let lower = |[first, second]: [f64; 2], step: f64, tail: f64| {
             [first + step * tail, second + step * (2.0 * first + step * tail)]
@@ -163,7 +169,6 @@ impl Discrete {
             }
             table
         });
-        let i = self.first_above(x);
         table.get(i).map_or([0.0; 2], |&above| lower(above, self.values[i] - x, onwards[i]))
     }
 }
@@ -211,7 +216,8 @@ impl ClaimDistribution for Discrete {
         let (first, last) = (self.first_above(from), self.first_above(to));
         // A total asks for thousands of layers, so all but the thinnest come from the table.
         if order <= 2 && last - first > 16 {
-            let (low, high) = (self.excess_moments(from), self.excess_moments(to));
+            let low = self.excess_moments(from, first);
+            let high = self.excess_moments(to, last);
             let cross = if high[0] > 0.0 { 2.0 * (to - from) * high[0] } else { 0.0 };
             let moment = if order == 1 { low[0] - high[0] } else { low[1] - high[1] - cross };
             if moment > 1e-3 * low[order as usize - 1] {

@@ -2,10 +2,14 @@
 
 use cedent_numerics::{Failure, Integral};
 
-pub use super::exponential_moments::exponential_moments;
+pub use super::exponential_moments::{exponential_layer, exponential_moments};
 pub use super::quantile::{quantile, upper_quantile};
 use super::{ClaimDistribution, Outline};
 use crate::{Distortion, Error, Result};
+
+/// The probabilities of a law that is computed numerically are not trusted below this: the
+/// rounding of a Fourier transform, about 1e-16 a point, is no longer small beside them.
+pub const LEAST_COMPUTED_TAIL: f64 = 1e-10;
 
 /// Tails are followed to this multiple of a typical loss, where fourth powers are still finite.
 pub(super) const REACH: f64 = 1e60;
@@ -139,6 +143,8 @@ pub(super) fn log_probability_cuts(
         cuts.extend([place(x, 0.0), place(x, outline.mass_at(x))]);
     }
     let limit = match outline.upper() {
+        // Each further stretch of a computed light tail costs a transform.
+        _ if law.tolerance() > 0.0 && outline.tail().rate() > 0.0 => 38.0,
         f64::INFINITY => (-law.log_survival(REACH * typical_loss(law)?)).min(-LEAST_LOG),
         _ => -LEAST_LOG,
     };
@@ -203,6 +209,10 @@ pub(super) fn along_losses(
     if to <= from {
         return Ok(());
     }
+    // The survival function falls to zero with the distance to the greatest loss, which a narrow
+    // layer at the top knows only to the rounding of the amounts.
+    let is_at_top = to.is_finite() && to == outline.upper();
+    let noise = if is_at_top { noise.max(f64::EPSILON * to / (to - from)) } else { noise };
     cuts.extend(outline.breaks());
     let start = from.max(outline.lower()).min(to);
     let (first, last) = (law.survival(start), law.survival(to));

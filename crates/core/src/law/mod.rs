@@ -1,4 +1,6 @@
 mod discrete;
+mod expectile;
+mod exponential_layer;
 mod exponential_moments;
 pub mod generic;
 mod nodes;
@@ -7,10 +9,13 @@ mod part;
 mod pieces;
 mod quantile;
 mod shifted;
+mod sort;
 
 use std::sync::Arc;
 
 pub use discrete::Discrete;
+pub use expectile::Expectile;
+pub use exponential_layer::ExponentialLayer;
 pub use outline::{Outline, Tail};
 pub(crate) use part::Part;
 pub(crate) use pieces::Side;
@@ -38,6 +43,20 @@ pub trait ClaimDistribution: Send + Sync {
     /// ln P(X > x). Override it where the survival function underflows too early.
     fn log_survival(&self, x: f64) -> f64 {
         self.survival(x).ln()
+    }
+
+    /// P(X > x) for each x of `losses`, written into `results` as far as both slices go. Override
+    /// it where many values at once are faster.
+    fn survival_many(&self, losses: &[f64], results: &mut [f64]) {
+        results.iter_mut().zip(losses).for_each(|(result, &x)| *result = self.survival(x));
+    }
+
+    /// E[min(X, limit)] for each of `limits`, written into `results` in the same way.
+    fn limited_mean_many(&self, limits: &[f64], results: &mut [f64]) -> Result<()> {
+        for (result, &limit) in results.iter_mut().zip(limits) {
+            *result = self.layer_moment(1, 0.0, limit)?;
+        }
+        Ok(())
     }
 
     /// P(X ≤ x).
@@ -117,6 +136,13 @@ pub trait ClaimDistribution: Send + Sync {
         Ok(generic::exponential_moments(self, t)?.1)
     }
 
+    /// The integral of exp(t (x − from)) P(X > x) from `from` to `to`, for t > 0. The exponential
+    /// moments of a contract's parts follow from it. A law that is computed numerically overrides
+    /// it, since such a moment can rest on a tail far beyond what its grid resolves.
+    fn exponential_layer(&self, t: f64, from: f64, to: f64) -> Result<ExponentialLayer> {
+        generic::exponential_layer(self, t, from, to)
+    }
+
     /// One random loss, from a source of independent uniform numbers in (0, 1).
     fn sample(&self, uniform: &mut dyn FnMut() -> f64) -> Result<f64> {
         self.upper_quantile(uniform())
@@ -128,7 +154,7 @@ pub trait ClaimDistribution: Send + Sync {
     }
 
     /// The relative error of a law that is computed numerically. Integrals over it aim no
-    /// higher, and its probabilities below 1e-10 are not trusted.
+    /// higher, and its probabilities below [`generic::LEAST_COMPUTED_TAIL`] are not trusted.
     fn tolerance(&self) -> f64 {
         0.0
     }

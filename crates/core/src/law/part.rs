@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::generic::{self, check_layer};
 use super::pieces::{Piece, Pieces, Side};
-use super::{ClaimDistribution, Discrete, Law, Outline, Tail};
+use super::{ClaimDistribution, Discrete, ExponentialLayer, Law, Outline, Tail};
 use crate::{Contract, Distortion, Error, Result};
 
 pub(crate) struct Part {
@@ -69,6 +69,24 @@ impl Part {
             return f64::INFINITY;
         };
         if value < 0.0 { value } else { self.crossing(piece, value) }
+    }
+
+    /// The same for many values. Most lie inside the straight piece of the one before, and need no
+    /// search unless an atom of the base could land on them.
+    fn last_losses(&self, values: &[f64]) -> Vec<f64> {
+        let has_atoms = self.base.outline().atoms().iter().any(|atom| atom.0 > 0.0);
+        let all = &self.pieces.all;
+        let mut piece = &all[0];
+        let loss = |&value: &f64| match piece.slope {
+            Some(slope) if value > piece.first && value < piece.last && !has_atoms => {
+                piece.start + (value - piece.first) / slope
+            }
+            _ => {
+                piece = all.get(all.partition_point(|piece| piece.last <= value)).unwrap_or(piece);
+                self.last_loss(value)
+            }
+        };
+        values.iter().map(loss).collect()
     }
 
     /// Where a piece passes `value`, with an atom that lands on it counted as not above.
@@ -166,6 +184,14 @@ impl ClaimDistribution for Part {
             (false, false) => 0.0,
         };
         self.pieces.all.iter().map(above).sum::<f64>().min(1.0)
+    }
+
+    fn survival_many(&self, values: &[f64], results: &mut [f64]) {
+        if self.pieces.rising && self.base.as_discrete().is_none() {
+            let losses = self.last_losses(values);
+            return self.base.survival_many(&losses, results);
+        }
+        results.iter_mut().zip(values).for_each(|(result, &x)| *result = self.survival(x));
     }
 
     fn outline(&self) -> Outline {
@@ -282,6 +308,22 @@ impl ClaimDistribution for Part {
             }
             _ => Ok(self.exponential_moments(t)?.1),
         }
+    }
+
+    fn exponential_layer(&self, t: f64, from: f64, to: f64) -> Result<ExponentialLayer> {
+        // One integral over many layers is quicker than one for each, unless the base is computed.
+        let is_one_layer = || self.layers(from, to).nth(1).is_none();
+        if !self.is_layered() || self.base.tolerance() == 0.0 && !is_one_layer() {
+            return generic::exponential_layer(self, t, from, to);
+        }
+        check_layer(1, from, to)?;
+        self.layers(from, to).try_fold(
+            ExponentialLayer::EMPTY,
+            |sum, (share, start, end, below)| {
+                let layer = self.base.exponential_layer(t * share, start, end)?;
+                Ok(sum.and(layer.shared(share).raised(t, below)))
+            },
+        )
     }
 
     fn sample(&self, uniform: &mut dyn FnMut() -> f64) -> Result<f64> {

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use super::generic::check_layer;
-use super::{ClaimDistribution, Law, Outline, Tail};
+use super::generic::{self, check_layer};
+use super::{ClaimDistribution, ExponentialLayer, Law, Outline, Tail};
 use crate::{Distortion, Error, Parameter, Result};
 
 /// A law moved along the axis of money: X + shift.
@@ -53,6 +53,11 @@ impl Shifted {
 impl ClaimDistribution for Shifted {
     fn survival(&self, x: f64) -> f64 {
         self.base.survival(self.back(x))
+    }
+
+    fn survival_many(&self, losses: &[f64], results: &mut [f64]) {
+        let unshifted: Vec<f64> = losses.iter().map(|&x| self.back(x)).collect();
+        self.base.survival_many(&unshifted, results);
     }
 
     fn outline(&self) -> Outline {
@@ -130,6 +135,14 @@ impl ClaimDistribution for Shifted {
 
     fn tilted_mean(&self, t: f64) -> Result<f64> {
         Ok(self.base.tilted_mean(t)? + self.shift)
+    }
+
+    fn exponential_layer(&self, t: f64, from: f64, to: f64) -> Result<ExponentialLayer> {
+        check_layer(1, from, to)?;
+        let start = self.shift.clamp(from, to);
+        let [low, high] = [start, to].map(|x| (x - self.shift).max(0.0));
+        let random = self.base.exponential_layer(t, low, high)?.raised(t, start - from);
+        Ok(generic::exponential_layer(self, t, from, start)?.and(random))
     }
 
     fn sample(&self, uniform: &mut dyn FnMut() -> f64) -> Result<f64> {

@@ -3,43 +3,75 @@
 use std::sync::Arc;
 
 use super::{Class, Problem};
-use crate::{Contract, CriterionStructure, Error, Result, Segment};
+use crate::{ConstraintValue, Contract, CriterionStructure, Error, Result, Segment, Term};
 
 /// Limits met exactly by an optimiser may be passed by this much in rounding.
 const SLACK: f64 = 1e-9;
 
 impl Problem {
-    /// Why the treaty's budget, `max_ceded` or class rules out a contract with this premium,
-    /// as the end of a sentence that starts "The contract". The family is not checked.
+    /// Why the treaty or a constraint rules out a contract with this premium, as the end of a
+    /// sentence that starts "The contract". The family is not checked.
     pub fn objection(&self, contract: &Arc<dyn Contract>, premium: f64) -> Result<Option<String>> {
+        let objection = self.treaty_objection(contract, premium)?;
+        if objection.is_some() || self.constraints().is_empty() {
+            return Ok(objection);
+        }
+        Ok(Self::misses(&self.judge_at(&self.positions(contract, premium)?)?).next())
+    }
+
+    /// An objection for each constraint that is not met.
+    pub(super) fn misses(constraints: &[ConstraintValue]) -> impl Iterator<Item = String> {
+        let missed = constraints.iter().filter(|constraint| !constraint.is_met);
+        missed.map(|constraint| format!("leaves {constraint}"))
+    }
+
+    /// The [`objection`](Self::objection) of the treaty alone, which needs no criterion's score:
+    /// its budget, `spend`, `max_ceded`, `min_retention` and class.
+    pub fn treaty_objection(
+        &self,
+        contract: &Arc<dyn Contract>,
+        premium: f64,
+    ) -> Result<Option<String>> {
         let treaty = self.treaty();
         if let Some(budget) = treaty.budget().filter(|budget| premium > budget * (1.0 + SLACK)) {
             return Ok(Some(format!("costs {premium}, more than the budget of {budget}")));
         }
+        if let Some(spend) = treaty.spend().filter(|spend| (premium - spend).abs() > SLACK * spend)
+        {
+            return Ok(Some(format!("costs {premium}, and `spend` is {spend}")));
+        }
         if let Some(most) = treaty.max_ceded()
-            && contract.ceded_law(self.claims())?.upper_quantile(0.0)? > most * (1.0 + SLACK)
+            && self.greatest_payment(contract)? > most * (1.0 + SLACK)
         {
             return Ok(Some(format!("can pay more than `max_ceded`, {most}")));
+        }
+        if let Some(least) = treaty.min_retention().filter(|&least| pays_below(&**contract, least))
+        {
+            return Ok(Some(format!("pays on a loss within `min_retention`, {least}")));
         }
         if treaty.class() == Class::Any {
             return Ok(None);
         }
-        let upper = self.claims().upper_quantile(0.0)?;
+        let upper = self.greatest_loss()?;
         let mut segments = contract.segments().map_or_else(|| self.chords(contract), Ok)?;
         segments.retain(|segment| segment.start() < upper);
-        let monotone =
-            segments.iter().all(|segment| (-SLACK..=1.0 + SLACK).contains(&segment.slope()))
-                && segments
-                    .windows(2)
-                    .all(|s| (s[0].at(s[1].start()) - s[1].ceded()).abs() <= SLACK * s[1].start());
         let convex = || segments.windows(2).all(|s| s[1].slope() >= s[0].slope() - SLACK);
         Ok(match treaty.class() {
-            _ if !monotone => Some(
+            _ if !is_monotone(&segments) => Some(
                 "is not monotone: the ceded or the retained amount falls as the loss rises".into(),
             ),
             Class::Convex if !convex() => Some("is not convex".into()),
             _ => None,
         })
+    }
+
+    /// The most that the contract pays on a loss that either party thinks possible.
+    fn greatest_payment(&self, contract: &Arc<dyn Contract>) -> Result<f64> {
+        let mut greatest = 0.0;
+        for claims in self.laws() {
+            greatest = contract.ceded_law(claims)?.upper_quantile(0.0)?.max(greatest);
+        }
+        Ok(greatest)
     }
 
     /// Straight pieces through points of a curved contract.
@@ -64,7 +96,8 @@ impl Problem {
     /// one in which ceding everything leaves a riskless profit.
     pub fn check_solvable(&self) -> Result<()> {
         let structure = self.criterion().structure();
-        if !structure.needs_income() || self.cover_to_design().is_some() {
+        let counts = self.reinsurer().weight() < 1.0;
+        if !structure.needs_income() || !counts || self.cover_to_design().is_some() {
             return Ok(());
         }
         let is_ruin = matches!(structure, CriterionStructure::RuinProbability);
@@ -78,10 +111,14 @@ impl Problem {
             )));
         }
         let treaty = self.treaty();
-        if treaty.max_ceded().is_some_and(|most| most < self.claims().outline().upper()) {
+        let only_beliefs = |term: &Term| matches!(term, Term::ReinsurerClaims | Term::Ambiguity);
+        let greatest = self.greatest_loss()?;
+        if treaty.max_ceded().is_some_and(|most| most < greatest)
+            || !self.terms().iter().all(only_beliefs)
+        {
             return Ok(());
         }
-        let premium = self.price(&*gross)?;
+        let premium = self.price(&*self.total(self.reinsurer_claims().clone())?)?;
         if premium <= income * (1.0 + 1e-14)
             && treaty.budget().is_none_or(|budget| premium <= budget)
         {
@@ -106,8 +143,22 @@ impl Problem {
         }
     }
 
-    /// Declines what most optimisers cannot do: a dynamic treaty, or the design of the policy.
+    /// Declines the first [`Term`] of the problem that is not honoured.
+    pub fn check_terms(&self, honours: impl Fn(Term) -> bool) -> Result<()> {
+        match self.terms().into_iter().find(|&term| !honours(term)) {
+            Some(term) => Err(Error::not_covered(format!("it does not honour `{term}`"))),
+            None => Ok(()),
+        }
+    }
+
+    /// Declines what most optimisers cannot do: a dynamic treaty, the design of the policy, or
+    /// any [`Term`].
     pub fn check_static(&self) -> Result<()> {
+        self.check_static_with(|_| false)
+    }
+
+    /// Declines a dynamic treaty, the design of the policy, and the terms that are not honoured.
+    pub fn check_static_with(&self, honours: impl Fn(Term) -> bool) -> Result<()> {
         if self.treaty().is_dynamic() {
             return Err(Error::not_covered("the treaty is dynamic"));
         }
@@ -116,6 +167,20 @@ impl Problem {
                 "it does not design the policy that `min_cover` asks for",
             ));
         }
-        Ok(())
+        self.check_terms(honours)
     }
+}
+
+/// Whether the pieces meet, and neither the ceded nor the retained amount falls along them.
+pub(super) fn is_monotone(segments: &[Segment]) -> bool {
+    let meet = |s: &[Segment]| (s[0].at(s[1].start()) - s[1].ceded()).abs() <= SLACK * s[1].start();
+    segments.iter().all(|segment| (-SLACK..=1.0 + SLACK).contains(&segment.slope()))
+        && segments.windows(2).all(meet)
+}
+
+/// Whether the contract pays on some loss up to `least`. It does not turn between its breaks.
+fn pays_below(contract: &dyn Contract, least: f64) -> bool {
+    let breaks = contract.breaks().into_iter().filter(|&loss| loss < least);
+    let mut losses = breaks.flat_map(|loss| [loss, loss.next_up()]).chain([least]);
+    losses.any(|loss| contract.ceded(loss) > SLACK * least)
 }

@@ -3,9 +3,18 @@
 use std::sync::Arc;
 
 use super::Problem;
+use super::admissible::is_monotone;
+use super::assess::{Positions, named, score};
 use crate::{
-    ClaimDistribution, Contract, Error, ErrorKind, Evaluation, Law, Moments, Position, Result,
+    ClaimDistribution, Contract, Error, ErrorKind, Evaluation, Law, ModelScore, Moments, Parties,
+    Party, Placement, Position, Result, checkpoint,
 };
+
+/// A model counts among the worst if its score is within this share of theirs: the gap that
+/// `optimal` allows.
+const AS_BAD: f64 = 1e-6;
+/// A premium within this share of a typical loss is 0 but for the tolerance of a root.
+const NO_PREMIUM: f64 = 1e-9;
 
 /// What an optimiser needs to know about a contract that it tries.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,23 +30,26 @@ pub struct Score {
 impl Problem {
     /// The premium for a period's ceded total. A failure or a NaN names the principle.
     pub fn price(&self, ceded: &dyn ClaimDistribution) -> Result<f64> {
+        checkpoint()?;
         let principle = self.premium();
         named(principle.premium(ceded), ceded, || {
             format!("the premium principle `{}`", principle.name())
         })
     }
 
-    /// The criterion's value at a position. A failure or a NaN names the criterion.
+    /// The insurer's criterion at a position. A failure or a NaN names the criterion.
     pub fn objective(&self, position: &Position) -> Result<f64> {
-        let criterion = self.criterion();
-        named(criterion.score(position), position.retained(), || {
-            format!("the criterion `{}`", criterion.name())
-        })
+        score(&**self.criterion(), position)
+    }
+
+    /// What a contract is priced on: the period's ceded total, under the reinsurer's law.
+    pub fn priced_total(&self, contract: &Arc<dyn Contract>) -> Result<Law> {
+        self.total(contract.ceded_law(self.reinsurer_claims())?)
     }
 
     /// The premium per period for a contract.
     pub fn premium_of(&self, contract: &Arc<dyn Contract>) -> Result<f64> {
-        self.price(&*self.total(contract.ceded_law(self.claims())?)?)
+        self.price(&*self.priced_total(contract)?)
     }
 
     /// The position of an insurer that keeps `retained` of each loss and pays `premium`.
@@ -61,53 +73,147 @@ impl Problem {
         if premium.is_infinite() {
             return Ok(f64::INFINITY);
         }
+        if self.models().len() > 1 || self.reinsurer().weight() > 0.0 {
+            return Ok(self.assess(contract, premium)?.cost);
+        }
         match self.objective(&self.position(contract.retained_law(self.claims())?, premium)?) {
             Err(error) if error.kind() == ErrorKind::NoSolution => Ok(f64::INFINITY),
             objective => Ok(self.criterion().direction().sign() * objective?),
         }
     }
 
-    /// Prices and scores a contract. One that the treaty does not allow gets a warning.
+    /// Prices and scores a contract. One that the treaty does not allow, or that misses a
+    /// constraint, gets a warning.
+    ///
+    /// The moments are those under the claims law, and the details those under the worst model.
     pub fn evaluate(&self, contract: Arc<dyn Contract>) -> Result<Evaluation> {
-        let ceded = self.total(contract.ceded_law(self.claims())?)?;
-        let premium = self.price(&*ceded)?;
+        let priced = self.priced_total(&contract)?;
+        let premium = self.price(&*priced)?;
         if premium.is_infinite() {
             return Err(Error::no_solution(format!(
                 "the premium is infinite: the ceded tail is too heavy for `{}`; limit the cover",
                 self.premium().name()
             )));
         }
-        let position = self.position(contract.retained_law(self.claims())?, premium)?;
-        let objective = self.objective(&position)?;
-        let mut warnings = self.given.warnings.clone();
-        warnings.extend(self.claims().warnings());
-        warnings.extend(self.criterion().warnings(&position));
-        warnings.extend(
-            self.objection(&contract, premium)?.map(|reason| format!("The contract {reason}.")),
-        );
+        let ceded = match self.reinsurer().claims() {
+            Some(_) => self.total(contract.ceded_law(self.claims())?)?,
+            None => priced.clone(),
+        };
+        let positions = self.positions(&contract, premium)?;
+        let assessment = self.assess_at(&positions)?;
+        let insurer = self.worst_of(&assessment.by_model);
+        let worst = assessment.by_model.iter().position(|&score| score == insurer).unwrap_or(0);
+        if assessment.cost == f64::INFINITY {
+            self.check_defined(&positions)?;
+        }
+        let objection = self.treaty_objection(&contract, premium)?;
+        let objections = objection.into_iter().chain(Self::misses(&assessment.constraints));
+        let mut warnings = self.warnings_at(&positions);
+        warnings.extend(objections.map(|reason| format!("The contract {reason}.")));
+        warnings.extend(self.negative_premium(premium)?);
+        let weight = self.reinsurer().weight();
         Ok(Evaluation {
             policy: self.policy().cloned(),
-            objective,
+            objective: self.criterion().direction().sign() * assessment.cost,
             premium,
             ceded: Moments::of(&*ceded)?,
-            retained: Moments::of(position.retained())?,
-            details: self.criterion().details(&position)?,
+            retained: Moments::of(positions.insurer[0].retained())?,
+            parties: assessment.reinsurer.map(|reinsurer| Parties { insurer, reinsurer, weight }),
+            models: self.model_scores(&assessment.by_model, premium),
+            constraints: assessment.constraints,
+            reinsurers: self.placements(&*contract, &*priced)?,
+            details: self.criterion().details(&positions.insurer[worst])?,
             warnings,
+            notes: self.given.notes.clone(),
             contract,
         })
     }
-}
 
-fn named(
-    value: Result<f64>,
-    law: &dyn ClaimDistribution,
-    name: impl Fn() -> String,
-) -> Result<f64> {
-    match value {
-        Ok(value) if value.is_nan() => Err(law
-            .fault()
-            .unwrap_or_else(|| Error::new(ErrorKind::PlugIn, format!("{} returned NaN", name())))),
-        Err(error) if error.kind() != ErrorKind::NoSolution => Err(error.during(name())),
-        value => value,
+    /// A sentence, if the principle pays the insurer to take cover.
+    fn negative_premium(&self, premium: f64) -> Result<Option<String>> {
+        let is_negative = premium < 0.0 && -premium > NO_PREMIUM * self.claims().typical_loss()?;
+        Ok(is_negative.then(|| {
+            format!(
+                "The premium is negative, {premium}: the principle `{}` pays the insurer to take \
+                 cover. Check its formula.",
+                self.premium().name()
+            )
+        }))
+    }
+
+    /// The error of a criterion in the objective that has no value, as against an infinite one.
+    fn check_defined(&self, positions: &Positions) -> Result<()> {
+        for (model, position) in self.models().iter().zip(&positions.insurer) {
+            self.objective(position).map_err(|error| match self.models() {
+                [_] => error,
+                _ => error.during(format!("under the model `{}`", model.name())),
+            })?;
+        }
+        let weighed = self.reinsurer().criterion().filter(|_| self.reinsurer().weight() > 0.0);
+        if let Some((criterion, position)) = weighed.zip(positions.reinsurer.as_ref()) {
+            score(&**criterion, position).map_err(|error| error.during("for the reinsurer"))?;
+        }
+        Ok(())
+    }
+
+    /// Who takes which slice of `priced`, the ceded total on the reinsurer's law.
+    fn placements(
+        &self,
+        contract: &dyn Contract,
+        priced: &dyn ClaimDistribution,
+    ) -> Result<Vec<Placement>> {
+        let mut placements = self.premium().placements(priced)?;
+        if !placements.is_empty()
+            && self.frequency().is_none()
+            && let Some(segments) = contract.segments().filter(|segments| is_monotone(segments))
+        {
+            let slices = placements.iter_mut().flat_map(|placement| &mut placement.slices);
+            slices.for_each(|slice| slice.locate(&segments));
+        }
+        Ok(placements)
+    }
+
+    fn model_scores(&self, scores: &[f64], premium: f64) -> Vec<ModelScore> {
+        if scores.len() == 1 {
+            return Vec::new();
+        }
+        let worst = self.worst_of(scores);
+        let size = if worst == 0.0 { premium } else { worst.abs() };
+        let describe = |(model, &score): (&super::Model, &f64)| ModelScore {
+            name: model.name().into(),
+            score,
+            is_worst: score == worst || worst.is_finite() && (score - worst).abs() <= AS_BAD * size,
+            weight: None,
+        };
+        self.models().iter().zip(scores).map(describe).collect()
+    }
+
+    /// What the laws and the criteria have to say, each sentence once.
+    fn warnings_at(&self, positions: &Positions) -> Vec<String> {
+        let mut all = self.given.warnings.clone();
+        for (model, position) in self.models().iter().zip(&positions.insurer) {
+            all.extend(model.claims().warnings());
+            all.extend(self.criterion().warnings(position));
+        }
+        all.extend(self.reinsurer_claims().warnings());
+        if let Some((criterion, position)) =
+            self.reinsurer().criterion().zip(positions.reinsurer.as_ref())
+        {
+            all.extend(criterion.warnings(position));
+        }
+        for constraint in self.constraints() {
+            let position = match constraint.party() {
+                Party::Insurer => positions.insurer.first(),
+                Party::Reinsurer => positions.reinsurer.as_ref(),
+            };
+            all.extend(position.into_iter().flat_map(|at| constraint.criterion().warnings(at)));
+        }
+        let mut distinct = Vec::new();
+        for sentence in all {
+            if !distinct.contains(&sentence) {
+                distinct.push(sentence);
+            }
+        }
+        distinct
     }
 }

@@ -1,22 +1,34 @@
 mod admissible;
+mod assess;
 mod evaluate;
 mod file;
+mod membership;
+mod model;
+mod reinsurer;
 mod terms;
+mod written;
 
 use std::sync::Arc;
 
+pub use assess::Assessment;
 pub use evaluate::Score;
+pub use model::{Model, RivalFits};
+pub use reinsurer::Reinsurer;
 pub use terms::{Basis, Class, Insurer, Treaty};
+use written::Written;
 
 use crate::{
-    Contract, CriterionStructure, Error, Frequency, Law, PremiumPrinciple, Result, RiskCriterion,
+    Constraint, Contract, CriterionStructure, Error, Frequency, Law, Party, PremiumPrinciple,
+    Result, RiskCriterion, Term,
 };
 
 /// Claims, the reinsurer's pricing and the insurer's criterion: all that decides the best contract.
 #[derive(Debug, Clone)]
 pub struct Problem {
     given: ProblemBuilder,
-    claims: Law,
+    /// The laws of the loss that the contract applies to: that of `claims`, then the others.
+    models: Vec<Model>,
+    reinsurer_claims: Law,
     frequency: Option<Arc<dyn Frequency>>,
     income: f64,
 }
@@ -31,14 +43,19 @@ pub struct ProblemBuilder {
     frequency: Option<Arc<dyn Frequency>>,
     policy: Option<Arc<dyn Contract>>,
     insurer: Insurer,
+    reinsurer: Reinsurer,
     treaty: Treaty,
+    constraints: Vec<Constraint>,
+    ambiguity: Vec<Model>,
     warnings: Vec<String>,
+    notes: Vec<String>,
+    written: Written,
 }
 
 impl ProblemBuilder {
     /// Makes the claims law that of each of a random number of claims.
     pub fn frequency(self, frequency: Arc<dyn Frequency>) -> Self {
-        Self { frequency: Some(frequency), ..self }
+        Self { frequency: Some(frequency), written: self.written.replacing("frequency"), ..self }
     }
 
     /// Sets the policy sold: the insurer pays what this contract cedes, and reinsures that.
@@ -56,31 +73,45 @@ impl ProblemBuilder {
         Self { treaty, ..self }
     }
 
+    /// Replaces the insurer's criterion.
+    pub fn criterion(self, criterion: Arc<dyn RiskCriterion>) -> Self {
+        Self { criterion, written: self.written.replacing("criterion"), ..self }
+    }
+
+    /// Sets the reinsurer's criterion and beliefs.
+    pub fn reinsurer(self, reinsurer: Reinsurer) -> Self {
+        Self { reinsurer, written: self.written.replacing("reinsurer"), ..self }
+    }
+
+    /// Sets the bounds on criteria. The insurer's have to hold under every model.
+    pub fn constraints(self, constraints: impl IntoIterator<Item = Constraint>) -> Self {
+        Self {
+            constraints: constraints.into_iter().collect(),
+            written: self.written.replacing("constraints"),
+            ..self
+        }
+    }
+
+    /// Sets further laws of one loss. The insurer's criterion is then the worst over these and
+    /// the claims law; the premium and the income do not change.
+    pub fn ambiguity(self, models: impl IntoIterator<Item = Model>) -> Self {
+        Self {
+            ambiguity: models.into_iter().collect(),
+            written: self.written.replacing("ambiguity"),
+            ..self
+        }
+    }
+
     /// Checks that the parts fit together.
     pub fn build(self) -> Result<Problem> {
-        let mut claims = self
-            .policy
-            .as_ref()
-            .map_or(Ok(self.claims.clone()), |policy| policy.ceded_law(&self.claims))?;
-        let mut frequency = self.frequency.clone();
-        if let Some(counts) = frequency.take_if(|_| self.treaty.basis() == Basis::Aggregate) {
-            claims = counts.total(claims)?;
-        }
-        let (structure, name) = (self.criterion.structure(), self.criterion.name());
-        if structure.needs_income() && self.insurer.income().or(self.insurer.loading()).is_none() {
-            return Err(Error::invalid(format!(
-                "`{name}` needs `insurer.income` or `insurer.loading`"
-            ))
-            .at("criterion"));
-        }
-        let is_process = matches!(
-            structure,
-            CriterionStructure::ExpectedMaximalLoss | CriterionStructure::RuinProbability
-        );
-        if is_process && !frequency.as_ref().is_some_and(|counts| counts.is_poisson()) {
-            let message =
-                format!("`{name}` needs a Poisson `frequency` and a contract on each claim");
-            return Err(Error::invalid(message).at("criterion"));
+        let claims = self.subject(&self.claims)?;
+        let frequency = self.frequency.clone().filter(|_| self.treaty.basis() != Basis::Aggregate);
+        self.check_criteria(frequency.as_deref())?;
+        if let Some((spend, budget)) = self.treaty.spend().zip(self.treaty.budget())
+            && spend > budget
+        {
+            let message = format!("{spend} is more than the budget of {budget}");
+            return Err(Error::invalid(message).at("spend").at("treaty"));
         }
         let income = match self.insurer.loading() {
             Some(loading) => {
@@ -96,7 +127,55 @@ impl ProblemBuilder {
                 "the expected claims are infinite, so a loading on them gives no income",
             ));
         }
-        Ok(Problem { given: self, claims, frequency, income })
+        let reinsurer_claims =
+            self.reinsurer.claims().map_or(Ok(claims.clone()), |own| self.subject(own))?;
+        let mut models = vec![Model::new("claims", claims)];
+        for model in &self.ambiguity {
+            models.push(Model::new(model.name(), self.subject(model.claims())?));
+        }
+        Ok(Problem { given: self, models, reinsurer_claims, frequency, income })
+    }
+
+    /// The law of what the contract applies to, if one loss has the law `claims`.
+    fn subject(&self, claims: &Law) -> Result<Law> {
+        let payment = match &self.policy {
+            Some(policy) => policy.ceded_law(claims)?,
+            None => claims.clone(),
+        };
+        match &self.frequency {
+            Some(counts) if self.treaty.basis() == Basis::Aggregate => counts.total(payment),
+            _ => Ok(payment),
+        }
+    }
+
+    /// Refuses a criterion, wherever it stands, that needs what the problem does not give.
+    fn check_criteria(&self, counts: Option<&dyn Frequency>) -> Result<()> {
+        let has_income = self.insurer.income().or(self.insurer.loading()).is_some();
+        let check = |criterion: &Arc<dyn RiskCriterion>, party: Party| {
+            let structure = criterion.structure();
+            let is_process = matches!(
+                structure,
+                CriterionStructure::ExpectedMaximalLoss | CriterionStructure::RuinProbability
+            );
+            // The reinsurer's income is the premium.
+            let needed = if structure.needs_income() && party == Party::Insurer && !has_income {
+                "`insurer.income` or `insurer.loading`"
+            } else if is_process && !counts.is_some_and(Frequency::is_poisson) {
+                "a Poisson `frequency` and a contract on each claim"
+            } else {
+                return Ok(());
+            };
+            Err(Error::invalid(format!("`{}` needs {needed}", criterion.name())).at("criterion"))
+        };
+        check(&self.criterion, Party::Insurer)?;
+        if let Some(criterion) = self.reinsurer.criterion() {
+            check(criterion, Party::Reinsurer).map_err(|error| error.at("reinsurer"))?;
+        }
+        for (i, constraint) in self.constraints.iter().enumerate() {
+            check(constraint.criterion(), constraint.party())
+                .map_err(|error| error.at(i).at("constraints"))?;
+        }
+        Ok(())
     }
 }
 
@@ -114,8 +193,13 @@ impl Problem {
             frequency: None,
             policy: None,
             insurer: Insurer::new(),
+            reinsurer: Reinsurer::new(),
             treaty: Treaty::new(),
+            constraints: Vec::new(),
+            ambiguity: Vec::new(),
             warnings: Vec::new(),
+            notes: Vec::new(),
+            written: Written::default(),
         }
     }
 
@@ -127,7 +211,28 @@ impl Problem {
     /// The law of the loss that the contract applies to: a claim, the policy's payment on it,
     /// or on an aggregate basis the period's total.
     pub fn claims(&self) -> &Law {
-        &self.claims
+        self.models[0].claims()
+    }
+
+    /// That law, under the name `claims`, and then each further one that the insurer fears.
+    pub fn models(&self) -> &[Model] {
+        &self.models
+    }
+
+    /// That law as the reinsurer sees it. Every premium is computed on it.
+    pub fn reinsurer_claims(&self) -> &Law {
+        &self.reinsurer_claims
+    }
+
+    /// The law of every model, and the reinsurer's if it has its own.
+    pub fn laws(&self) -> impl Iterator<Item = &Law> {
+        let own = self.reinsurer().claims().map(|_| &self.reinsurer_claims);
+        self.models.iter().map(Model::claims).chain(own)
+    }
+
+    /// The greatest loss that either party thinks possible, which may be infinite.
+    pub fn greatest_loss(&self) -> Result<f64> {
+        self.laws().try_fold(0.0, |most, law| Ok(law.upper_quantile(0.0)?.max(most)))
     }
 
     /// How many such losses a period has, unless it has exactly one.
@@ -163,6 +268,29 @@ impl Problem {
     /// The insurer's finances.
     pub fn insurer(&self) -> &Insurer {
         &self.given.insurer
+    }
+
+    /// The reinsurer's criterion and beliefs.
+    pub fn reinsurer(&self) -> &Reinsurer {
+        &self.given.reinsurer
+    }
+
+    /// The bounds on criteria.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.given.constraints
+    }
+
+    /// The terms that an optimiser has to honour in order to solve this problem.
+    pub fn terms(&self) -> Vec<Term> {
+        let present = [
+            (Term::Constraints, !self.constraints().is_empty()),
+            (Term::ReinsurerCriterion, self.reinsurer().weight() > 0.0),
+            (Term::ReinsurerClaims, self.reinsurer().claims().is_some()),
+            (Term::Ambiguity, self.models.len() > 1),
+            (Term::Spend, self.treaty().spend().is_some()),
+            (Term::MinRetention, self.treaty().min_retention().is_some()),
+        ];
+        present.into_iter().filter_map(|(term, is_present)| is_present.then_some(term)).collect()
     }
 
     /// What may be bought.

@@ -28,6 +28,13 @@ const MAX_CEDED: Parameter =
         .or_infinite()
         .money(1)
         .optional();
+const SPEND: Parameter =
+    Parameter::number("spend", "The premium to be paid exactly").at_least(0.0).money(1).optional();
+const MIN_RETENTION: Parameter =
+    Parameter::number("min_retention", "Nothing is ceded of a loss up to this")
+        .at_least(0.0)
+        .money(1)
+        .optional();
 
 const TOLERANCE: Parameter = Parameter::number(
     "tolerance",
@@ -127,7 +134,9 @@ pub struct Treaty {
     class: Class,
     family: Option<Arc<dyn ContractFamily>>,
     budget: Option<f64>,
+    spend: Option<f64>,
     max_ceded: Option<f64>,
+    min_retention: Option<f64>,
     basis: Basis,
     dynamic: bool,
     tolerance: Option<f64>,
@@ -139,7 +148,9 @@ impl Treaty {
         Parameter::choice("class", "The shapes allowed", &["monotone", "convex", "any"]),
         Parameter::text("family", "A contract kind, to optimise only its parameters").optional(),
         BUDGET,
+        SPEND,
         MAX_CEDED,
+        MIN_RETENTION,
         Parameter::choice(
             "basis",
             "What the contract applies to, given a frequency",
@@ -177,6 +188,23 @@ impl Treaty {
             max_ceded: Some(MAX_CEDED.check(max_ceded)?).filter(|most| most.is_finite()),
             ..self
         })
+    }
+
+    /// Requires the premium to be exactly this amount.
+    pub fn with_spend(self, spend: f64) -> Result<Self> {
+        Ok(Self { spend: Some(SPEND.check(spend)?), ..self })
+    }
+
+    /// Lets the premium be any amount within the budget.
+    #[must_use]
+    pub fn without_spend(self) -> Self {
+        Self { spend: None, ..self }
+    }
+
+    /// Allows nothing to be ceded of a loss up to this amount. Zero removes the limit.
+    pub fn with_min_retention(self, min_retention: f64) -> Result<Self> {
+        let least = MIN_RETENTION.check(min_retention)?;
+        Ok(Self { min_retention: (least > 0.0).then_some(least), ..self })
     }
 
     /// Sets the basis.
@@ -219,6 +247,16 @@ impl Treaty {
     /// The limit on the payment for one loss.
     pub fn max_ceded(&self) -> Option<f64> {
         self.max_ceded
+    }
+
+    /// The premium to be paid exactly.
+    pub fn spend(&self) -> Option<f64> {
+        self.spend
+    }
+
+    /// The loss up to which nothing is ceded.
+    pub fn min_retention(&self) -> Option<f64> {
+        self.min_retention
     }
 
     /// The basis.

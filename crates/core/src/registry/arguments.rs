@@ -2,7 +2,9 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{Category, Context, Parameter, Shape, unknown};
+use super::check::{check_keys, missing};
+use super::typed::warn_of_percentages;
+use super::{Category, Context, Parameter, Shape};
 use crate::{Error, Result, Table};
 
 /// The keys given for a kind, checked against its parameters.
@@ -20,21 +22,9 @@ impl<'a> Arguments<'a> {
         parameters: &'a [Parameter],
         context: &'a Context,
     ) -> Result<Self> {
-        for (key, value) in table.entries() {
-            let parameter = parameters.iter().find(|parameter| parameter.name() == key);
-            let parameter = parameter.ok_or_else(|| {
-                unknown("key", key, parameters.iter().map(Parameter::name)).at(key)
-            })?;
-            check(parameter, table, value, context)?;
-        }
-        let given = Self { table, parameters, context };
-        match parameters
-            .iter()
-            .find(|parameter| parameter.is_required() && !given.has(parameter.name()))
-        {
-            Some(parameter) => Err(given.missing(parameter.name())),
-            None => Ok(given),
-        }
+        check_keys(table.entries(), parameters)?;
+        warn_of_percentages(table, parameters, context);
+        Ok(Self { table, parameters, context })
     }
 
     fn parameter(&self, name: &str) -> Option<&Parameter> {
@@ -42,8 +32,7 @@ impl<'a> Arguments<'a> {
     }
 
     fn missing(&self, name: &str) -> Error {
-        let help = self.parameter(name).map_or("not a declared parameter", Parameter::help);
-        Error::invalid(format!("`{name}` is missing ({help})"))
+        missing(name, self.parameter(name).map_or("not a declared parameter", Parameter::help))
     }
 
     /// Whether the key was given.
@@ -121,39 +110,5 @@ impl<'a> Arguments<'a> {
     /// Where the problem is being read.
     pub fn context(&self) -> &'a Context {
         self.context
-    }
-}
-
-fn check(parameter: &Parameter, table: &Table, value: &Value, context: &Context) -> Result<()> {
-    let name = parameter.name();
-    let wrong = |wanted: &str| {
-        let shown: String = value.to_string().chars().take(40).collect();
-        Error::invalid(format!("must be {wanted}, not {shown}")).at(name)
-    };
-    let require = |holds: bool, wanted: &str| if holds { Ok(()) } else { Err(wrong(wanted)) };
-    match parameter.shape() {
-        Shape::Number | Shape::Count => {
-            parameter.check(table.number(name).ok_or_else(|| wrong("a number"))?).map(drop)
-        }
-        Shape::Numbers => {
-            let numbers = table.numbers(name).ok_or_else(|| wrong("a list of numbers"))?;
-            numbers.into_iter().try_for_each(|number| parameter.check(number).map(drop))
-        }
-        Shape::Text => require(value.is_string(), "text"),
-        Shape::Label => require(value.is_string() || value.is_u64(), "text or a whole number"),
-        Shape::Flag => require(value.is_boolean(), "true or false"),
-        Shape::Choice(words) => match value.as_str().ok_or_else(|| wrong("text"))? {
-            word if words.contains(&word) => Ok(()),
-            word => Err(unknown("value", word, words.iter().copied()).at(name)),
-        },
-        Shape::Kind(_) => require(value.is_object() || value.is_string(), "a table with a `kind`"),
-        Shape::Kinds(..) => require(
-            value.as_array().is_some_and(|items| items.iter().all(Value::is_object)),
-            "a list of tables",
-        ),
-        Shape::Table(keys) => {
-            let nested = table.table(name).ok_or_else(|| wrong("a table"))?;
-            Arguments::new(&nested, keys, context).map(drop).map_err(|error| error.at(name))
-        }
     }
 }

@@ -2,48 +2,67 @@
 
 use std::sync::Arc;
 
-use super::{Kind, Parameter};
+use super::Parameter;
 use crate::{
     ClaimDistribution, Contract, CriterionStructure, Direction, Discrete, Frequency, Optimiser,
-    Position, PremiumPrinciple, PremiumStructure, Result, RiskCriterion, Segment, Shifted, Table,
-    Utility,
+    Placement, Position, PremiumPrinciple, PremiumStructure, Result, RiskCriterion, Segment,
+    Shifted, Table, Utility,
 };
 
-/// A trait object that kinds are registered for, such as `dyn PremiumPrinciple`. It is sealed.
-pub trait Category: sealed::Sealed + 'static {
+/// A trait object that kinds are registered for, such as `dyn PremiumPrinciple`.
+///
+/// A crate can make a trait of its own into one:
+///
+/// ```
+/// use std::sync::Arc;
+/// use cedent_core::registry::{self, Category, Context};
+/// use cedent_core::{Parameter, Table, register};
+///
+/// trait Fee: Send + Sync {
+///     fn on(&self, premium: f64) -> f64;
+/// }
+///
+/// impl Category for dyn Fee {
+///     const NAME: &'static str = "fee";
+///     const COMMON: &'static [Parameter] = &[];
+/// }
+///
+/// struct Tithe;
+///
+/// impl Fee for Tithe {
+///     fn on(&self, premium: f64) -> f64 {
+///         premium / 10.0
+///     }
+/// }
+///
+/// register!(dyn Fee, "tithe", "A tenth of the premium", [], |_| Ok(Arc::new(Tithe)));
+///
+/// let fee = registry::build::<dyn Fee>(&Table::of_kind("tithe"), &Context::new())?;
+/// assert_eq!(fee.on(50.0), 5.0);
+/// assert!(registry::listings()?.iter().any(|listing| listing.category == "fee"));
+/// # Ok::<(), cedent_core::Error>(())
+/// ```
+pub trait Category: 'static {
     /// The category's name, as in a problem file.
     const NAME: &'static str;
     /// The keys that every kind of the category takes.
     const COMMON: &'static [Parameter];
-}
 
-pub(super) mod sealed {
-    use super::{Arc, Kind, Result, Table};
-
-    pub trait Sealed: 'static {
-        fn registered() -> Vec<&'static Kind<Self>>;
-
-        /// Completes what a kind built from `table`.
-        fn finish(built: Arc<Self>, name: &'static str, table: &Table) -> Result<Arc<Self>>;
+    /// Completes what the kind called `name` built from `table`, as by applying the common keys.
+    fn finish(built: Arc<Self>, name: &str, table: &Table) -> Result<Arc<Self>> {
+        let _ = (name, table);
+        Ok(built)
     }
 }
 
 macro_rules! categories {
     ($($object:ident, $name:literal, $common:expr, $finish:expr;)*) => {$(
-        inventory::collect!(Kind<dyn $object>);
-
         impl Category for dyn $object {
             const NAME: &'static str = $name;
             const COMMON: &'static [Parameter] = $common;
-        }
 
-        impl sealed::Sealed for dyn $object {
-            fn registered() -> Vec<&'static Kind<Self>> {
-                inventory::iter::<Kind<Self>>.into_iter().collect()
-            }
-
-            fn finish(built: Arc<Self>, name: &'static str, table: &Table) -> Result<Arc<Self>> {
-                let finish: fn(Arc<Self>, &'static str, &Table) -> Result<Arc<Self>> = $finish;
+            fn finish(built: Arc<Self>, name: &str, table: &Table) -> Result<Arc<Self>> {
+                let finish: fn(Arc<Self>, &str, &Table) -> Result<Arc<Self>> = $finish;
                 finish(built, name, table)
             }
         }
@@ -56,8 +75,8 @@ categories! {
         None => Ok(law),
     };
     Frequency, "frequency", &[], |built, _, _| Ok(built);
-    PremiumPrinciple, "premium", &[], |built, name, _| Ok(Arc::new(Named(built, name)));
-    RiskCriterion, "criterion", &[], |built, name, _| Ok(Arc::new(Named(built, name)));
+    PremiumPrinciple, "premium", &[], |built, name, _| Ok(Arc::new(Named(built, name.into())));
+    RiskCriterion, "criterion", &[], |built, name, _| Ok(Arc::new(Named(built, name.into())));
     Contract, "contract", &[], |built, name, table| Ok(match built.table() {
         Some(_) => built,
         None => Arc::new(Described(built, Table::of_kind(name).with_all(table.clone()))),
@@ -67,7 +86,7 @@ categories! {
 }
 
 /// A plug-in under the name that the user wrote.
-struct Named<T: ?Sized>(Arc<T>, &'static str);
+struct Named<T: ?Sized>(Arc<T>, String);
 
 impl PremiumPrinciple for Named<dyn PremiumPrinciple> {
     fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64> {
@@ -78,12 +97,16 @@ impl PremiumPrinciple for Named<dyn PremiumPrinciple> {
         self.0.gradient(ceded)
     }
 
+    fn placements(&self, ceded: &dyn ClaimDistribution) -> Result<Vec<Placement>> {
+        self.0.placements(ceded)
+    }
+
     fn structure(&self) -> PremiumStructure {
         self.0.structure()
     }
 
     fn name(&self) -> &str {
-        self.1
+        &self.1
     }
 }
 
@@ -104,6 +127,10 @@ impl RiskCriterion for Named<dyn RiskCriterion> {
         self.0.structure()
     }
 
+    fn coarser(&self) -> Option<Arc<dyn RiskCriterion>> {
+        self.0.coarser()
+    }
+
     fn details(&self, position: &Position) -> Result<Table> {
         self.0.details(position)
     }
@@ -112,8 +139,12 @@ impl RiskCriterion for Named<dyn RiskCriterion> {
         self.0.warnings(position)
     }
 
+    fn levels(&self) -> Vec<f64> {
+        self.0.levels()
+    }
+
     fn name(&self) -> &str {
-        self.1
+        &self.1
     }
 }
 

@@ -1,27 +1,35 @@
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::{Error, Result};
+use crate::{Error, Result, Table};
 
 /// Kinds may nest this deep.
 const DEEPEST: usize = 16;
 
 type Shared = Arc<dyn Any + Send + Sync>;
+type Builder<T> = Box<dyn Fn(&Table, &Context) -> Result<Arc<T>> + Send + Sync>;
 
 /// The surroundings of one reading of a problem: its folder, and what its kinds tell each other.
 #[derive(Debug, Default)]
 pub struct Context {
     directory: PathBuf,
     resample: Option<u64>,
+    prefers_fallbacks: bool,
     cache: Arc<Mutex<HashMap<(TypeId, String), Shared>>>,
+    /// These are only read once the context is built, so a panic cannot leave them half changed.
+    objects: AssertUnwindSafe<HashMap<(TypeId, String), Shared>>,
     notes: Mutex<Vec<Shared>>,
     counts: Mutex<Option<Vec<f64>>>,
     warnings: Mutex<Vec<String>>,
+    remarks: Mutex<Vec<String>>,
     depth: AtomicUsize,
 }
+
+struct Rate(f64);
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -45,10 +53,56 @@ impl Context {
         Self { resample: Some(seed), ..self }
     }
 
-    /// A context for another reading, which shares the folder and the cache and nothing else.
+    /// Makes a name mean the library's own kind even where a user has taken it, for a table that
+    /// the library itself wrote.
+    #[must_use]
+    pub fn preferring_fallbacks(self) -> Self {
+        Self { prefers_fallbacks: true, ..self }
+    }
+
+    pub(super) fn prefers_fallbacks(&self) -> bool {
+        self.prefers_fallbacks
+    }
+
+    /// Puts an object where kinds can find it by name. A [`Frame`](super::Frame) stands for the
+    /// file of that name.
+    #[must_use]
+    pub fn with_object<T: Any + Send + Sync>(mut self, name: &str, object: Arc<T>) -> Self {
+        self.objects.insert((TypeId::of::<T>(), name.to_owned()), object);
+        self
+    }
+
+    /// The object of this type and name.
+    pub fn object<T: Any + Send + Sync>(&self, name: &str) -> Option<Arc<T>> {
+        self.objects.get(&(TypeId::of::<T>(), name.to_owned()))?.clone().downcast().ok()
+    }
+
+    /// Adds a kind of the category `T` to this context alone, ahead of any registered under that
+    /// name. Unlike a registered kind it can hold values, such as a Python function. `build` gets
+    /// the table without its `kind`, and checks the keys itself.
+    #[must_use]
+    pub fn with_kind<T: ?Sized + 'static>(
+        self,
+        name: &str,
+        build: impl Fn(&Table, &Self) -> Result<Arc<T>> + Send + Sync + 'static,
+    ) -> Self {
+        self.with_object::<Builder<T>>(name, Arc::new(Box::new(build)))
+    }
+
+    pub(super) fn kind<T: ?Sized + 'static>(&self, name: &str) -> Option<Arc<Builder<T>>> {
+        self.object(name)
+    }
+
+    /// A context for another reading, which shares the folder, the objects and the cache and
+    /// nothing else.
     #[must_use]
     pub fn fork(&self) -> Self {
-        Self { directory: self.directory.clone(), cache: self.cache.clone(), ..Self::new() }
+        Self {
+            directory: self.directory.clone(),
+            cache: self.cache.clone(),
+            objects: AssertUnwindSafe(self.objects.clone()),
+            ..Self::new()
+        }
     }
 
     /// Where a path in the problem points.
@@ -92,9 +146,20 @@ impl Context {
         *lock(&self.counts) = Some(counts);
     }
 
-    /// The number of claims observed in each period, if the claims have dates.
+    /// The number of claims observed in each period, if the claims have dates. It is empty if they
+    /// come from several files, whose counts do not give one frequency.
     pub fn counts(&self) -> Option<Vec<f64>> {
         lock(&self.counts).clone()
+    }
+
+    /// Records the expected number of events a period that a model states, for a frequency to take.
+    pub fn add_rate(&self, rate: f64) {
+        self.note(Arc::new(Rate(rate)));
+    }
+
+    /// The rates that the models read so far state.
+    pub fn rates(&self) -> Vec<f64> {
+        self.notes::<Rate>().iter().map(|rate| rate.0).collect()
     }
 
     /// Adds a sentence to the warnings of every result of the problem.
@@ -108,6 +173,20 @@ impl Context {
     /// The warnings so far.
     pub fn warnings(&self) -> Vec<String> {
         lock(&self.warnings).clone()
+    }
+
+    /// Adds a routine sentence to the `notes` of every result, so that warnings stay few.
+    pub fn remark(&self, remark: impl Into<String>) {
+        let remark = remark.into();
+        let mut remarks = lock(&self.remarks);
+        if !remarks.contains(&remark) {
+            remarks.push(remark);
+        }
+    }
+
+    /// The remarks so far.
+    pub fn remarks(&self) -> Vec<String> {
+        lock(&self.remarks).clone()
     }
 
     pub(super) fn nested<T>(&self, build: impl FnOnce() -> Result<T>) -> Result<T> {

@@ -26,6 +26,12 @@ pub enum Shape {
     Kinds(&'static str, &'static [Parameter]),
     /// A table with these keys.
     Table(&'static [Parameter]),
+    /// A list, each item as this parameter describes.
+    List(&'static Parameter),
+    /// A table with any keys, such as years, each value as this parameter describes.
+    Keyed(&'static Parameter),
+    /// Whatever one of these parameters describes.
+    Either(&'static [Parameter]),
 }
 
 /// One key of a kind: its name, help, range and power of money.
@@ -107,6 +113,21 @@ impl Parameter {
     /// A nested table with fixed keys.
     pub const fn table(name: &'static str, help: &'static str, keys: &'static [Self]) -> Self {
         Self::new(name, help, Shape::Table(keys))
+    }
+
+    /// A list of what `item` describes.
+    pub const fn list(name: &'static str, help: &'static str, item: &'static Self) -> Self {
+        Self::new(name, help, Shape::List(item))
+    }
+
+    /// A table with any keys, whose values `item` describes.
+    pub const fn keyed(name: &'static str, help: &'static str, item: &'static Self) -> Self {
+        Self::new(name, help, Shape::Keyed(item))
+    }
+
+    /// What any one of `forms` describes.
+    pub const fn either(name: &'static str, help: &'static str, forms: &'static [Self]) -> Self {
+        Self::new(name, help, Shape::Either(forms))
     }
 
     /// Requires more than `low`.

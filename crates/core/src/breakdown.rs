@@ -1,0 +1,157 @@
+//! The parts of an evaluation that only some problems have: by party, by model and by reinsurer.
+
+use crate::{Result, Segment, Table, table_form};
+
+table_form!(Parties, ModelScore, Slice, Placement);
+
+/// The two scores of which the objective is the weighted mean.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Parties {
+    /// The insurer's criterion, under the worst model if there are several.
+    pub insurer: f64,
+    /// The reinsurer's criterion.
+    pub reinsurer: f64,
+    /// The weight of the reinsurer's.
+    pub weight: f64,
+}
+
+impl Parties {
+    fn from_table(table: &Table) -> Result<Self> {
+        Ok(Self {
+            insurer: table.required_number("insurer")?,
+            reinsurer: table.required_number("reinsurer")?,
+            weight: table.required_number("weight")?,
+        })
+    }
+
+    pub(crate) fn table(self) -> Table {
+        Table::new()
+            .with_number("insurer", self.insurer)
+            .with_number("reinsurer", self.reinsurer)
+            .with_number("weight", self.weight)
+    }
+}
+
+/// The insurer's criterion under one of several claims laws.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ModelScore {
+    /// The model's name. The first is `claims`.
+    pub name: String,
+    /// The criterion's value.
+    pub score: f64,
+    /// Whether no model gives a worse one, up to rounding.
+    pub is_worst: bool,
+    /// The model's weight in the blend of models for which the contract is best, where it is known.
+    pub weight: Option<f64>,
+}
+
+impl ModelScore {
+    fn from_table(table: &Table) -> Result<Self> {
+        Ok(Self {
+            name: table.required("name")?,
+            score: table.required_number("score")?,
+            is_worst: table.required("worst")?,
+            weight: table.number("weight"),
+        })
+    }
+
+    pub(crate) fn table(&self) -> Table {
+        let table = Table::new()
+            .with("name", self.name.as_str())
+            .with_number("score", self.score)
+            .with("worst", self.is_worst);
+        match self.weight {
+            Some(weight) => table.with_number("weight", weight),
+            None => table,
+        }
+    }
+}
+
+/// A share of the part of the period's ceded total that lies between two amounts.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Slice {
+    /// Where the slice starts.
+    pub from: f64,
+    /// Where it ends, which may be infinite.
+    pub to: f64,
+    /// The share taken of it, from 0 to 1.
+    pub share: f64,
+    /// The losses at which the contract starts and stops paying into the slice, if the period has
+    /// one loss and the ceded amount rises with it in straight pieces.
+    pub losses: Option<[f64; 2]>,
+}
+
+impl Slice {
+    /// `share` of what is ceded between `from` and `to`.
+    pub fn new(from: f64, to: f64, share: f64) -> Self {
+        Self { from, to, share, losses: None }
+    }
+
+    /// Sets [`losses`](Self::losses) from the pieces of a contract that is continuous and rises.
+    pub(crate) fn locate(&mut self, segments: &[Segment]) {
+        let ends = segments.iter().skip(1).map(Segment::start).chain([f64::INFINITY]);
+        let rising = segments.iter().zip(ends).filter(|(piece, _)| piece.slope() > 0.0);
+        for (piece, end) in rising {
+            if piece.ceded() >= self.to || piece.at(end) <= self.from {
+                continue;
+            }
+            let loss_at = |ceded: f64| {
+                (piece.start() + (ceded - piece.ceded()) / piece.slope()).clamp(piece.start(), end)
+            };
+            let first = self.losses.map_or(loss_at(self.from), |losses| losses[0]);
+            self.losses = Some([first, loss_at(self.to)]);
+        }
+    }
+
+    fn from_table(table: &Table) -> Result<Self> {
+        Ok(Self {
+            from: table.required_number("from")?,
+            to: table.required_number("to")?,
+            share: table.required_number("share")?,
+            losses: table.numbers("losses").and_then(|losses| losses.try_into().ok()),
+        })
+    }
+
+    fn table(&self) -> Table {
+        let ends = Table::new().with_number("from", self.from).with_number("to", self.to);
+        let table = ends.with_number("share", self.share);
+        match self.losses {
+            Some(losses) => table.with_numbers("losses", losses),
+            None => table,
+        }
+    }
+}
+
+/// What one reinsurer of a market takes, and what it charges.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Placement {
+    /// The reinsurer's name.
+    pub name: String,
+    /// Its premium.
+    pub premium: f64,
+    /// Its slices, ascending. There are none if the others are cheaper throughout.
+    pub slices: Vec<Slice>,
+}
+
+impl Placement {
+    /// The reinsurer called `name` takes `slices` for `premium`.
+    pub fn new(name: impl Into<String>, premium: f64, slices: Vec<Slice>) -> Self {
+        Self { name: name.into(), premium, slices }
+    }
+
+    fn from_table(table: &Table) -> Result<Self> {
+        let name: String = table.required("name")?;
+        Ok(Self::new(name, table.required_number("premium")?, table.required("slices")?))
+    }
+
+    pub(crate) fn table(&self) -> Table {
+        Table::new()
+            .with("name", self.name.as_str())
+            .with_number("premium", self.premium)
+            .with("slices", self.slices.iter().map(Slice::table).collect::<Vec<_>>())
+    }
+}
