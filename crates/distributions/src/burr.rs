@@ -1,6 +1,7 @@
 use cedent_core::{Outline, Parameter, Result, Tail};
 use statrs::function::beta::checked_beta_reg;
 
+use crate::batch;
 use crate::family::{Formulas, SCALE, family, hazard, layer_from_partials, log_power};
 
 const SHAPE: Parameter = Parameter::number("shape", "The outer exponent").above(0.0);
@@ -55,6 +56,19 @@ impl Formulas for Powered {
 
     fn log_survival(&self, x: f64) -> f64 {
         -self.shape * self.log_base(x / self.scale)
+    }
+
+    fn survival_in_place(&self, values: &mut [f64]) {
+        let greatest = self.scale * 1e300_f64.powf(self.power.max(1.0).recip());
+        if values.iter().any(|&x| x > greatest) {
+            // The power would overflow.
+            return values.iter_mut().for_each(|value| *value = self.survival(*value));
+        }
+        batch::scale(values, self.scale.recip());
+        batch::raise(values, self.power);
+        cedent_vector::ln_1p(values);
+        batch::scale(values, -self.shape);
+        cedent_vector::exp(values);
     }
 
     fn log_density(&self, x: f64) -> f64 {

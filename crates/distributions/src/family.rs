@@ -32,12 +32,28 @@ pub(crate) trait Formulas {
         self.log_survival(x).exp()
     }
 
+    /// Replaces each loss by its survival probability. A family overrides it with vector kernels.
+    fn survival_in_place(&self, values: &mut [f64]) {
+        values.iter_mut().for_each(|value| *value = self.survival(*value));
+    }
+
+    /// Writes the limited means at positive, finite limits, if the family has a faster way than one
+    /// at a time.
+    fn limited_means(&self, _limits: &[f64], _results: &mut [f64]) -> bool {
+        false
+    }
+
     fn variance(&self) -> Option<f64> {
         None
     }
 
     /// The cumulant generating function and its derivative, below the tail's rate.
     fn exponential_moments(&self, _: f64) -> Option<(f64, f64)> {
+        None
+    }
+
+    /// The rate of the family's survival function, if that is exp(−rate x).
+    fn constant_hazard(&self) -> Option<f64> {
         None
     }
 
@@ -109,13 +125,21 @@ macro_rules! family {
             }
         }
 
-        cedent_core::register!(ClaimDistribution, $kind, $help, [$($parameter),*], |given| {
+        cedent_core::register_fallback!(ClaimDistribution, $kind, $help, [$($parameter),*], |given| {
             Ok(std::sync::Arc::new($family::new($(given.number(stringify!($key))?),*)?))
         });
 
         impl cedent_core::ClaimDistribution for $family {
             fn survival(&self, x: f64) -> f64 {
                 if x < self.0.lower() { 1.0 } else { self.0.survival(x) }
+            }
+
+            fn survival_many(&self, losses: &[f64], results: &mut [f64]) {
+                $crate::batch::survival(&self.0, losses, results);
+            }
+
+            fn limited_mean_many(&self, limits: &[f64], results: &mut [f64]) -> cedent_core::Result<()> {
+                $crate::batch::limited_means(self, &self.0, limits, results)
             }
 
             fn outline(&self) -> cedent_core::Outline {
@@ -168,6 +192,15 @@ macro_rules! family {
 
             fn tilted_mean(&self, t: f64) -> cedent_core::Result<f64> {
                 Ok($crate::family::exponential_moments(self, &self.0, t)?.1)
+            }
+
+            fn exponential_layer(&self, t: f64, from: f64, to: f64) -> cedent_core::Result<cedent_core::ExponentialLayer> {
+                match self.0.constant_hazard() {
+                    Some(rate) if t > 0.0 && from >= 0.0 && from < to && (to.is_finite() || t < rate) => {
+                        Ok(cedent_core::ExponentialLayer::of_growth(t - rate, to - from).scaled(-rate * from))
+                    }
+                    _ => cedent_core::generic::exponential_layer(self, t, from, to),
+                }
             }
 
             fn warnings(&self) -> Vec<String> {

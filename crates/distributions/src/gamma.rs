@@ -2,6 +2,7 @@
 
 use cedent_core::{Outline, Parameter, Result, Tail};
 
+use crate::batch;
 use crate::family::{Formulas, SCALE, family, layer_from_partials, log_power};
 use crate::special::UnitGamma;
 
@@ -45,6 +46,12 @@ impl Formulas for Powered {
 
     fn log_survival(&self, x: f64) -> f64 {
         self.gamma().log_survival(self.raised(x / self.scale))
+    }
+
+    fn survival_in_place(&self, values: &mut [f64]) {
+        batch::scale(values, self.scale.recip());
+        batch::raise(values, self.power);
+        self.gamma().survival_in_place(values);
     }
 
     fn log_density(&self, x: f64) -> f64 {

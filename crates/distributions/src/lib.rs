@@ -1,23 +1,30 @@
 #![doc = include_str!("../README.md")]
 
+mod batch;
+mod beta;
 mod burr;
 mod discrete;
 mod family;
 mod gamma;
+mod inverse_gamma;
 mod inverse_gaussian;
 mod loggamma;
 mod lognormal;
+mod mbbefd;
 mod mixture;
 mod normal;
 mod pareto;
 mod special;
 mod truncated;
 
+pub use beta::Beta;
 pub use burr::{Burr, Loglogistic};
 pub use gamma::{Gamma, GeneralizedGamma, Weibull};
+pub use inverse_gamma::{Frechet, InverseGamma};
 pub use inverse_gaussian::InverseGaussian;
 pub use loggamma::Loggamma;
 pub use lognormal::Lognormal;
+pub use mbbefd::Mbbefd;
 pub use mixture::Mixture;
 pub use normal::Normal;
 pub use pareto::{Exponential, GeneralizedPareto, Lomax, Pareto, Uniform};

@@ -1,5 +1,8 @@
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use cedent_core::{Outline, Parameter, Result, Tail};
 
+use crate::batch;
 use crate::family::{Formulas, family, layer_from_partials};
 use crate::special::{normal_log_density, normal_log_survival, normal_quantile, normal_survival};
 
@@ -17,6 +20,13 @@ impl Exponentiated {
     fn score(&self, x: f64) -> f64 {
         (x / self.median).ln() / self.sigma
     }
+
+    /// Replaces each loss by its score over √2, which is the error function's argument.
+    fn half_scores(&self, values: &mut [f64]) {
+        batch::scale(values, self.median.recip());
+        cedent_vector::ln(values);
+        batch::scale(values, FRAC_1_SQRT_2 / self.sigma);
+    }
 }
 
 impl Formulas for Exponentiated {
@@ -26,6 +36,44 @@ impl Formulas for Exponentiated {
 
     fn survival(&self, x: f64) -> f64 {
         normal_survival(self.score(x))
+    }
+
+    fn survival_in_place(&self, values: &mut [f64]) {
+        self.half_scores(values);
+        cedent_vector::erfc(values);
+        batch::scale(values, 0.5);
+    }
+
+    /// E[min(X, l)] = E\[X\] Φ(z − σ) + l Φ(−z), at the score z of l. Both terms are tails of one
+    /// density, since E\[X\] φ(z − σ) = l φ(z), so they share an exponential.
+    fn limited_means(&self, limits: &[f64], results: &mut [f64]) -> bool {
+        let mean = self.median * (0.5 * self.sigma * self.sigma).exp();
+        let shift = self.sigma * FRAC_1_SQRT_2;
+        let mut room = [[0.0; batch::RUN]; 3];
+        let [densities, above, within] = room.each_mut().map(|room| &mut room[..limits.len()]);
+        results.copy_from_slice(limits);
+        self.half_scores(results);
+        above.copy_from_slice(results);
+        for ((density, within), half_score) in densities.iter_mut().zip(&mut *within).zip(&*above) {
+            *density = -half_score * half_score;
+            *within = shift - half_score;
+        }
+        cedent_vector::exp(densities);
+        cedent_vector::erfcx(above);
+        cedent_vector::erfcx(within);
+        let tails = densities.iter().zip(above.iter().zip(&*within));
+        for ((result, limit), (density, (&above, &within))) in
+            results.iter_mut().zip(limits).zip(tails)
+        {
+            // The smaller tail is computed, and the greater is the whole less that.
+            let part = |score: f64, whole: f64, scaled_tail: f64| {
+                let tail = 0.5 * limit * density * scaled_tail;
+                if score < 0.0 { whole - tail } else { tail }
+            };
+            *result = part(*result, *limit, above) + part(shift - *result, mean, within);
+        }
+        // Scores beyond the reach of `erfcx` have given NaN.
+        results.iter().filter(|result| result.is_nan()).count() == 0
     }
 
     fn log_survival(&self, x: f64) -> f64 {

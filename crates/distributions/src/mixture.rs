@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    ClaimDistribution, Discrete, Distortion, Error, Law, Outline, Parameter, Result, Shifted, Tail,
-    generic, register,
+    ClaimDistribution, Discrete, Distortion, Error, ExponentialLayer, Law, Outline, Parameter,
+    Result, Shifted, Tail, generic, register_fallback,
 };
 
 use crate::Truncated;
@@ -126,6 +126,18 @@ impl ClaimDistribution for Mixture {
         if x < self.outline.lower() { 1.0 } else { self.average(|law| law.survival(x)).min(1.0) }
     }
 
+    fn survival_many(&self, losses: &[f64], results: &mut [f64]) {
+        let mut each = vec![0.0; losses.len().min(results.len())];
+        results[..each.len()].fill(0.0);
+        for (weight, law) in &self.components {
+            law.survival_many(losses, &mut each);
+            results.iter_mut().zip(&each).for_each(|(result, above)| *result += weight * above);
+        }
+        for (result, &x) in results.iter_mut().zip(losses) {
+            *result = if x < self.outline.lower() || *result > 1.0 { 1.0 } else { *result };
+        }
+    }
+
     fn outline(&self) -> Outline {
         self.outline.clone()
     }
@@ -205,6 +217,12 @@ impl ClaimDistribution for Mixture {
             + tail.distorted_layer(&upper, start, to)?)
     }
 
+    fn exponential_layer(&self, t: f64, from: f64, to: f64) -> Result<ExponentialLayer> {
+        self.components.iter().try_fold(ExponentialLayer::EMPTY, |sum, (weight, law)| {
+            Ok(sum.and(law.exponential_layer(t, from, to)?.scaled(weight.ln())))
+        })
+    }
+
     fn cumulant(&self, t: f64) -> Result<f64> {
         Ok(self.log_average(&self.cumulants(t)?))
     }
@@ -243,12 +261,12 @@ impl ClaimDistribution for Mixture {
     }
 }
 
-register!(ClaimDistribution, "mixture", "One of several laws", [COMPONENTS], |given| {
+register_fallback!(ClaimDistribution, "mixture", "One of several laws", [COMPONENTS], |given| {
     let weighted =
         |(law, keys): (Law, cedent_core::Table)| (keys.number("weight").unwrap_or(0.0), law);
     Mixture::new(given.build_each("components")?.into_iter().map(weighted).collect())?.into_law()
 });
-register!(
+register_fallback!(
     ClaimDistribution,
     "spliced",
     "One law up to a threshold, and another for the excess over it",

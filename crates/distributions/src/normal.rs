@@ -1,5 +1,6 @@
 use cedent_core::{Outline, Parameter, Result, Tail};
 
+use crate::batch;
 use crate::family::{Formulas, family, stable_sum};
 use crate::special::{normal_log_density, normal_log_survival, normal_quantile, normal_survival};
 
@@ -35,6 +36,14 @@ impl Formulas for Floored {
 
     fn survival(&self, x: f64) -> f64 {
         normal_survival(self.score(x))
+    }
+
+    fn survival_in_place(&self, values: &mut [f64]) {
+        values
+            .iter_mut()
+            .for_each(|value| *value = self.score(*value) * std::f64::consts::FRAC_1_SQRT_2);
+        cedent_vector::erfc(values);
+        batch::scale(values, 0.5);
     }
 
     fn log_survival(&self, x: f64) -> f64 {

@@ -2,6 +2,7 @@
 
 use cedent_core::{Outline, Parameter, Result, Tail};
 
+use crate::batch;
 use crate::family::{Formulas, MEAN, SCALE, family, hazard, log_power};
 
 const INDEX: Parameter =
@@ -78,6 +79,37 @@ impl Formulas for Excess {
             }
             _ => -self.hazard((x - self.lower) / self.scale),
         }
+    }
+
+    fn constant_hazard(&self) -> Option<f64> {
+        (self.shape == 0.0 && self.lower == 0.0).then(|| self.scale.recip())
+    }
+
+    fn survival_in_place(&self, values: &mut [f64]) {
+        let mut power = -self.shape.recip();
+        match self.tail {
+            Tail::Bounded(upper) if power == 1.0 => {
+                let width = upper - self.lower;
+                return values
+                    .iter_mut()
+                    .for_each(|value| *value = (upper - *value).max(0.0) / width);
+            }
+            // Near each end of the support a different formula keeps the digits.
+            Tail::Bounded(_) => {
+                return values.iter_mut().for_each(|value| *value = self.survival(*value));
+            }
+            Tail::Exponential(rate) => {
+                values.iter_mut().for_each(|value| *value -= self.lower);
+                power = -rate;
+            }
+            _ => {
+                let factor = self.shape / self.scale;
+                values.iter_mut().for_each(|value| *value = factor * (*value - self.lower));
+                cedent_vector::ln_1p(values);
+            }
+        }
+        batch::scale(values, power);
+        cedent_vector::exp(values);
     }
 
     fn log_density(&self, x: f64) -> f64 {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    ClaimDistribution, Discrete, Error, Law, Outline, Parameter, Result, Tail, generic, register,
+    ClaimDistribution, Discrete, Error, ExponentialLayer, Law, Outline, Parameter, Result, Tail,
+    generic, register_fallback,
 };
 
 use crate::family::{PROBABILITY, layer_across, stable_sum};
@@ -62,6 +63,13 @@ impl ClaimDistribution for Truncated {
         ((self.base.survival(x) - self.above) / self.mass).clamp(0.0, 1.0)
     }
 
+    fn survival_many(&self, losses: &[f64], results: &mut [f64]) {
+        self.base.survival_many(losses, results);
+        for result in results.iter_mut().take(losses.len()) {
+            *result = ((*result - self.above) / self.mass).clamp(0.0, 1.0);
+        }
+    }
+
     fn outline(&self) -> Outline {
         self.outline.clone()
     }
@@ -98,6 +106,16 @@ impl ClaimDistribution for Truncated {
             .map_or_else(|| generic::layer_moment(self, order, from, to), Ok)
     }
 
+    fn exponential_layer(&self, t: f64, from: f64, to: f64) -> Result<ExponentialLayer> {
+        if self.above > 0.0 || self.base.tolerance() == 0.0 {
+            return generic::exponential_layer(self, t, from, to);
+        }
+        generic::check_layer(1, from, to)?;
+        let start = self.outline.lower().clamp(from, to);
+        let random = self.base.exponential_layer(t, start, to)?.scaled(-self.mass.ln());
+        Ok(generic::exponential_layer(self, t, from, start)?.and(random.raised(t, start - from)))
+    }
+
     fn tolerance(&self) -> f64 {
         self.base.tolerance()
     }
@@ -107,7 +125,7 @@ impl ClaimDistribution for Truncated {
     }
 }
 
-register!(
+register_fallback!(
     ClaimDistribution,
     "truncated",
     "A law given that the loss exceeds a threshold",

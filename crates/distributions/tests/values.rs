@@ -27,7 +27,7 @@ fn laws() -> impl Iterator<Item = (Law, &'static str, std::str::Lines<'static>)>
 
 #[test]
 fn survival_limited_moments_and_quantiles() -> Result<()> {
-    assert_eq!(laws().count(), 16);
+    assert_eq!(laws().count(), 22);
     for (law, name, lines) in laws() {
         for (what, numbers) in lines.filter_map(|line| line.split_once(' ')) {
             let numbers: Vec<f64> =
