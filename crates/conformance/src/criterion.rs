@@ -7,7 +7,8 @@ use cedent_core::{
 
 use crate::Findings;
 use crate::findings::mismatch;
-use crate::properties::{Measure, Risk};
+use crate::properties::Measure;
+use crate::risks::Risk;
 
 /// Tests a one-period criterion's properties, its gradient and its declared structure, on
 /// retained losses of up to ten times `unit`.
@@ -25,7 +26,12 @@ pub fn check_criterion(criterion: &dyn RiskCriterion, unit: f64) -> Findings {
     };
     let is_convex = match &structure {
         CriterionStructure::Distortion(w) => w.is_concave(),
-        other => matches!(other, CriterionStructure::Convex | CriterionStructure::Deviation(_)),
+        other => matches!(
+            other,
+            CriterionStructure::Convex
+                | CriterionStructure::Deviation(_)
+                | CriterionStructure::MeanVariance(_)
+        ),
     };
     let measure = Measure {
         value: &|law| cost(&position(law)),

@@ -34,7 +34,7 @@ impl Findings {
         self.0.push(Finding { property, is_required, counterexample });
     }
 
-    /// Whether everything that is required holds.
+    /// Whether no counterexample was found to anything that is required.
     pub fn is_sound(&self) -> bool {
         self.0.iter().all(|finding| !finding.is_required || finding.counterexample.is_none())
     }
@@ -54,7 +54,7 @@ impl fmt::Display for Findings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|Finding { property, is_required, counterexample }| {
             match counterexample {
-                None => writeln!(f, "holds  {property}"),
+                None => writeln!(f, "{property}: no counterexample found"),
                 Some(case) => writeln!(
                     f,
                     "{}  {property}: {case}",

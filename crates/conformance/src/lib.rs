@@ -7,6 +7,7 @@ mod findings;
 mod integrate;
 mod principle;
 mod properties;
+mod risks;
 
 pub use contract::check_contract;
 pub use criterion::check_criterion;

@@ -2,7 +2,8 @@ use cedent_core::{ClaimDistribution, Discrete, PremiumPrinciple, PremiumStructur
 
 use crate::Findings;
 use crate::findings::mismatch;
-use crate::properties::{Measure, Risk};
+use crate::properties::Measure;
+use crate::risks::Risk;
 
 /// Tests a principle's properties, its gradient and its declared structure, on risks of up to ten
 /// times `unit`.
@@ -42,30 +43,13 @@ pub fn check_principle(principle: &dyn PremiumPrinciple, unit: f64) -> Findings 
 
 /// The premium by the declared form, if there is one.
 fn declared(structure: &PremiumStructure, law: &Discrete, ours: f64) -> Result<Option<f64>> {
-    let mean = law.mean()?;
-    Ok(Some(if let Some((loading, w)) = structure.as_distortion() {
-        (1.0 + loading)
-            * law
-                .distorted_probabilities(&*w)
-                .iter()
-                .zip(law.values())
-                .map(|(p, x)| p * x)
-                .sum::<f64>()
-    } else if let Some((loading, g)) = structure.as_variance_related() {
-        (1.0 + loading) * mean + g.loading(law.variance()?)
-    } else if let Some(aversion) = structure.as_exponential() {
-        law.cumulant(aversion)? / aversion
-    } else if let Some((weight, threshold)) = structure.as_dutch() {
-        mean + weight * law.layer_moment(1, threshold * mean, f64::INFINITY)?
-    } else if let Some((utility, wealth)) = structure.as_zero_utility() {
-        let is_at_floor =
-            wealth + ours - law.upper_quantile(0.0)? <= utility.least_wealth() + 1e-9 * ours;
-        if is_at_floor {
-            ours
-        } else {
-            ours + wealth - utility.certainty_equivalent(wealth + ours, law)?
-        }
-    } else {
-        return Ok(None);
-    }))
+    let Some((utility, wealth)) = structure.as_zero_utility() else {
+        return structure.declared_premium(law);
+    };
+    let is_at_floor =
+        wealth + ours - law.upper_quantile(0.0)? <= utility.least_wealth() + 1e-9 * ours;
+    if is_at_floor {
+        return Ok(Some(ours));
+    }
+    Ok(Some(ours + wealth - utility.certainty_equivalent(wealth + ours, law)?))
 }

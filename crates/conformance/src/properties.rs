@@ -1,52 +1,14 @@
-//! The properties that principles and criteria share, tested on risks with two or three outcomes.
-
-use std::fmt;
+//! The properties that principles and criteria share.
 
 use cedent_core::{ClaimDistribution, Discrete, Result};
 
-use crate::Findings;
-use crate::findings::mismatch;
+use crate::findings::{Findings, mismatch};
+use crate::risks::Risk;
 
-const CHANCES: [&[f64]; 5] =
-    [&[0.5, 0.5], &[0.9, 0.1], &[0.996, 0.004], &[0.6, 0.3, 0.1], &[0.992, 0.004, 0.004]];
-const AMOUNTS: [f64; 4] = [0.0, 1.0, 3.0, 10.0];
-
-/// An amount in each state of the world.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Risk {
-    pub(crate) amounts: Vec<f64>,
-    pub(crate) chances: &'static [f64],
-}
-
-impl Risk {
-    /// All small risks, the simplest first.
-    pub(crate) fn all(unit: f64) -> Vec<Self> {
-        let with = |chances: &'static [f64]| {
-            let amount = move |code: usize, state: usize| {
-                unit * AMOUNTS[code / 4_usize.pow((chances.len() - 1 - state) as u32) % 4]
-            };
-            (0..4_usize.pow(chances.len() as u32)).map(move |code| Self {
-                amounts: (0..chances.len()).map(|state| amount(code, state)).collect(),
-                chances,
-            })
-        };
-        CHANCES.into_iter().flat_map(with).collect()
-    }
-
-    pub(crate) fn law(&self) -> Result<Discrete> {
-        Discrete::new(self.amounts.clone(), self.chances.to_vec())
-    }
-
-    fn map(&self, f: impl Fn(usize, f64) -> f64) -> Self {
-        Self { amounts: self.amounts.iter().enumerate().map(|(i, &x)| f(i, x)).collect(), ..*self }
-    }
-}
-
-impl fmt::Display for Risk {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?} with probabilities {:?}", self.amounts, self.chances)
-    }
-}
+/// A property may fail by this share of the value, plus the second share of the unit, since a value
+/// that is defined by a root or a minimum has about nine digits.
+const RELATIVE_SLACK: f64 = 1e-8;
+const ABSOLUTE_SLACK: f64 = 1e-11;
 
 /// A premium, or a criterion signed so that less is better.
 pub(crate) struct Measure<'a> {
@@ -63,16 +25,13 @@ impl Measure<'_> {
     }
 
     pub(crate) fn slack(&self, size: f64) -> f64 {
-        1e-8 * size.abs() + 1e-11 * self.unit
+        RELATIVE_SLACK * size.abs() + ABSOLUTE_SLACK * self.unit
     }
 
     pub(crate) fn test(&self, findings: &mut Findings) {
         let risks = Risk::all(self.unit);
-        let pairs = || {
-            risks
-                .iter()
-                .flat_map(|x| risks.iter().filter(|y| y.chances == x.chances).map(move |y| (x, y)))
-        };
+        let all_pairs = Risk::pairs(self.unit);
+        let pairs = || all_pairs.iter().map(|[x, y]| (x, y));
         let exceeds = |ours: f64, most: f64| ours > most + self.slack(most);
         findings.test("never NaN", true, &risks, |x| {
             Ok(self.of(x)?.is_nan().then(|| format!("for X = {x}")))
@@ -100,10 +59,10 @@ impl Measure<'_> {
                 self.slack(expected),
             ))
         });
-        let is_below =
-            |(x, y): &(&Risk, &Risk)| x.amounts.iter().zip(&y.amounts).all(|(a, b)| a <= b);
-        findings.test("monotonicity", self.is_monotone, pairs().filter(is_below), |(x, y)| {
-            let (less, more) = (self.of(x)?, self.of(y)?);
+        findings.test("monotonicity", self.is_monotone, pairs(), |(x, y)| {
+            let y = y.map(|i, y| y.max(x.amounts[i]));
+            let less = self.of(x)?;
+            let more = self.of(&y)?;
             Ok(exceeds(less, more).then(|| {
                 format!("X = {x} gets {less}, but the greater {:?} only {more}", y.amounts)
             }))
@@ -125,7 +84,8 @@ impl Measure<'_> {
                 }))
             });
         }
-        findings.test("gradient", true, risks.iter().filter(|x| x.amounts.is_sorted()), |x| {
+        let small = Risk::small(self.unit);
+        findings.test("gradient", true, small.iter().filter(|x| x.amounts.is_sorted()), |x| {
             self.check_gradient(x)
         });
     }
