@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use cedent_core::{Contract, ContractFamily, Error, Parameter, Result};
+use cedent_core::{Contract, ContractFamily, Error, Parameter, Problem, Result, Segment};
 
-use crate::standard::{LIMIT, RETENTION, SHARE};
-use crate::{ChangeLoss, Layer, QuotaShare, StopLoss};
+use crate::standard::{ChangeLoss, LIMIT, Layer, QuotaShare, RETENTION, SHARE, StopLoss};
 
 type Build = fn(&[f64]) -> Result<Arc<dyn Contract>>;
 
@@ -53,4 +52,31 @@ pub fn change_loss() -> Arc<dyn ContractFamily> {
 /// All four, the simplest first.
 pub fn standard() -> Vec<Arc<dyn ContractFamily>> {
     vec![quota_share(), stop_loss(), layer(), change_loss()]
+}
+
+/// Whether two families have the same parameters, and members that pay the same at the values
+/// tried. Their names do not count, since a user's family may have the name of a standard one.
+pub fn are_same(first: &dyn ContractFamily, second: &dyn ContractFamily) -> bool {
+    let agree = |value: f64| {
+        let values = vec![value; first.parameters().len()];
+        match (first.contract(&values), second.contract(&values)) {
+            (Ok(ours), Ok(theirs)) => {
+                ours.segments().is_some() && ours.segments() == theirs.segments()
+            }
+            (ours, theirs) => ours.is_err() && theirs.is_err(),
+        }
+    };
+    first.parameters() == second.parameters() && [0.0, 0.3, 1.0, 7e6].into_iter().all(agree)
+}
+
+/// Whether some member of `family` pays the same as `contract` on every loss of the problem. Names
+/// play no part, and no reinsurance counts as a member of every family.
+pub fn holds(
+    problem: &Problem,
+    family: &dyn ContractFamily,
+    contract: &dyn Contract,
+) -> Result<bool> {
+    let pays_nothing = |segment: &Segment| segment.ceded() == 0.0 && segment.slope() == 0.0;
+    Ok(contract.segments().is_some_and(|segments| segments.iter().all(pays_nothing))
+        || problem.family_values(family, contract)?.is_some())
 }

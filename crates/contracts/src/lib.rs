@@ -4,6 +4,7 @@ mod band;
 mod conclude;
 pub mod family;
 mod guerra_centeno;
+mod participation;
 mod piecewise;
 mod policy;
 mod programme;
@@ -13,8 +14,9 @@ mod standard;
 
 pub use conclude::conclude;
 pub use guerra_centeno::GuerraCenteno;
+pub use participation::{AppliesTo, Participation};
 pub use piecewise::PiecewiseLinear;
 pub use policy::CapAndDeductible;
-pub use programme::{AppliesTo, Participation, Programme};
+pub use programme::Programme;
 pub use simplify::{from_segments, simplest};
 pub use standard::{ChangeLoss, Layer, NoReinsurance, QuotaShare, StopLoss, SurplusShare};

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use cedent_core::{Contract, Error, Parameter, Result, Segment, Table, register};
 
 use crate::band::joints;
+use crate::participation::{AppliesTo, PLACED, Participation, payments};
 use crate::stack;
 
 /// A programme may have this many contracts.
@@ -13,80 +14,12 @@ const APPLIES_TO: Parameter = Parameter::choice(
     "The gross loss, or what the contracts before it leave",
     &["gross", "net"],
 );
-const PLACED: Parameter = Parameter::number("placed", "The part of the contract that is bought")
-    .at_least(0.0)
-    .at_most(1.0)
-    .default(1.0);
 const CONTRACTS: Parameter = Parameter::kinds(
     "contracts",
     "The contracts, in the order they apply",
     "contract",
     &[NAME, APPLIES_TO, PLACED],
 );
-
-/// The amount that a contract in a programme applies to.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum AppliesTo {
-    /// The whole loss.
-    #[default]
-    Gross,
-    /// What the contracts before it leave.
-    Net,
-}
-
-/// One named contract in a [`Programme`].
-#[derive(Debug, Clone)]
-pub struct Participation {
-    name: String,
-    pub(crate) contract: Arc<dyn Contract>,
-    pub(crate) applies_to: AppliesTo,
-    pub(crate) placed: f64,
-}
-
-impl Participation {
-    /// All of `contract`, on the gross loss.
-    pub fn new(name: impl Into<String>, contract: Arc<dyn Contract>) -> Self {
-        Self { name: name.into(), contract, applies_to: AppliesTo::Gross, placed: 1.0 }
-    }
-
-    /// Sets what the contract applies to.
-    #[must_use]
-    pub fn with_applies_to(self, applies_to: AppliesTo) -> Self {
-        Self { applies_to, ..self }
-    }
-
-    /// Buys only this part of the contract, from 0 to 1.
-    pub fn with_placed(self, placed: f64) -> Result<Self> {
-        Ok(Self { placed: PLACED.check(placed)?, ..self })
-    }
-
-    /// The name.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// What the contract applies to.
-    pub fn applies_to(&self) -> AppliesTo {
-        self.applies_to
-    }
-
-    fn table(&self) -> Option<Table> {
-        let applies_to = if self.applies_to == AppliesTo::Net { "net" } else { "gross" };
-        let table = Table::new().with("name", self.name.as_str()).with_all(self.contract.table()?);
-        Some(table.with("applies_to", applies_to).with_number("placed", self.placed))
-    }
-}
-
-/// What each participation pays on `loss`.
-pub(crate) fn payments(parts: &[Participation], loss: f64) -> impl Iterator<Item = f64> {
-    parts.iter().scan(loss, move |left, part| {
-        let subject = if part.applies_to == AppliesTo::Net { left.max(0.0) } else { loss };
-        let paid = part.placed * part.contract.ceded(subject);
-        *left -= paid;
-        Some(paid)
-    })
-}
 
 /// Several contracts on one loss.
 #[derive(Debug, Clone)]
@@ -118,7 +51,7 @@ impl Programme {
                     let message = format!(
                         "with `{}` the programme cedes {total} of a loss of {loss}; to apply a \
                          contract to what is left, set `applies_to = \"net\"`",
-                        parts[i].name
+                        parts[i].name()
                     );
                     return Err(Error::invalid(message).at(i).at("contracts"));
                 }
@@ -157,7 +90,11 @@ impl Contract for Programme {
     }
 
     fn shares(&self, loss: f64) -> Vec<(String, f64)> {
-        self.parts.iter().map(|part| part.name.clone()).zip(payments(&self.parts, loss)).collect()
+        self.parts
+            .iter()
+            .map(|part| part.name().to_owned())
+            .zip(payments(&self.parts, loss))
+            .collect()
     }
 }
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use cedent_core::{Contract, Error, Law, Result, Segment};
 
 use crate::band::{Band, end_of};
-use crate::{
-    ChangeLoss, Layer, NoReinsurance, Participation, PiecewiseLinear, Programme, QuotaShare,
-    StopLoss,
-};
+use crate::participation::Participation;
+use crate::piecewise::PiecewiseLinear;
+use crate::programme::Programme;
+use crate::standard::{ChangeLoss, Layer, NoReinsurance, QuotaShare, StopLoss};
 
 /// More layers than this read better as points.
 const MOST_LAYERS: usize = 4;

@@ -4,8 +4,7 @@ use cedent_core::{Error, Result, Segment};
 use cedent_numerics::{Failure, find_positive_root, find_root};
 
 use crate::band::{end_of, joints, segment_at};
-use crate::programme::payments;
-use crate::{AppliesTo, Participation};
+use crate::participation::{AppliesTo, Participation, payments};
 
 /// Contracts that fall and rise again multiply each other's pieces, so their number is capped.
 const MOST_PIECES: usize = 100_000;
