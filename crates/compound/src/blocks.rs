@@ -3,22 +3,32 @@
 //! Sums of observed claims put thousands of small atoms between the nodes of any quadrature rule.
 //! Limited means have no steps, so the blocks take their weights from those.
 
-use cedent_core::{Distortion, Error, Outline, Result};
+use cedent_core::{Distortion, Error, ExponentialLayer, Result};
 
 use crate::cells::NODE;
 use crate::levels::Levels;
+use crate::strips::{self, Strip};
+
+/// A block narrower than this share of its amount is a sliver.
+const SLIVER: f64 = 1e-7;
+/// An atom with this share of the probability above it gets a cut of its own.
+const NOTABLE_ATOM: f64 = 1e-3;
 
 #[derive(Debug, Clone, Copy)]
 struct End {
     at: f64,
     survival: f64,
+    /// The probability of exactly this amount, as far as the outline lists it.
+    atom: f64,
     limited_mean: f64,
 }
 
 impl End {
     fn new(levels: &Levels, at: f64) -> Result<Self> {
         match (levels.resolved(at)?, levels.limited_mean(at)?) {
-            (Some(survival), Some(limited_mean)) => Ok(Self { at, survival, limited_mean }),
+            (Some(survival), Some(limited_mean)) => {
+                Ok(Self { at, survival, atom: levels.outline().mass_at(at), limited_mean })
+            }
             _ => Err(Error::not_reached(format!("the period's total is not resolved at {at:e}"))),
         }
     }
@@ -27,7 +37,7 @@ impl End {
     fn mean_survival(self, next: Self) -> f64 {
         let width = next.at - self.at;
         // In a sliver the difference of limited means is all rounding.
-        if width < 1e-7 * next.at {
+        if width < SLIVER * next.at {
             return self.survival;
         }
         ((next.limited_mean - self.limited_mean) / width).clamp(0.0, 1.0)
@@ -39,18 +49,16 @@ impl End {
 pub(crate) struct Blocks(Vec<End>);
 
 impl Blocks {
-    pub(crate) fn new(
-        levels: &Levels,
-        (outline, at_start): (&Outline, f64),
-        per_level: u32,
-    ) -> Result<Self> {
+    /// `at_start` is the survival function at the least total.
+    pub(crate) fn new(levels: &Levels, at_start: f64, has_steps: bool) -> Result<Self> {
+        let outline = levels.outline();
         let range = outline.lower()..levels.edge()?.at.min(outline.upper());
-        let mut cuts = levels.divided(per_level, range.end, at_start)?;
+        let mut cuts = levels.divided(range.end, at_start, has_steps)?;
         cuts.extend(outline.kinks());
         for &(at, mass) in
             outline.atoms().iter().filter(|atom| atom.0 > range.start && atom.0 < range.end)
         {
-            if mass > 1e-3 * End::new(levels, at)?.survival {
+            if mass > NOTABLE_ATOM * End::new(levels, at)?.survival {
                 cuts.push(at);
             }
         }
@@ -58,7 +66,8 @@ impl Blocks {
         cuts.extend([range.start, range.end]);
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
-        let first = End { at: range.start, survival: at_start, limited_mean: range.start };
+        let first =
+            End { at: range.start, survival: at_start, atom: 0.0, limited_mean: range.start };
         let others = cuts.into_iter().skip(1).map(|at| End::new(levels, at));
         Ok(Self([Ok(first)].into_iter().chain(others).collect::<Result<_>>()?))
     }
@@ -73,16 +82,32 @@ impl Blocks {
         let (least, most) = self.range();
         let (from, to) = (layer.0.clamp(least, most), layer.1.clamp(least, most));
         let first = self.0.partition_point(|end| end.at < from);
-        let mut ends: Vec<End> =
-            self.0[first..].iter().take_while(|end| end.at <= to).copied().collect();
-        for &at in
-            kinks.iter().chain(&[from, to]).filter(|&&at| at > least && at >= from && at <= to)
-        {
-            ends.push(End::new(levels, at)?);
+        let last = self.0.partition_point(|end| end.at <= to);
+        let mut ends = self.0[first..last].to_vec();
+        for &at in kinks.iter().chain(&[from, to]).filter(|&&at| at >= from && at <= to) {
+            if let Err(place) = ends.binary_search_by(|end| end.at.total_cmp(&at)) {
+                ends.insert(place, End::new(levels, at)?);
+            }
         }
-        ends.sort_by(|a, b| a.at.total_cmp(&b.at));
-        ends.dedup_by_key(|end| end.at);
         Ok(ends)
+    }
+
+    /// The integral of exp(t (x − from)) S(x) over a layer that the blocks hold.
+    pub(crate) fn exponential_layer(
+        &self,
+        levels: &Levels,
+        t: f64,
+        (from, to): (f64, f64),
+    ) -> Result<ExponentialLayer> {
+        let strip = |pair: &[End]| Strip {
+            from: pair[0].at,
+            to: pair[1].at,
+            first: pair[0].survival,
+            mean: pair[0].mean_survival(pair[1]),
+            last: pair[1].survival + pair[1].atom,
+        };
+        let ends = self.within(levels, (from, to), &[])?;
+        Ok(strips::exponential_layer(ends.windows(2).map(strip), t, from, to))
     }
 
     /// Two amounts in each block of a layer, with weights that keep its probability and mean.

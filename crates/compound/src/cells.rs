@@ -1,75 +1,137 @@
 //! A claim's law on a grid, with its mean and variance kept.
+//!
+//! Sharing each cell's probability between its two ends keeps the mean but adds variance. A second
+//! difference takes that out again, which leaves an error of fourth order in the step.
 
-use cedent_core::{ClaimDistribution, Result};
+use std::sync::LazyLock;
+
+use cedent_core::{ClaimDistribution, Discrete, Result};
+use cedent_numerics::{Sum, gauss_legendre};
 
 /// The two Gauss nodes lie this far from the middle of a cell.
 pub(crate) const NODE: f64 = 0.288_675_134_594_812_9;
+/// Two Gauss nodes integrate a cell to 1e-7 if the survival function falls by less than this share
+/// across it.
+pub(crate) const GENTLE_FALL: f64 = 0.15;
+/// Below the first share of P(X > 0) the nodes do however steep the fall, and below the second
+/// the remaining cells are left empty.
+const SLIGHT: f64 = 1e-9;
+const NEGLIGIBLE: f64 = 1e-23;
+/// A steeper cell gets this many nodes. They have ten digits if the mean from two nodes differs from
+/// theirs by less than the second share of the spread, as it does while the survival function is
+/// smooth and falls by less than a factor of ten.
+const MORE_NODES: usize = 7;
+const SMOOTH_DIFFERENCE: f64 = 0.015;
+/// The claim is asked for this many cells at a time.
+const BATCH: usize = 128;
 
-/// P(X > k × step) for the first `count` k, for a law on the grid that has the claim's first two
-/// moments. Its error is of fourth order in the step, and an atom on the grid stays as it is.
-/// Some of its probabilities may be slightly negative.
-pub(crate) fn survival(claim: &dyn ClaimDistribution, step: f64, count: usize) -> Result<Vec<f64>> {
-    // Each cell's mean survival, and the variance that sharing its mass between its ends adds.
-    let (mut means, mut spreads) = (vec![0.0; count + 2], vec![0.0; count + 2]);
-    match claim.as_discrete() {
-        Some(losses) => {
-            let mut beyond = vec![0.0; count + 2];
-            for (x, probability) in losses.outcomes() {
-                let place = (x / step).min((count + 1) as f64);
-                let (k, part) = (place as usize, place.fract());
-                means[k] += probability * part;
-                spreads[k] += probability * part * (1.0 - part);
-                beyond[k] += probability;
-            }
-            let mut above = 0.0;
-            for (mean, mass) in means.iter_mut().zip(beyond).rev() {
-                *mean += above;
-                above += mass;
-            }
-        }
-        None => integrate(claim, step, &mut means, &mut spreads)?,
-    }
-    // A second difference takes the added variance out again.
-    let at_node = |k: usize| match k {
-        0 => 0.0,
-        1 => spreads[0] + 0.5 * spreads[1],
-        _ => 0.5 * (spreads[k - 1] + spreads[k]),
-    };
-    Ok((0..count).map(|k| means[k] + 0.5 * (at_node(k + 1) - at_node(k))).collect())
+/// For each cell, the mean of the survival function, and the variance that sharing adds, in steps.
+struct Cells {
+    means: Vec<f64>,
+    spreads: Vec<f64>,
 }
 
-fn integrate(
-    claim: &dyn ClaimDistribution,
-    step: f64,
-    means: &mut [f64],
-    spreads: &mut [f64],
-) -> Result<()> {
-    let outline = claim.outline();
-    let (breaks, negligible) = (outline.breaks(), 1e-9 * claim.survival(0.0));
-    let (mut next, mut previous) = (0, f64::INFINITY);
-    let mut last = 0;
-    for (k, (mean, spread)) in means.iter_mut().zip(spreads).enumerate() {
-        let (start, end) = (k as f64 * step, (k + 1) as f64 * step);
-        let [left, right] =
-            [0.5 - NODE, 0.5 + NODE].map(|part| claim.survival(start + part * step));
-        while breaks.get(next).is_some_and(|&at| at < start - step) {
-            next += 1;
-        }
-        let is_smooth = breaks.get(next).is_none_or(|&at| at >= end)
-            && (previous - right <= 0.15 * right || previous < negligible);
-        (*mean, *spread) = if is_smooth {
-            (0.5 * (left + right), NODE * (left - right))
-        } else {
-            let first = claim.layer_moment(1, start, end)? / step;
-            (first, first - claim.layer_moment(2, start, end)? / step / step)
-        };
-        (previous, last) = (right, k);
-        if right < 1e-14 * negligible {
-            break;
+/// P(X > k × step) for the first `count` k, for a law on the grid that has the claim's first two
+/// moments. An atom on the grid stays as it is. Some probabilities may be slightly negative.
+pub(crate) fn survival(claim: &dyn ClaimDistribution, step: f64, count: usize) -> Result<Vec<f64>> {
+    let mut cells = Cells { means: vec![0.0; count + 2], spreads: vec![0.0; count + 2] };
+    match claim.as_discrete() {
+        Some(losses) => cells.add_up(losses, step),
+        None => cells.integrate(claim, step)?,
+    }
+    let Cells { mut means, spreads } = cells;
+    // A node takes half the spread of the cell on each side, and node 1 all that of the first cell.
+    means[0] += 0.5 * spreads[0] + 0.25 * spreads[1];
+    means[1] += 0.25 * spreads[2] - 0.5 * spreads[0];
+    for (mean, near) in means[2..].iter_mut().zip(spreads[1..].windows(3)) {
+        *mean += 0.25 * (near[2] - near[0]);
+    }
+    means.truncate(count);
+    Ok(means)
+}
+
+impl Cells {
+    fn add_up(&mut self, losses: &Discrete, step: f64) {
+        let above = losses.tail_probabilities();
+        let mut filled = 0;
+        for (i, (x, probability)) in losses.outcomes().enumerate() {
+            let place = x / step;
+            let k = (place as usize).min(self.means.len());
+            self.means[filled..k].iter_mut().for_each(|mean| *mean += above[i]);
+            if k == self.means.len() {
+                break;
+            }
+            let part = place - k as f64;
+            self.means[k] += probability * part;
+            self.spreads[k] += probability * part * (1.0 - part);
+            filled = k;
         }
     }
-    // What the Gauss rule missed goes into the first cell, so that tail means keep their digits.
-    let total = cedent_numerics::Sum::of(means.iter().copied());
-    means[0] += claim.limited_mean((last + 1) as f64 * step)? / step - total;
-    Ok(())
+
+    fn integrate(&mut self, claim: &dyn ClaimDistribution, step: f64) -> Result<()> {
+        let outline = claim.outline();
+        let breaks = outline.breaks();
+        let positive = claim.survival(0.0);
+        let count = self.means.len().min(((outline.upper() / step) as usize).saturating_add(1));
+        let mut next_break = 0;
+        let mut previous = f64::INFINITY;
+        let mut done = 0;
+        let mut nodes = [[0.0; 2]; BATCH];
+        let mut values = [[0.0; 2]; BATCH];
+        while done < count && previous >= NEGLIGIBLE * positive {
+            let size = BATCH.min(count - done);
+            for (pair, k) in nodes.iter_mut().zip(done as u32..) {
+                *pair = [0.5 - NODE, 0.5 + NODE].map(|part| (f64::from(k) + part) * step);
+            }
+            claim.survival_many(nodes[..size].as_flattened(), values.as_flattened_mut());
+            for (k, &[left, right]) in (done..).zip(&values[..size]) {
+                let start = k as f64 * step;
+                while breaks.get(next_break).is_some_and(|&at| at < start - step) {
+                    next_break += 1;
+                }
+                let is_smooth = breaks.get(next_break).is_none_or(|&at| at >= start + step);
+                let is_gentle =
+                    previous - right <= GENTLE_FALL * right || previous < SLIGHT * positive;
+                let by_two_nodes = (0.5 * (left + right), NODE * (left - right));
+                (self.means[k], self.spreads[k]) = match is_smooth {
+                    true if is_gentle => by_two_nodes,
+                    true if let Some(cell) = by_more_nodes(claim, start, step, by_two_nodes) => {
+                        cell
+                    }
+                    _ => by_moments(claim, start, step)?,
+                };
+                previous = right;
+            }
+            done += size;
+        }
+        // What the Gauss rule missed goes into the first cell, so that tail means keep their digits.
+        let total = Sum::of(self.means[..done].iter().copied());
+        self.means[0] += claim.limited_mean(done as f64 * step)? / step - total;
+        Ok(())
+    }
+}
+
+/// A cell's mean and spread from more nodes, if they show it to be smooth enough for them.
+fn by_more_nodes(
+    claim: &dyn ClaimDistribution,
+    start: f64,
+    step: f64,
+    by_two_nodes: (f64, f64),
+) -> Option<(f64, f64)> {
+    static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(MORE_NODES));
+    let mut values = [0.0; MORE_NODES];
+    claim.survival_many(
+        &std::array::from_fn::<_, MORE_NODES, _>(|i| start + RULE[i].0 * step),
+        &mut values,
+    );
+    let terms = || RULE.iter().zip(values).map(|(&(node, weight), value)| (node, weight * value));
+    let mean: f64 = terms().map(|term| term.1).sum();
+    let spread: f64 = terms().map(|(node, term)| (1.0 - 2.0 * node) * term).sum();
+    let difference = (mean - by_two_nodes.0).abs().max(0.1 * (spread - by_two_nodes.1).abs());
+    (difference <= SMOOTH_DIFFERENCE * spread).then_some((mean, spread))
+}
+
+fn by_moments(claim: &dyn ClaimDistribution, start: f64, step: f64) -> Result<(f64, f64)> {
+    let mean = claim.layer_moment(1, start, start + step)? / step;
+    Ok((mean, mean - claim.layer_moment(2, start, start + step)? / step / step))
 }

@@ -2,7 +2,6 @@
 
 use rand::Rng;
 use rand_distr::{Binomial, Distribution, Gamma, Poisson};
-use realfft::num_complex::Complex;
 
 /// The law of a number of claims.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,44 +51,64 @@ impl Count {
         }
     }
 
-    /// ln P(1 + u).
-    #[inline]
-    pub(crate) fn log_generating(self, u: Complex<f64>) -> Complex<f64> {
-        let (factor, u) = match self {
-            Self::Poisson { mean } => return mean * u,
-            Self::Binomial { trials: 0.0, .. } => return Complex::new(0.0, 0.0),
-            Self::NegativeBinomial { size, odds } => (-size, -odds * u),
-            Self::Binomial { trials, probability } => (trials, probability * u),
-        };
-        let modulus = match u.re {
-            ..-0.5 => (1.0 + u.re).hypot(u.im).ln(),
-            _ => 0.5 * (u.re * (2.0 + u.re) + u.im * u.im).ln_1p(),
-        };
-        Complex::new(factor * modulus, factor * u.im.atan2(1.0 + u.re))
+    /// The count when each claim weights the outcome by a factor whose mean is exp(`log`). Its
+    /// generating function is P(z exp(`log`)) / P(exp(`log`)).
+    pub(crate) fn tilted(self, log: f64) -> Self {
+        let mean = self.cumulant(log).1;
+        match self {
+            Self::Poisson { .. } => Self::Poisson { mean },
+            Self::NegativeBinomial { size, .. } => {
+                Self::NegativeBinomial { size, odds: mean / size }
+            }
+            Self::Binomial { trials, .. } => {
+                Self::Binomial { trials, probability: (mean / trials).min(1.0) }
+            }
+        }
+    }
+
+    /// The power and the scale for which P(1 + u) = (1 + scale u)^power, unless the count is Poisson.
+    pub(crate) fn as_power(self) -> Option<(f64, f64)> {
+        match self {
+            Self::Poisson { .. } => None,
+            Self::NegativeBinomial { size, odds } => Some((-size, -odds)),
+            Self::Binomial { trials, probability } => Some((trials, probability)),
+        }
     }
 
     /// ln of the chance that no claim is of a sort which each is with `probability`.
     pub(crate) fn log_none(self, probability: f64) -> f64 {
-        self.log_generating(Complex::new(-probability, 0.0)).re
+        match self.as_power() {
+            None => -self.mean() * probability,
+            Some((0.0, _)) => 0.0,
+            Some((power, scale)) => power * (-(scale * probability).min(1.0)).ln_1p(),
+        }
     }
 
-    /// ln of P's k-th Taylor coefficient at 1 − `positive`. With k ln q added, it is the chance
-    /// that exactly k claims are positive and all of a sort that has the probability q.
-    pub(crate) fn log_coefficient(self, k: f64, positive: f64) -> f64 {
-        let gamma = libm::lgamma;
-        let (ways, rest) = match self {
-            Self::Poisson { mean } => (k * mean.ln(), self),
-            Self::NegativeBinomial { size, odds } => (
-                (0..k as u32).map(|i| ((size + f64::from(i)) * odds).ln()).sum(),
-                Self::NegativeBinomial { size: size + k, odds },
-            ),
-            Self::Binomial { trials, .. } if k > trials => return f64::NEG_INFINITY,
-            Self::Binomial { trials, probability } => (
-                (0..k as u32).map(|i| ((trials - f64::from(i)) * probability).ln()).sum(),
-                Self::Binomial { trials: trials - k, probability },
-            ),
-        };
-        ways - gamma(k + 1.0) + rest.log_none(positive)
+    /// ln of P's Taylor coefficients at 1 − `positive`, from the 0-th on. With k ln q added, the k-th
+    /// is the chance that exactly k claims are positive and all of a sort that has the probability q.
+    pub(crate) fn log_coefficients(self, positive: f64) -> impl Iterator<Item = f64> {
+        // The k-th derivative of P is a constant times the P of a count with k claims taken away.
+        let mut log_constant = 0.0;
+        (0_u32..).map(f64::from).map(move |k| {
+            let (rest, next_factor) = match self {
+                Self::Poisson { mean } => (self, mean),
+                Self::NegativeBinomial { size, odds } => {
+                    (Self::NegativeBinomial { size: size + k, odds }, (size + k) * odds)
+                }
+                Self::Binomial { trials, probability } => {
+                    let trials = (trials - k).max(0.0);
+                    (Self::Binomial { trials, probability }, trials * probability)
+                }
+            };
+            let log = log_constant + rest.log_none(positive);
+            log_constant += (next_factor / (k + 1.0)).ln();
+            log
+        })
+    }
+
+    /// The first of those after the 0-th.
+    pub(crate) fn log_first_coefficient(self, positive: f64) -> f64 {
+        self.log_coefficients(positive).nth(1).unwrap_or(f64::NEG_INFINITY)
     }
 
     pub(crate) fn sample(self, random: &mut impl Rng) -> Option<u64> {

@@ -1,37 +1,67 @@
-//! Totals of discrete claims that are themselves discrete laws of a manageable size.
+//! Totals of discrete claims whose outcomes can be listed.
 
 use cedent_core::{Discrete, Result};
 
 use crate::COARSE;
-use crate::levels::MOST_CELLS;
-use crate::terms::{Body, Term};
-use crate::transform::{Window, total_survival};
+use crate::terms::{self, Body, Term};
+use crate::transform::{MOST_CELLS, Window, total_survival};
 
 type Outcomes = Vec<(f64, f64)>;
 
 /// How many products a listing may take before a grid is the better way.
 const MOST_PRODUCTS: f64 = 2e5;
+/// A direct convolution leaves out the counts that are less likely than this.
 const NEGLIGIBLE: f64 = 1e-22;
+/// A direct convolution takes no more claims than this.
+const MOST_CLAIMS: f64 = 2001.0;
+/// A count that cannot exceed this is listed whole.
+const FEW_CLAIMS: f64 = 32.0;
+/// Sums that differ by less than this share are the same amount.
+const SAME_AMOUNT: f64 = 1e-13;
 
-pub(crate) fn outcomes(terms: &[Term], tolerance: f64) -> Result<Option<Discrete>> {
-    let is_discrete = |term: &Term| term.claim.as_discrete().is_some();
-    if !terms.iter().all(is_discrete) {
+/// The outcomes of a total, and what the list leaves out.
+#[derive(Debug)]
+pub(crate) struct Listing {
+    pub(crate) outcomes: Discrete,
+    /// Whether nothing is left out. Otherwise the list stops where the probabilities vanish, but
+    /// the law does not.
+    pub(crate) is_complete: bool,
+    /// An amount that divides every claim, if a grid of that step is small enough.
+    pub(crate) unit: Option<f64>,
+}
+
+/// The listing, if the claims are discrete and it is of a manageable size.
+pub(crate) fn listing(terms: &[Term], tolerance: f64) -> Result<Option<Listing>> {
+    if terms.iter().any(|term| term.claim.as_discrete().is_none()) {
         return Ok(None);
     }
     let claims: Vec<Outcomes> =
         terms.iter().map(|term| term.claim.outline().atoms().to_vec()).collect();
     let effort = if tolerance < COARSE { 1.0 } else { 0.01 };
-    let found = match listed(terms, &claims, effort * MOST_PRODUCTS) {
-        None => on_common_unit(terms, &claims, effort * (MOST_CELLS / 8) as f64)?,
-        listed => listed,
+    let most_cells = effort * (MOST_CELLS / 8) as f64;
+    let body = Body::of(terms)?;
+    let unit = common_unit(&claims, (body.top - body.floor) / most_cells);
+    let (outcomes, is_direct) = match (listed(terms, &claims, effort * MOST_PRODUCTS), unit) {
+        (Some(outcomes), _) => (Some(outcomes), true),
+        (None, Some(unit)) => (on_unit(terms, &claims, body, unit, most_cells)?, false),
+        (None, None) => return Ok(None),
     };
-    found.map(|all| all.into_iter().unzip()).map(|(x, p)| Discrete::weighted(x, p)).transpose()
+    let Some(outcomes) = outcomes else { return Ok(None) };
+    let greatest = |(term, claim): (&Term, &Outcomes)| {
+        term.count.most() * claim.last().map_or(0.0, |outcome| outcome.0)
+    };
+    let upper: f64 = terms.iter().zip(&claims).map(greatest).sum();
+    let reaches_upper =
+        outcomes.last().is_some_and(|last| last.0 >= upper * (1.0 - 1e3 * SAME_AMOUNT));
+    let (values, weights) = outcomes.into_iter().unzip();
+    let outcomes = Discrete::weighted(values, weights)?;
+    Ok(Some(Listing { outcomes, is_complete: is_direct && reaches_upper, unit }))
 }
 
 fn merged(mut outcomes: Outcomes) -> Outcomes {
     outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
     outcomes.dedup_by(|next, kept| {
-        let same = next.0 <= kept.0 * (1.0 + 1e-13);
+        let same = next.0 <= kept.0 * (1.0 + SAME_AMOUNT);
         kept.1 += if same { next.1 } else { 0.0 };
         same
     });
@@ -57,12 +87,25 @@ fn listed(terms: &[Term], claims: &[Outcomes], mut left: f64) -> Option<Outcomes
         let expected = term.count.mean() * positive;
         let (mut sum, mut mixed) =
             (vec![(0.0, 1.0)], vec![(0.0, term.count.log_none(positive).exp())]);
-        let chance = |k: f64| (term.count.log_coefficient(k, positive) + k * positive.ln()).exp();
-        let is_spent = |&k: &f64| k > expected && chance(k) < NEGLIGIBLE * expected.min(1.0);
-        let end = (expected.min(2001.0) as u32 + 1..=2001).map(f64::from).find(is_spent)?;
-        for k in (1..end as u32).map(f64::from) {
-            let chance = chance(k);
-            sum = convolve(&sum, &sizes, end - 1.0 - k)?;
+        let mut chances = Vec::new();
+        for (log, k) in term.count.log_coefficients(positive).zip(0..).skip(1) {
+            let k = f64::from(k);
+            let chance = (log + k * positive.ln()).exp();
+            // A count with few possible values is listed to its end, so that the list is complete.
+            let is_spent = match term.count.most() {
+                most if most <= FEW_CLAIMS => k > most,
+                _ => k > expected && chance < NEGLIGIBLE * expected.min(1.0),
+            };
+            if is_spent {
+                break;
+            }
+            if k.max(expected) > MOST_CLAIMS {
+                return None;
+            }
+            chances.push(chance);
+        }
+        for (done, chance) in chances.iter().enumerate() {
+            sum = convolve(&sum, &sizes, (chances.len() - 1 - done) as f64)?;
             mixed.extend(sum.iter().map(|&(x, p)| (x, p * chance)));
         }
         total = convolve(&total, &merged(mixed), 0.0)?;
@@ -88,13 +131,17 @@ fn common_unit(claims: &[Outcomes], least: f64) -> Option<f64> {
 }
 
 /// The total by one FFT on the claims' own grid.
-fn on_common_unit(terms: &[Term], claims: &[Outcomes], most: f64) -> Result<Option<Outcomes>> {
-    let Body { floor, top } = Body::of(terms)?;
-    let Some(unit) = common_unit(claims, (top - floor) / most) else { return Ok(None) };
+fn on_unit(
+    terms: &[Term],
+    claims: &[Outcomes],
+    Body { floor, top }: Body,
+    unit: f64,
+    most: f64,
+) -> Result<Option<Outcomes>> {
     // Chernoff's bound on where the probability above falls below 1e-18.
     let mut end = f64::INFINITY;
     for t in (-4..12).map(|power| 2.0_f64.powi(power) / (top - floor)) {
-        end = end.min((terms.iter().map(|term| term.cumulant(t)).sum::<Result<f64>>()? + 42.0) / t);
+        end = end.min((terms::cumulant(terms, t)? + 42.0) / t);
     }
     let largest = claims.iter().flatten().fold(0.0_f64, |most, atom| most.max(atom.0));
     let cells = (end - floor).max(largest) / unit + 2.0;
@@ -104,7 +151,8 @@ fn on_common_unit(terms: &[Term], claims: &[Outcomes], most: f64) -> Result<Opti
     let window = Window {
         first: (floor / unit) as usize,
         count: (cells as usize).next_power_of_two(),
-        tilt: 1.0,
+        padding: 2,
+        damping: 1.0,
     };
     let on_grid = |term: &Term| {
         Ok((
@@ -112,7 +160,7 @@ fn on_common_unit(terms: &[Term], claims: &[Outcomes], most: f64) -> Result<Opti
             (0..window.count).map(|k| term.claim.survival((k as f64 + 0.5) * unit)).collect(),
         ))
     };
-    let survival = total_survival(terms.iter().map(on_grid), window)?;
+    let survival = total_survival(terms.iter().map(on_grid), window)?.values;
     // What is left at the far end is rounding, and shows how much of it there is.
     let noise = survival
         .iter()

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use cedent_core::registry::Arguments;
-use cedent_core::{Error, Frequency, Law, Parameter, Result, register};
+use cedent_core::{Error, Frequency, Law, Parameter, Result, register_fallback};
 
 use crate::count::Count;
 use crate::terms::Term;
 use crate::total::Total;
-use crate::{COARSE, DEFAULT_TOLERANCE, TOLERANCE};
+use crate::{DEFAULT_TOLERANCE, TOLERANCE};
 
 const MEAN: Parameter =
     Parameter::number("mean", "Expected claims a period; left out, from the claims' dates")
@@ -54,8 +54,9 @@ macro_rules! frequencies {
                 Total::law(vec![Term { count: self.count, claim }], self.tolerance)
             }
 
-            fn coarser(&self) -> Option<Arc<dyn Frequency>> {
-                (self.tolerance < COARSE).then(|| Arc::new(Self { tolerance: COARSE, ..*self }) as _)
+            fn loosened(&self, tolerance: f64) -> Option<Arc<dyn Frequency>> {
+                let loosened = self.with_tolerance(tolerance).ok()?;
+                (self.tolerance < tolerance).then(|| Arc::new(loosened) as _)
             }
 
             fn is_poisson(&self) -> bool {
@@ -107,7 +108,14 @@ impl Binomial {
 
 /// The counts behind the claims, of which estimating `key` needs `least`.
 fn observed(given: &Arguments<'_>, key: &str, least: usize) -> Result<Vec<f64>> {
-    given.context().counts().filter(|counts| counts.len() >= least).ok_or_else(|| {
+    let counts = given.context().counts();
+    if counts.as_ref().is_some_and(Vec::is_empty) {
+        return Err(Error::invalid(format!(
+            "`{key}` is missing, and the claims come from several files or thresholds, whose \
+             counts do not give one frequency; give it"
+        )));
+    }
+    counts.filter(|counts| counts.len() >= least).ok_or_else(|| {
         let span = if least > 1 { " that spans two periods or more" } else { "" };
         Error::invalid(format!(
             "`{key}` is missing: give it, or read the claims from a file with a date or year \
@@ -124,9 +132,19 @@ fn mean(given: &Arguments<'_>) -> Result<f64> {
     if given.has("mean") {
         return given.number("mean");
     }
+    match (&given.context().rates()[..], given.context().counts()) {
+        ([], _) => {}
+        (&[rate], None) => return Ok(rate),
+        _ => {
+            return Err(Error::invalid(
+                "`mean` is missing, and the claims come from several tables, whose rates do not \
+                 give one frequency; give it",
+            ));
+        }
+    }
     let counts = observed(given, "mean", 1)?;
     let (mean, periods) = (average(&counts), counts.len());
-    given.context().warn(format!(
+    given.context().remark(format!(
         "The mean of {mean:.2} claims a period is estimated from the counts in {periods} period{}.",
         if periods == 1 { "" } else { "s" }
     ));
@@ -142,7 +160,7 @@ fn variance(given: &Arguments<'_>, mean: f64) -> Result<f64> {
     let squares: f64 = counts.iter().map(|count| (count - centre).powi(2)).sum();
     // The excess over the Poisson variance grows as the square of a mean that was given.
     let excess = (squares / (periods - 1) as f64 - centre) * (mean / centre).powi(2);
-    given.context().warn(if excess > 0.0 {
+    given.context().remark(if excess > 0.0 {
         format!(
             "The count's variance of {:.2} is estimated from the counts in {periods} periods.",
             mean + excess
@@ -156,11 +174,11 @@ fn variance(given: &Arguments<'_>, mean: f64) -> Result<f64> {
     Ok(mean + excess.max(0.0))
 }
 
-register!(Frequency, "poisson", "Independent arrivals", [MEAN, TOLERANCE], |given| {
+register_fallback!(Frequency, "poisson", "Independent arrivals", [MEAN, TOLERANCE], |given| {
     Ok(Arc::new(Poisson::new(mean(given)?)?.with_tolerance(given.number("tolerance")?)?))
 });
 
-register!(
+register_fallback!(
     Frequency,
     "negative-binomial",
     "Counts that vary more than Poisson counts",
@@ -172,7 +190,7 @@ register!(
     }
 );
 
-register!(
+register_fallback!(
     Frequency,
     "binomial",
     "Independent risks with at most one claim each",

@@ -3,17 +3,24 @@
 use cedent_core::Result;
 use cedent_numerics::Sum;
 
-use crate::atoms::Known;
+use crate::atoms::{Companions, Known};
 use crate::cells;
 use crate::terms::Term;
-use crate::transform::{Window, total_survival};
+use crate::transform::{Survival, Window, total_survival};
+
+/// Tail means are compared as if the probability above were at least this share of P(total > 0).
+const LEAST_COMPARED: f64 = 1e-8;
+/// The relative rounding error of a limited mean.
+const ROUNDING: f64 = 2e-13;
 
 #[derive(Debug)]
 pub(crate) struct Lattice {
     step: f64,
     first: usize,
-    /// Whether the multiples of the main atom are on the grid, and so taken out of it.
-    pub(crate) lacks_multiples: bool,
+    /// A bound on what wrapped around the transform into the survival function.
+    pub(crate) wrapped: f64,
+    /// Whether the anchor is on the grid, so that the known outcomes with it are taken out.
+    pub(crate) lacks_anchor: bool,
     /// The survival function in the middle of each cell.
     survival: Vec<f64>,
     /// Its integral from 0 to the start of each cell.
@@ -22,41 +29,47 @@ pub(crate) struct Lattice {
 
 impl Lattice {
     pub(crate) fn new(terms: &[Term], known: &Known, step: f64, window: Window) -> Result<Self> {
-        let mut exact = vec![0.0; window.count];
-        // A lone claim is negligible unless the window starts at 0.
+        // The known outcomes are negligible unless the window starts at 0.
         let is_at_zero = window.first == 0;
-        let claims = terms.iter().zip(&known.lone).map(|(term, &lone)| {
+        let lacks_anchor = is_at_zero && known.anchor.is_some_and(|anchor| anchor >= step);
+        let mut exact = vec![0.0; window.count];
+        let claims = terms.iter().zip(&known.lone).enumerate().map(|(i, (term, &lone))| {
             let survival = cells::survival(&*term.claim, step, window.count)?;
             if lone > 0.0 && is_at_zero {
                 exact.iter_mut().zip(&survival).for_each(|(sum, above)| *sum += lone * above);
             }
+            if let Some(companions) =
+                known.companions.as_ref().filter(|c| lacks_anchor && c.term == i)
+            {
+                add_companions(&mut exact, companions, &survival, step);
+            }
             Ok((term.count, survival))
         });
-        let mut rest = total_survival(claims, window)?;
-        let lacks_multiples = is_at_zero && known.anchor.is_some_and(|anchor| anchor >= step);
-        let (mut multiples, mut above) = (known.multiples.iter().rev().peekable(), 0.0);
-        for (k, (rest, exact)) in rest.iter_mut().zip(exact).enumerate().rev() {
-            while let Some(atom) =
-                multiples.next_if(|atom| lacks_multiples && atom.0 > (k as f64 + 0.5) * step)
-            {
-                above += atom.1;
-            }
-            *rest -= exact + above;
+        let Survival { values: mut rest, wrapped } = total_survival(claims, window)?;
+        let cell = |amount: f64| ((amount / step).round() as usize).min(window.count);
+        let mut above = 0.0;
+        for (i, &(amount, chance)) in
+            known.multiples.iter().enumerate().rev().filter(|_| lacks_anchor)
+        {
+            let start = if i > 0 { cell(known.multiples[i - 1].0) } else { 0 };
+            above += chance;
+            exact[start..cell(amount)].iter_mut().for_each(|sum| *sum += above);
         }
-        // Sums over a grid are trapezoid sums; Euler and Maclaurin's terms complete them.
-        let near = |k: usize| rest[k.min(rest.len() - 1)];
-        let survival = (0..rest.len())
-            .map(|k| rest[k] + (near(k.saturating_sub(1)) - 2.0 * rest[k] + near(k + 1)) / 24.0)
-            .collect();
+        rest.iter_mut().zip(exact).for_each(|(rest, exact)| *rest -= exact);
+        // Sums over a grid are trapezoid sums. Euler and Maclaurin's terms complete them: a 24th of
+        // the second difference for the survival function, a 12th of the first for its integral.
+        let mut survival = rest.clone();
+        let mut integral = vec![0.0; rest.len()];
         let mut sum = Sum::default();
         sum.add(window.first as f64);
-        let integral = (0..rest.len()).map(|k| {
-            let before = sum.value() + (rest[k] - near(k.saturating_sub(1))) / 12.0;
+        for (k, (survival, integral)) in survival.iter_mut().zip(&mut integral).enumerate() {
+            let change = rest[k] - rest[k.saturating_sub(1)];
+            let next_change = rest[(k + 1).min(rest.len() - 1)] - rest[k];
+            *survival += (next_change - change) * (1.0 / 24.0);
+            *integral = step * (sum.value() + change * (1.0 / 12.0));
             sum.add(rest[k]);
-            step * before
-        });
-        let integral = integral.collect();
-        Ok(Self { step, first: window.first, lacks_multiples, survival, integral })
+        }
+        Ok(Self { step, first: window.first, wrapped, lacks_anchor, survival, integral })
     }
 
     pub(crate) fn step(&self) -> f64 {
@@ -96,15 +109,30 @@ impl Lattice {
         tolerance: f64,
         exact: impl Fn(f64) -> f64,
     ) -> bool {
-        let least = 1e-8 * (self.survival[0] + exact(0.0));
-        let mut nodes =
-            coarse.integral.iter().zip(self.integral.iter().zip(&self.survival).step_by(2));
-        let mut x = (self.first as f64 - 2.0) * self.step;
-        self.lacks_multiples == coarse.lacks_multiples
-            && nodes.all(|(rough, (fine, &above))| {
-                x += 2.0 * self.step;
-                let miss = ((fine - rough).abs() - 2e-13 * fine) / (tolerance * x);
-                x < from || x > to || miss <= above.max(least) || miss <= above + exact(x)
+        let least = LEAST_COMPARED * (self.survival[0] + exact(0.0));
+        let node = |x: f64| (x / coarse.step - coarse.first as f64).max(0.0);
+        let mut nodes = node(from).ceil() as usize..(node(to) as usize + 1).min(coarse.cells());
+        self.lacks_anchor == coarse.lacks_anchor
+            && nodes.all(|k| {
+                let x = (coarse.first + k) as f64 * coarse.step;
+                let fine = self.integral[2 * k];
+                let above = self.survival[2 * k];
+                // A tail mean is x plus the excess mean over the survival function.
+                let needed =
+                    ((fine - coarse.integral[k]).abs() - ROUNDING * fine) / (tolerance * x);
+                x == 0.0 || needed <= above.max(least) || needed <= above + exact(x)
             })
+    }
+}
+
+/// Adds the companions' survival function, given the claim's on the grid.
+fn add_companions(sums: &mut [f64], companions: &Companions, claim: &[f64], step: f64) {
+    let mut other = claim.to_vec();
+    let below_anchor = ((companions.anchor / step).round() as usize).min(other.len());
+    other[..below_anchor].iter_mut().for_each(|above| *above -= companions.at_anchor);
+    for &(shift, weight) in &companions.shifts {
+        let (before, after) = sums.split_at_mut(((shift / step).round() as usize).min(other.len()));
+        before.iter_mut().for_each(|sum| *sum += weight * companions.elsewhere);
+        after.iter_mut().zip(&other).for_each(|(sum, above)| *sum += weight * above);
     }
 }

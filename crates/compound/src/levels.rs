@@ -1,45 +1,78 @@
 //! A total on grids that suit each order of magnitude, computed as they are needed.
+//!
+//! The amounts above the total's floor are divided into levels, each four times as long as the one
+//! below. A level's step is halved until two grids agree: on every tail mean in its range before it
+//! is used as a survival function, but only near the one amount for a quantile or a tail mean.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
-use cedent_core::{Error, Result, Tail};
+use cedent_core::{Error, Outline, Result, checkpoint};
 use cedent_numerics::find_root;
 
-use crate::COARSE;
 use crate::atoms::Known;
+use crate::edge::Edge;
+use crate::kept::kept;
 use crate::lattice::Lattice;
-use crate::terms::{Body, Term};
-use crate::transform::Window;
+use crate::terms::{self, Body, Term};
+use crate::transform::{MOST_CELLS, Window};
+use crate::{COARSE, DEFAULT_TOLERANCE};
 
 /// Each level reaches this many times as far from the floor as the one below.
 const RATIO: f64 = 4.0;
-/// The index of the level that holds the body.
+/// The index of the level that holds the body, which leaves six orders of magnitude below it.
 const BODY: usize = 10;
+/// Enough levels for 1e70 times the body.
 const LEVELS: usize = 130;
-pub(crate) const MOST_CELLS: usize = 1 << 21;
-/// Below this share of P(total > 0), rounding in the FFT takes over.
+/// Interpolation needs this many cells beyond the amounts that a level answers for.
+const SPARE_CELLS: usize = 6;
+/// Below this share of P(total > 0), rounding in the transform takes over.
 pub(crate) const RESOLVED: f64 = 1e-10;
+/// The continuation is fitted from this multiple of the least resolved probability.
+const NEAR_EDGE: f64 = 100.0;
+/// A level with less probability than this below it is the lowest that is needed.
+const NOTHING_BELOW: f64 = 1e-9;
+/// A level with less than this share of the probability is in a tail.
+const SLIGHT: f64 = 1e-3;
+/// The damping for each multiple of the window's length. Rounding grows by its exponential, so a
+/// level in the tail, where little is left to wrap around, has less.
+const BODY_DAMPING: f64 = 8.0;
+const TAIL_DAMPING: f64 = 4.5;
+/// What wraps around may be this share of the tolerance times the smaller tail probability, and
+/// always the second share of the tolerance itself.
+const WRAPPED_SHARE: f64 = 0.05;
+const WRAPPED_FLOOR: f64 = 1e-7;
+const MOST_PADDING: usize = 8;
+/// The least and the most blocks in a level at the default tolerance. Their error is of fourth order
+/// in their width where the survival function is smooth, and of second where it has steps. The
+/// cells that the level needed show which it is.
+const SMOOTH_BLOCKS: f64 = 256.0;
+const ROUGH_BLOCKS: f64 = 2048.0;
+const CELLS_PER_BLOCK: usize = 4;
+/// The survival function just below an atom is read this share of the amount before it.
+const JUST_BELOW: f64 = 1e-13;
+/// A quantile's grids have to agree on the tail means this many coarse cells to each side.
+const NEARBY_CELLS: f64 = 12.0;
+/// No level starts with so few cells that it could be halved more often.
+const MOST_HALVINGS: usize = 17;
 
-/// Two grids, of which the second has half the step.
-type Pair = [Arc<Lattice>; 2];
-
-/// The grids on which a level's tail means agree, and the survival at the ends of its range.
+/// The grids of one level, each with half the step of the one before.
 #[derive(Debug)]
-struct Settled {
-    pair: Pair,
+struct Level {
+    /// The padding at which too little wraps around the transform to matter.
+    padding: usize,
+    lattices: [OnceLock<Result<Lattice>>; MOST_HALVINGS],
+    /// The survival function at the ends of the level's range, as the coarsest grid has it.
     at_bottom: f64,
     at_top: f64,
+    /// The first grid that agrees with the one before it over the whole range.
+    settled: OnceLock<Result<usize>>,
 }
 
-/// Where the grids end, and how the survival function goes on from there.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Edge {
-    pub(crate) at: f64,
-    log_survival: f64,
-    /// The hazard of a light tail. For a heavy one, what the other claims add to a large one.
-    slope: f64,
-    /// The continuation's relative error over the last two resolved decades.
-    pub(crate) misfit: f64,
+/// What a quantile's grids have to agree on.
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    Quantile,
+    TailMean,
 }
 
 #[derive(Debug)]
@@ -48,59 +81,74 @@ pub(crate) struct Levels {
     known: Arc<Known>,
     tolerance: f64,
     floor: f64,
-    /// The coarsest grid of each level.
-    steps: Vec<f64>,
+    /// The step of the body's coarsest grid.
+    body_step: f64,
+    /// The number of cells in each level's coarsest grid.
     cells: usize,
-    least: f64,
-    settled: Vec<OnceLock<Result<Settled>>>,
-    /// The finest grids that a quantile has asked for.
-    refined: Mutex<Vec<(usize, Pair)>>,
+    /// P(total > 0).
+    positive: f64,
+    levels: Vec<OnceLock<Result<Box<Level>>>>,
     edge: OnceLock<Result<Edge>>,
 }
 
 impl Levels {
     pub(crate) fn new(terms: Vec<Term>, known: Arc<Known>, tolerance: f64) -> Result<Self> {
-        let Body { floor, top } = Body::of(&terms)?;
-        let floor = if known.lone.iter().all(|&weight| weight == 0.0) { floor } else { 0.0 };
-        // A loose tolerance may start from fewer cells.
-        let (run, used) = if tolerance < COARSE { (64, 62.0) } else { (16, 14.0) };
-        let wanted = (top - floor) / (4.0 * used);
-        let step = known.anchor.map_or(wanted, |x| x * (wanted / x).log2().floor().exp2());
-        let cells = run * ((top - floor) / step / used - 1e-9).ceil() as usize;
-        let positive =
-            -terms.iter().map(|t| t.count.log_none(t.claim.survival(0.0))).sum::<f64>().exp_m1();
+        let body = Body::of(&terms)?;
+        let floor = if known.has_lone_claims() { 0.0 } else { body.floor };
+        // Cells come in runs, which keeps transforms to fast sizes. Four runs hold the body, less
+        // their spare cells, and up to twice as many if the step has to divide the anchor.
+        let run: usize = if tolerance < COARSE { 64 } else { 16 };
+        let used = (run - 2) as f64;
+        let wanted = (body.top - floor) / (4.0 * used);
+        let body_step = known.anchor.map_or(wanted, |x| x * (wanted / x).log2().floor().exp2());
+        let runs = ((body.top - floor) / body_step / used - 1e-9).ceil();
         Ok(Self {
+            positive: terms::positive(&terms),
             terms,
             known,
             tolerance,
             floor,
-            steps: std::iter::successors(Some(step / RATIO.powi(BODY as i32)), |step| {
-                Some(RATIO * step)
-            })
-            .take(LEVELS)
-            .collect(),
-            cells,
-            least: RESOLVED * positive,
-            settled: (0..LEVELS).map(|_| OnceLock::new()).collect(),
-            refined: Mutex::default(),
+            body_step,
+            cells: run * runs as usize,
+            levels: (0..LEVELS).map(|_| OnceLock::new()).collect(),
             edge: OnceLock::new(),
         })
     }
 
-    /// The amounts that a level answers for. Its grid goes a little further.
+    pub(crate) fn outline(&self) -> &Outline {
+        &self.known.outline
+    }
+
+    fn least_resolved(&self) -> f64 {
+        RESOLVED * self.positive
+    }
+
+    fn step(&self, level: usize) -> f64 {
+        self.body_step * RATIO.powi(level as i32 - BODY as i32)
+    }
+
+    /// The amounts that a level answers for.
     fn range(&self, level: usize) -> (f64, f64) {
-        let reach = self.steps[level] * (self.cells - 6) as f64;
+        let reach = self.step(level) * (self.cells - SPARE_CELLS) as f64;
         (if level == 0 { 0.0 } else { self.floor + reach / RATIO }, self.floor + reach)
     }
 
-    /// Amounts that cut each level up to `end` into equal parts. Low levels with little
-    /// probability get fewer, and those with none get none.
-    pub(crate) fn divided(&self, parts: u32, end: f64, at_start: f64) -> Result<Vec<f64>> {
-        let (mut cuts, negligible) =
-            (Vec::new(), if self.tolerance < COARSE { 1e-9 } else { 1e-3 });
+    /// Amounts that cut each level up to `end` into equal parts. Low levels with little of the
+    /// probability `at_start` get fewer, and those with none get none.
+    pub(crate) fn divided(&self, end: f64, at_start: f64, has_steps: bool) -> Result<Vec<f64>> {
+        let negligible = if self.tolerance < COARSE { NOTHING_BELOW } else { COARSE };
+        let finer = DEFAULT_TOLERANCE / self.tolerance;
+        let least = (SMOOTH_BLOCKS * finer.powf(0.25)) as u32;
+        let most = ((ROUGH_BLOCKS * finer.sqrt()) as u32).max(least);
+        // The steps of a lone claim are not on the grids, so their cells do not show them.
+        let least = if has_steps && self.known.has_lone_claims() { most } else { least };
+        let mut cuts = Vec::new();
         for level in (0..LEVELS).rev().filter(|&level| self.range(level).0 < end) {
-            let ((from, to), grids) = (self.range(level), self.settled(level)?);
-            let is_slight = level < BODY && at_start - grids.at_top < 1e-3 * at_start;
+            let (from, to) = self.range(level);
+            let grids = self.level(level)?;
+            let is_slight = level < BODY && at_start - grids.at_top < SLIGHT * at_start;
+            let parts =
+                ((self.settled(level)?.cells() / CELLS_PER_BLOCK) as u32).clamp(least, most);
             let parts = if is_slight { parts.div_ceil(16) } else { parts };
             let step = (to.min(end) - from) / f64::from(parts);
             cuts.extend((0..parts).map(|part| from + step * f64::from(part)));
@@ -111,13 +159,15 @@ impl Levels {
         Ok(cuts)
     }
 
-    fn lattice(&self, level: usize, halvings: u32) -> Result<Arc<Lattice>> {
-        let step = self.steps[level];
-        let is_tail = level > BODY && self.at_top(level - 1)? < 1e-3;
+    fn compute(&self, level: usize, halvings: usize, padding: usize) -> Result<Lattice> {
+        checkpoint()?;
+        let step = self.step(level);
+        let is_tail = level > BODY && self.level(level - 1)?.at_top < SLIGHT;
         let window = Window {
             first: ((self.floor / step) as usize) << halvings,
             count: self.cells << halvings,
-            tilt: if is_tail { 9.0 } else { 16.0 },
+            padding,
+            damping: padding as f64 * if is_tail { TAIL_DAMPING } else { BODY_DAMPING },
         };
         if window.count > MOST_CELLS {
             return Err(Error::not_reached(format!(
@@ -127,186 +177,206 @@ impl Levels {
                 self.range(level).1
             )));
         }
-        Ok(Arc::new(Lattice::new(
-            &self.terms,
-            &self.known,
-            step / f64::from(1 << halvings),
-            window,
-        )?))
+        let step = step / f64::from(1 << halvings);
+        Lattice::new(&self.terms, &self.known, step, window)
     }
 
-    fn settled(&self, level: usize) -> Result<&Settled> {
-        let settle = || {
-            let (mut coarse, range) = (self.lattice(level, 0)?, self.range(level));
-            // On the lowest level, the amounts next to zero are too small to matter.
-            let range = (range.0.max((range.1 - self.floor) / RATIO), range.1);
-            let mut halvings = 1;
-            loop {
-                let fine = self.lattice(level, halvings)?;
-                let exact = |x| self.known.survival(&self.terms, x, true);
-                if fine.agrees_with(&coarse, range, self.tolerance, exact) {
-                    let (bottom, top) = self.range(level);
-                    let [at_bottom, at_top] = [bottom, top].map(|x| self.survival_on(&fine, x));
-                    return Ok(Settled { pair: [coarse, fine], at_bottom, at_top });
-                }
-                (coarse, halvings) = (fine, halvings + 1);
+    /// A level with its coarsest grid. Halving the step would not show what wraps around, since both
+    /// grids have it, so the padding is chosen here.
+    fn start_level(&self, level: usize) -> Result<Box<Level>> {
+        let (bottom, top) = self.range(level);
+        let mut padding = 2;
+        loop {
+            let lattice = self.compute(level, 0, padding)?;
+            let [at_bottom, at_top] = [bottom, top].map(|x| self.survival_on(&lattice, x));
+            let smaller_tail = at_bottom.min(1.0 - at_bottom);
+            let allowed = (WRAPPED_SHARE * smaller_tail).max(WRAPPED_FLOOR * self.positive);
+            if lattice.wrapped <= self.tolerance * allowed || padding == MOST_PADDING {
+                let mut lattices = [const { OnceLock::new() }; MOST_HALVINGS];
+                lattices[0] = Ok(lattice).into();
+                return Ok(Box::new(Level {
+                    padding,
+                    lattices,
+                    at_bottom,
+                    at_top,
+                    settled: OnceLock::new(),
+                }));
             }
+            padding *= 2;
+        }
+    }
+
+    fn level(&self, level: usize) -> Result<&Level> {
+        kept(&self.levels[level], || self.start_level(level)).map(|level| &**level)
+    }
+
+    fn lattice(&self, level: usize, halvings: usize) -> Result<&Lattice> {
+        let grids = self.level(level)?;
+        kept(&grids.lattices[halvings], || self.compute(level, halvings, grids.padding))
+    }
+
+    /// Whether a grid agrees with the one before it on the tail means in a range.
+    fn agrees(&self, level: usize, halvings: usize, range: (f64, f64)) -> Result<bool> {
+        let coarse = self.lattice(level, halvings - 1)?;
+        let exact = |x| self.known.survival(&self.terms, x, coarse.lacks_anchor);
+        Ok(self.lattice(level, halvings)?.agrees_with(coarse, range, self.tolerance, exact))
+    }
+
+    /// The grid that serves for the whole level.
+    fn settled(&self, level: usize) -> Result<&Lattice> {
+        let settle = || {
+            let (bottom, top) = self.range(level);
+            // On the lowest level, the amounts next to zero are too small to matter.
+            let compared = (bottom.max((top - self.floor) / RATIO), top);
+            let mut halvings = 1;
+            while !self.agrees(level, halvings, compared)? {
+                halvings += 1;
+            }
+            Ok(halvings)
         };
-        self.settled[level].get_or_init(settle).as_ref().map_err(Error::clone)
+        self.lattice(level, *kept(&self.level(level)?.settled, settle)?)
     }
 
     fn survival_on(&self, lattice: &Lattice, x: f64) -> f64 {
-        (lattice.survival(x) + self.known.survival(&self.terms, x, lattice.lacks_multiples))
-            .clamp(0.0, 1.0)
-    }
-
-    fn at_top(&self, level: usize) -> Result<f64> {
-        Ok(self.settled(level)?.at_top)
+        let exact = self.known.survival(&self.terms, x, lattice.lacks_anchor);
+        (lattice.survival(x) + exact).clamp(0.0, 1.0)
     }
 
     /// The grid for x, unless x lies beyond the resolved probabilities.
     fn lattice_at(&self, x: f64) -> Result<Option<&Lattice>> {
         let mut level = BODY;
         while x <= self.range(level).0 && level > 0 {
-            // Lower levels add nothing where there is hardly any probability.
-            if self.known.lone.iter().all(|&weight| weight == 0.0)
-                && self.settled(level)?.at_bottom > 1.0 - 1e-9
-            {
+            if !self.known.has_lone_claims() && self.level(level)?.at_bottom > 1.0 - NOTHING_BELOW {
                 break;
             }
             level -= 1;
         }
         while x > self.range(level).1 {
-            if level + 1 == LEVELS || self.at_top(level)? < self.least {
+            if level + 1 == LEVELS || self.level(level)?.at_top < self.least_resolved() {
                 return Ok(None);
             }
             level += 1;
         }
-        Ok(Some(&self.settled(level)?.pair[1]))
+        self.settled(level).map(Some)
     }
 
     /// The survival function at x, unless x lies beyond the edge.
     pub(crate) fn resolved(&self, x: f64) -> Result<Option<f64>> {
-        match self.lattice_at(x)?.map(|lattice| self.survival_on(lattice, x)) {
-            Some(above) if above > 100.0 * self.least || x <= self.edge()?.at => Ok(Some(above)),
-            _ => Ok(None),
-        }
+        let Some(lattice) = self.lattice_at(x)? else { return Ok(None) };
+        let above = self.survival_on(lattice, x);
+        Ok((above > NEAR_EDGE * self.least_resolved() || x <= self.edge()?.at).then_some(above))
     }
 
+    /// E[min(total, x)], unless x lies beyond the grids.
     pub(crate) fn limited_mean(&self, x: f64) -> Result<Option<f64>> {
-        let on = |lattice: &Lattice| {
-            Ok(lattice.limited_mean(x)
-                + self.known.limited_mean(&self.terms, x, lattice.lacks_multiples)?)
-        };
-        self.lattice_at(x)?.map(on).transpose()
+        let Some(lattice) = self.lattice_at(x)? else { return Ok(None) };
+        let exact = self.known.limited_mean(&self.terms, x, lattice.lacks_anchor)?;
+        Ok(Some(lattice.limited_mean(x) + exact))
     }
 
+    /// The level that holds the amount with this probability above it.
     fn level_of(&self, probability: f64) -> Result<usize> {
         let mut level = BODY;
-        while level + 1 < LEVELS && self.at_top(level)? > probability {
+        while level + 1 < LEVELS && self.level(level)?.at_top > probability {
             level += 1;
         }
         while (1..=BODY).contains(&level)
-            && self.settled(level)?.at_bottom <= probability.min(1.0 - 1e-9)
+            && self.level(level)?.at_bottom <= probability.min(1.0 - NOTHING_BELOW)
         {
             level -= 1;
         }
         Ok(level)
     }
 
+    /// The quantile on one grid. The level was chosen on a rough one, so the amount may lie a little
+    /// outside its range.
     fn invert(&self, lattice: &Lattice, level: usize, probability: f64) -> Result<f64> {
-        let (from, to) = self.range(level);
-        let miss = |x: f64| {
-            Ok::<_, Error>(probability / (self.survival_on(lattice, x) + probability) - 0.5)
-        };
-        let x = match (miss(from)?, miss(to)?) {
+        let (bottom, top) = self.range(level);
+        let mut from = if level > 0 { bottom.midpoint(self.floor) } else { 0.0 };
+        let mut to = top + 0.5 * SPARE_CELLS as f64 * self.step(level);
+        let survival = |x: f64| self.survival_on(lattice, x);
+        // A root finder is slow at a jump, so the known atoms are tried first.
+        let atoms = self.known.outline.atoms();
+        let atoms = &atoms[atoms.partition_point(|atom| atom.0 <= from)..];
+        let atoms = &atoms[..atoms.partition_point(|atom| atom.0 < to)];
+        let next = atoms.partition_point(|atom| survival(atom.0) > probability);
+        from = atoms[..next].last().map_or(from, |atom| atom.0);
+        if let Some(&(atom, _)) = atoms.get(next) {
+            to = atom * (1.0 - JUST_BELOW);
+            if to <= from || survival(to) > probability {
+                return Ok(atom);
+            }
+        }
+        // This stays between −1/2 and 1/2 however many orders of magnitude the level spans.
+        let residual = |x: f64| probability / (survival(x) + probability) - 0.5;
+        Ok(match (residual(from), residual(to)) {
             (0.0.., _) => from,
             (_, ..=0.0) => to,
-            _ => find_root(miss, from, to)?,
-        };
-        let atoms = self.known.outline.atoms();
-        let next = atoms.get(atoms.partition_point(|atom| atom.0 < x * (1.0 - 1e-12)));
-        Ok(next.filter(|atom| atom.0 <= x * (1.0 + 1e-12)).map_or(x, |atom| atom.0))
+            _ => find_root(|x| Ok::<_, Error>(residual(x)), from, to)?,
+        })
     }
 
-    /// The quantile on the settled grids, or on the continuation.
+    /// The quantile on the settled grids, or else on the continuation.
     pub(crate) fn upper_quantile(&self, probability: f64) -> Result<f64> {
-        if probability >= self.least {
-            let level = self.level_of(probability)?;
-            return self.invert(&self.settled(level)?.pair[1], level, probability);
+        if probability < self.least_resolved() {
+            return self.edge()?.upper_quantile(probability);
         }
-        let edge = self.edge()?;
-        let miss = |x: f64| Ok::<_, Error>(probability.ln() - self.continuation(edge, x));
-        match self.known.outline.upper().min(1e300) {
-            end if miss(end)? <= 0.0 => Ok(self.known.outline.upper()),
-            _ if miss(edge.at)? >= 0.0 => Ok(edge.at),
-            _ if !matches!(self.known.outline.tail(), Tail::Heavy(_)) => {
-                Ok(edge.at - miss(edge.at)? / edge.slope)
-            }
-            _ => Ok(edge.at
-                + cedent_numerics::find_positive_root(|step| miss(edge.at + step), edge.at)?),
-        }
-    }
-
-    /// The quantile on grids that are refined until two agree on it.
-    pub(crate) fn precise_quantile(&self, probability: f64) -> Result<f64> {
         let level = self.level_of(probability)?;
-        let mut refined = self.refined.lock().unwrap_or_else(PoisonError::into_inner);
-        let stored =
-            refined.iter().rev().find(|entry| entry.0 == level).map(|entry| entry.1.clone());
-        let mut pair = stored.unwrap_or(self.settled(level)?.pair.clone());
+        self.invert(self.settled(level)?, level, probability)
+    }
+
+    /// The quantile to the tolerance.
+    pub(crate) fn precise_quantile(&self, probability: f64) -> Result<f64> {
+        Ok(self.refine_at(probability, Wanted::Quantile)?.0)
+    }
+
+    /// A quantile q near enough for the tail mean beyond it, and E[min(total, q)]. The tail mean
+    /// q + E[(total − q)₊] / probability is stationary in q.
+    pub(crate) fn tail_start(&self, probability: f64) -> Result<(f64, f64)> {
+        let (x, lattice) = self.refine_at(probability, Wanted::TailMean)?;
+        let exact = self.known.limited_mean(&self.terms, x, lattice.lacks_anchor)?;
+        Ok((x, lattice.limited_mean(x) + exact))
+    }
+
+    /// The quantile on the first grid that agrees with the one before on the tail means nearby.
+    fn refine_at(&self, probability: f64, wanted: Wanted) -> Result<(f64, &Lattice)> {
+        let level = self.level_of(probability)?;
+        let mut halvings = 1;
         loop {
-            let [rough, fine] = [0, 1].map(|i| self.invert(&pair[i], level, probability));
-            let (rough, fine) = (rough?, fine?);
-            if (fine - rough).abs().min(0.25 * pair[1].step()) <= self.tolerance * fine {
-                return Ok(fine);
+            let coarse = self.lattice(level, halvings - 1)?;
+            let fine = self.lattice(level, halvings)?;
+            let x = self.invert(fine, level, probability)?;
+            let reach = NEARBY_CELLS * coarse.step();
+            let nearby = ((x - reach).max(0.5 * x), (x + reach).min(self.range(level).1.max(x)));
+            if self.agrees(level, halvings, nearby)?
+                && (wanted == Wanted::TailMean || self.brackets([coarse, fine], x, probability))
+            {
+                return Ok((x, fine));
             }
-            pair =
-                [pair[1].clone(), self.lattice(level, (pair[1].cells() / self.cells).ilog2() + 1)?];
-            refined.retain(|entry| entry.0 != level);
-            refined.push((level, pair.clone()));
+            halvings += 1;
         }
     }
 
-    pub(crate) fn edge(&self) -> Result<Edge> {
-        let find = || {
-            let (near, at) =
-                (self.upper_quantile(100.0 * self.least)?, self.upper_quantile(self.least)?);
-            let log_at = |x: f64| {
-                Ok::<_, Error>(
-                    self.lattice_at(x)?.map_or(self.least, |grid| self.survival_on(grid, x)).ln(),
-                )
-            };
-            let (log_near, log_survival) = (log_at(near)?, log_at(at)?);
-            if let Tail::Heavy(_) = self.known.outline.tail() {
-                let others = self
-                    .terms
-                    .iter()
-                    .map(|t| Ok(t.count.others().mean() * t.claim.limited_mean(at)?));
-                let slope = others.sum::<Result<f64>>()?.min(0.5 * near);
-                let edge = Edge { at, log_survival, slope, misfit: 0.0 };
-                return Ok(Edge {
-                    misfit: (self.continuation(edge, near) - log_near).abs(),
-                    ..edge
-                });
-            }
-            let slope = if at > near { 100.0_f64.ln() / (at - near) } else { 1e3 / at };
-            Ok(Edge { at, log_survival, slope, misfit: 0.1 })
+    /// Whether the quantile lies within the tolerance of x even if the fine grid errs by as much as
+    /// it differs from the coarse one, or else a cell is too narrow for that to matter.
+    fn brackets(&self, [coarse, fine]: [&Lattice; 2], x: f64, probability: f64) -> bool {
+        let is_beyond = |side: f64| {
+            let end = x * (1.0 + side * self.tolerance);
+            let error = (fine.survival(end) - coarse.survival(end)).abs();
+            side * (probability - self.survival_on(fine, end)) >= error
         };
-        self.edge.get_or_init(find).clone()
+        0.25 * fine.step() <= self.tolerance * x || is_beyond(-1.0) && is_beyond(1.0)
     }
 
-    /// ln P(total > x) beyond the edge: one large claim, or else a constant hazard.
-    pub(crate) fn continuation(&self, edge: Edge, x: f64) -> f64 {
-        let large = |x: f64| {
-            let each = |t: &Term| t.count.mean().ln() + t.claim.log_survival(x - edge.slope);
-            let top = self.terms.iter().map(each).fold(f64::MIN, f64::max);
-            top + self.terms.iter().map(|t| (each(t) - top).exp()).sum::<f64>().ln()
+    /// Where the resolved probabilities end, and the continuation from there.
+    pub(crate) fn edge(&self) -> Result<&Edge> {
+        let least = self.least_resolved();
+        let point = |probability: f64| {
+            let x = self.upper_quantile(probability)?;
+            let above = self.lattice_at(x)?.map_or(least, |lattice| self.survival_on(lattice, x));
+            Ok::<_, Error>((x, above.ln()))
         };
-        edge.log_survival
-            + match self.known.outline.tail() {
-                Tail::Heavy(_) => large(x) - large(edge.at),
-                _ => -edge.slope * (x - edge.at),
-            }
+        let tail = self.known.outline.tail();
+        kept(&self.edge, || Edge::new(&self.terms, tail, point(NEAR_EDGE * least)?, point(least)?))
     }
 }

@@ -1,14 +1,18 @@
 #![doc = include_str!("../README.md")]
 
 mod atoms;
-mod beyond;
 mod blocks;
 mod cells;
 mod count;
+mod deep;
+mod edge;
 mod exact;
 mod frequencies;
+mod gridded;
+mod kept;
 mod lattice;
 mod levels;
+mod strips;
 mod sum;
 mod terms;
 mod total;

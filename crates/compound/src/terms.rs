@@ -27,16 +27,32 @@ impl Term {
         })
     }
 
-    pub(crate) fn cumulant(&self, t: f64) -> Result<f64> {
+    fn cumulant(&self, t: f64) -> Result<f64> {
         Ok(self.count.cumulant(self.claim.cumulant(t)?).0)
     }
 
-    pub(crate) fn tilted_mean(&self, t: f64) -> Result<f64> {
+    fn tilted_mean(&self, t: f64) -> Result<f64> {
         Ok(match self.count.cumulant(self.claim.cumulant(t)?).1 {
             count @ (0.0 | f64::INFINITY) => count,
             count => count * self.claim.tilted_mean(t)?,
         })
     }
+}
+
+/// The total's cumulant generating function.
+pub(crate) fn cumulant(terms: &[Term], t: f64) -> Result<f64> {
+    terms.iter().map(|term| term.cumulant(t)).sum()
+}
+
+/// Its derivative.
+pub(crate) fn tilted_mean(terms: &[Term], t: f64) -> Result<f64> {
+    terms.iter().map(|term| term.tilted_mean(t)).sum()
+}
+
+/// P(total > 0).
+pub(crate) fn positive(terms: &[Term]) -> f64 {
+    let log_none = |term: &Term| term.count.log_none(term.claim.survival(0.0));
+    -terms.iter().map(log_none).sum::<f64>().exp_m1()
 }
 
 /// The least possible total.
@@ -45,24 +61,40 @@ pub(crate) fn lower(terms: &[Term]) -> f64 {
     certain.fold(0.0, |sum, term| sum + term.count.mean() * term.claim.outline().lower())
 }
 
+/// The kind of the total's tail. A light one has the claims' own rate here, which is too high under
+/// a negative binomial count; [`light_tail_rate`] has the true one.
 pub(crate) fn tail(terms: &[Term]) -> Tail {
-    let each = |term: &Term| match (term.claim.outline().tail(), term.count) {
-        (Tail::Bounded(upper), count) if count.most().is_finite() => {
-            Tail::Bounded(upper * count.most())
+    let each = |term: &Term| match term.claim.outline().tail() {
+        Tail::Bounded(upper) if term.count.most().is_finite() => {
+            Tail::Bounded(upper * term.count.most())
         }
-        (heavy @ Tail::Heavy(_), _) => heavy,
-        (tail, Count::NegativeBinomial { odds, .. }) => {
-            let miss = |t: f64| Ok::<_, Error>(term.claim.cumulant(t)? - odds.recip().ln_1p());
-            let rate =
-                term.claim.typical_loss().and_then(|unit| find_positive_root(miss, 0.1 / unit));
-            Tail::Exponential(rate.unwrap_or(tail.rate()))
-        }
-        (tail, _) => Tail::Exponential(tail.rate()),
+        heavy @ Tail::Heavy(_) => heavy,
+        tail => Tail::Exponential(tail.rate()),
     };
     terms.iter().map(each).fold(Tail::Bounded(0.0), |sum, tail| match (sum, tail) {
         (Tail::Bounded(a), Tail::Bounded(b)) => Tail::Bounded(a + b),
         _ => sum.heavier(tail),
     })
+}
+
+/// The t from which on E[exp(t × total)] is infinite, where no claim has a heavy tail.
+///
+/// A negative binomial count's generating function ends where E[exp(tX)] = 1 + 1 / odds.
+pub(crate) fn light_tail_rate(terms: &[Term]) -> f64 {
+    let each = |Term { count, claim }: &Term| {
+        let own = claim.outline().tail().rate();
+        let Count::NegativeBinomial { odds, .. } = *count else { return own };
+        let root = || {
+            // 1 + t E[X] + t² E[X²] / 2 is below E[exp(tX)], so it gets there a little later.
+            let first = claim.mean()?;
+            let second = claim.layer_moment(2, 0.0, f64::INFINITY)?;
+            let later = 2.0 / odds / (first + (first * first + 2.0 * second / odds).sqrt());
+            let residual = |t: f64| Ok::<_, Error>(claim.cumulant(t)? - odds.recip().ln_1p());
+            find_positive_root(residual, later.min(0.5 * own))
+        };
+        root().unwrap_or(own)
+    };
+    terms.iter().map(each).fold(f64::INFINITY, f64::min)
 }
 
 /// Where the body of the total lies.

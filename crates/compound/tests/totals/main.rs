@@ -1,5 +1,7 @@
 //! Totals against series, closed forms and Panjer's recursion.
 
+mod far_tails;
+
 use std::sync::Arc;
 
 use cedent_compound::{Binomial, NegativeBinomial, Poisson, sum};
@@ -130,7 +132,7 @@ fn infinite_variance_and_mean_match_a_convolution_integral() -> Result<()> {
 fn what_is_out_of_reach_is_refused() -> Result<()> {
     let total = Poisson::new(5.0)?.total(Arc::new(Exponential::new(1.0)?))?;
     assert_eq!(total.quantile(1.0 - 1e-12).unwrap_err().kind(), ErrorKind::NotReached);
-    let far = total.distorted_mean(&|s: f64| s.powf(0.05));
+    let far = total.distorted_mean(&|s: f64| s.powf(0.005));
     assert_eq!(far.unwrap_err().kind(), ErrorKind::NotReached);
     Ok(())
 }

@@ -1,0 +1,123 @@
+//! Expectations of functions of a total.
+
+use cedent_core::{ClaimDistribution, Result};
+
+use super::Total;
+use crate::deep::Deep;
+use crate::exact::Listing;
+
+/// The share of a result that may come from beyond an incomplete list's resolved outcomes before the far
+/// tail is asked. They are wrong by less than 1e-5 of that.
+const LISTING_FAR_SHARE: f64 = 1e-6;
+
+impl Total {
+    /// The expectations of several functions.
+    pub(super) fn expectations(
+        &self,
+        f: Functions<'_>,
+        kinks: &[f64],
+        results: &mut [f64],
+    ) -> Result<()> {
+        if let Some(outcomes) = self.as_discrete() {
+            return outcomes.expect_many(f, kinks, results);
+        }
+        let on_body = self.expect_on_body(f, kinks, results);
+        if on_body == Ok(true) {
+            return Ok(());
+        }
+        match self.deep()? {
+            Some(deep) => self.expect_through(deep, f, kinks, results),
+            None => on_body.map(drop),
+        }
+    }
+
+    /// Calls `each(amount, weight)` for points that stand for the totals up to `end`, and returns
+    /// the probability above it.
+    fn visit(&self, end: f64, kinks: &[f64], mut each: impl FnMut(f64, f64)) -> Result<f64> {
+        let Some(listing) = self.listing() else { return self.gridded()?.visit(end, kinks, each) };
+        let outcomes = listing.outcomes.outcomes().take_while(|outcome| outcome.0 <= end);
+        outcomes.for_each(|(amount, probability)| each(amount, probability));
+        Ok(listing.outcomes.survival(end))
+    }
+
+    /// Writes the expectations on the body alone, and says whether its far tail adds too little
+    /// for an error there to matter.
+    fn expect_on_body(&self, f: Functions<'_>, kinks: &[f64], results: &mut [f64]) -> Result<bool> {
+        let mut near = Sums::new(f, results.len());
+        let mut far = Sums::new(f, results.len());
+        let allowed = if let Some(Listing { outcomes, .. }) = self.listing() {
+            let edge = outcomes.upper_quantile(self.least_resolved())?;
+            for (amount, probability) in outcomes.outcomes() {
+                if amount < edge { &mut near } else { &mut far }.add(amount, probability);
+            }
+            LISTING_FAR_SHARE
+        } else {
+            let gridded = self.gridded()?;
+            gridded.visit(f64::INFINITY, kinks, |amount, weight| _ = near.add(amount, weight))?;
+            gridded.expect_beyond(f, kinks, &near.sizes, &mut far.sums)?;
+            self.tolerance
+        };
+        results
+            .iter_mut()
+            .zip(near.sums.iter().zip(&far.sums))
+            .for_each(|(sum, (a, b))| *sum = a + b);
+        Ok(far.sums.iter().zip(&near.sizes).all(|(far, size)| far.abs() <= allowed * size))
+    }
+
+    fn expect_through(
+        &self,
+        deep: &Deep,
+        f: Functions<'_>,
+        kinks: &[f64],
+        results: &mut [f64],
+    ) -> Result<()> {
+        let mut sums = Sums::new(f, results.len());
+        let mut above =
+            self.visit(deep.start(), kinks, |amount, weight| _ = sums.add(amount, weight))?;
+        let upper = self.known().outline.upper();
+        // The terms are shares of their own sums, so the size of those is 1.
+        deep.sum_over_cells((deep.start(), upper), 1.0, |start, _, survival| {
+            sums.add(start, std::mem::replace(&mut above, survival) - survival)
+        })?;
+        // What is left is negligible, or else an atom at the greatest total.
+        if upper.is_finite() && above > 0.0 {
+            sums.add(deep.upper_quantile(0.5 * above)?, above);
+        }
+        results.copy_from_slice(&sums.sums);
+        Ok(())
+    }
+}
+
+type Functions<'a> = &'a dyn Fn(f64, &mut [f64]);
+
+/// Weighted sums of several functions.
+struct Sums<'a> {
+    f: Functions<'a>,
+    values: Vec<f64>,
+    sums: Vec<f64>,
+    /// The sums of the terms' absolute values.
+    sizes: Vec<f64>,
+}
+
+impl<'a> Sums<'a> {
+    fn new(f: Functions<'a>, count: usize) -> Self {
+        Self { f, values: vec![0.0; count], sums: vec![0.0; count], sizes: vec![0.0; count] }
+    }
+
+    /// Adds a point, and returns the greatest share of a sum's size that it makes up.
+    fn add(&mut self, amount: f64, weight: f64) -> f64 {
+        if weight == 0.0 {
+            return 0.0;
+        }
+        (self.f)(amount, &mut self.values);
+        let mut share = 0.0_f64;
+        for ((sum, size), &value) in self.sums.iter_mut().zip(&mut self.sizes).zip(&self.values) {
+            // A weight may be negative, but an infinite value keeps its sign.
+            let term = if value.is_infinite() { value } else { weight * value };
+            *sum += term;
+            *size += term.abs();
+            share = share.max(term.abs() / *size);
+        }
+        share
+    }
+}
