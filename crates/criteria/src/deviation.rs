@@ -1,6 +1,8 @@
 use std::sync::Arc;
 
-use cedent_core::{CriterionStructure, Deviation, Harm, Position, Result, RiskCriterion, register};
+use cedent_core::{
+    CriterionStructure, Deviation, Harm, Position, Result, RiskCriterion, register_fallback,
+};
 
 /// The expected harm of the retained total's deviation from its mean. The premium does not count.
 #[derive(Debug, Clone)]
@@ -79,19 +81,27 @@ impl RiskCriterion for DeviationRisk {
     }
 }
 
-register!(RiskCriterion, "variance", "The variance of the retained loss", [], |_| {
+register_fallback!(RiskCriterion, "variance", "The variance of the retained loss", [], |_| {
     Ok(Arc::new(DeviationRisk::variance()))
 });
-register!(RiskCriterion, "semivariance", "E[((Y - E[Y])+)^2] of the retained loss Y", [], |_| {
-    Ok(Arc::new(DeviationRisk::semivariance()))
-});
-register!(
+register_fallback!(
+    RiskCriterion,
+    "semivariance",
+    "E[((Y - E[Y])+)^2] of the retained loss Y",
+    [],
+    |_| { Ok(Arc::new(DeviationRisk::semivariance())) }
+);
+register_fallback!(
     RiskCriterion,
     "absolute-deviation",
     "E[abs(Y - E[Y])] of the retained loss Y",
     [],
     |_| { Ok(Arc::new(DeviationRisk::absolute())) }
 );
-register!(RiskCriterion, "upper-deviation", "E[(Y - E[Y])+] of the retained loss Y", [], |_| {
-    Ok(Arc::new(DeviationRisk::upper()))
-});
+register_fallback!(
+    RiskCriterion,
+    "upper-deviation",
+    "E[(Y - E[Y])+] of the retained loss Y",
+    [],
+    |_| { Ok(Arc::new(DeviationRisk::upper())) }
+);

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use cedent_core::{
     CriterionStructure, Distortion, Error, Parameter, Position, PremiumPrinciple, Result,
-    RiskCriterion, TailWeight, register,
+    RiskCriterion, Table, TailWeight, register_fallback,
 };
 
 use crate::quantile::low_level;
@@ -90,12 +90,25 @@ impl RiskCriterion for DistortionRisk {
         CriterionStructure::Distortion(self.distortion.clone())
     }
 
+    fn details(&self, position: &Position) -> Result<Table> {
+        let Some(Blend { rate, capital, .. }) = &self.blend else { return Ok(Table::new()) };
+        let expected_cost = position.premium() + position.retained().mean()?;
+        if expected_cost.is_infinite() {
+            return Ok(Table::new());
+        }
+        let capital = capital.score(position)? - expected_cost;
+        Ok(Table::new()
+            .with_number("expected_cost", expected_cost)
+            .with_number("capital", capital)
+            .with_number("capital_charge", rate * capital))
+    }
+
     fn warnings(&self, _: &Position) -> Vec<String> {
         self.blend.as_ref().map_or_else(Vec::new, |blend| low_level(blend.level))
     }
 }
 
-register!(
+register_fallback!(
     RiskCriterion,
     "distortion",
     "The distorted mean of retained loss plus premium",
@@ -110,7 +123,7 @@ register!(
         }
     }
 );
-register!(
+register_fallback!(
     RiskCriterion,
     "cost-of-capital",
     "E[T] + rate (capital - E[T]), for retained loss plus premium T",

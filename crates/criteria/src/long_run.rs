@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    CriterionStructure, Direction, Error, Position, Result, RiskCriterion, Table, register,
+    CriterionStructure, Direction, Error, Position, Result, RiskCriterion, Table, register_fallback,
 };
 use cedent_numerics::find_positive_root;
 
@@ -94,14 +94,14 @@ impl RiskCriterion for ExpectedMaximalLoss {
     }
 }
 
-register!(
+register_fallback!(
     RiskCriterion,
     "adjustment-coefficient",
     "Lundberg's exponent R; more is better",
     [],
     |_| { Ok(Arc::new(AdjustmentCoefficient)) }
 );
-register!(
+register_fallback!(
     RiskCriterion,
     "expected-maximal-loss",
     "The expected greatest shortfall of the surplus process, less the surplus",

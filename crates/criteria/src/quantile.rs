@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    CriterionStructure, Parameter, Position, Result, RiskCriterion, TailWeight, register,
+    CriterionStructure, Parameter, Position, Result, RiskCriterion, TailWeight, register_fallback,
 };
 
 const LEVEL: Parameter = TailWeight::LEVEL;
@@ -21,7 +21,7 @@ macro_rules! at_level {
             }
         }
 
-        register!(RiskCriterion, $kind, $help, [LEVEL], |given| {
+        register_fallback!(RiskCriterion, $kind, $help, [LEVEL], |given| {
             Ok(Arc::new($criterion::new(given.number("level")?)?))
         });
     )*};
@@ -86,7 +86,12 @@ impl RiskCriterion for ConditionalTailExpectation {
     fn score(&self, position: &Position) -> Result<f64> {
         let retained = position.retained();
         let quantile = retained.quantile(self.0.level())?;
-        let reached = retained.survival(quantile) + retained.outline().mass_at(quantile);
+        // Without an atom at the quantile, exactly the tail's probability reaches it. A computed
+        // survival function would only add its own error.
+        let reached = match retained.outline().mass_at(quantile) {
+            0.0 => 0.0,
+            atom => retained.survival(quantile) + atom,
+        };
         let beyond = retained.excess_mean(quantile)? / reached.max(1.0 - self.0.level());
         Ok(position.premium() + quantile + beyond)
     }

@@ -1,7 +1,8 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    CriterionStructure, Direction, Parameter, Position, Result, RiskCriterion, Utility, register,
+    CriterionStructure, Direction, Parameter, Position, Result, RiskCriterion, Utility,
+    register_fallback,
 };
 
 const UTILITY: Parameter = Parameter::kind("utility", "The insurer's utility", "utility");
@@ -57,7 +58,7 @@ impl RiskCriterion for ExpectedUtility {
     }
 }
 
-register!(
+register_fallback!(
     RiskCriterion,
     "expected-utility",
     "The certainty equivalent of final wealth",

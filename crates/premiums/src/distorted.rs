@@ -4,11 +4,11 @@ use std::sync::Arc;
 use cedent_core::registry::Arguments;
 use cedent_core::{
     ClaimDistribution, Discrete, Distortion, Parameter, PremiumPrinciple, PremiumStructure, Result,
-    TailWeight, register,
+    TailWeight, register_fallback,
 };
 use statrs::function::erf::erfc_inv;
 
-const LOADING: Parameter =
+pub(crate) const LOADING: Parameter =
     Parameter::number("loading", "A loading on top").at_least(0.0).default(0.0);
 const HAZARD: Parameter = Parameter::number("power", "The exponent").above(0.0).at_most(1.0);
 const SHIFT: Parameter =
@@ -18,6 +18,10 @@ const GINI: Parameter = Parameter::number("weight", "The weight of Gini's measur
     .at_least(0.0)
     .at_most(1.0)
     .default(1.0);
+const DENNEBERG: Parameter =
+    Parameter::number("weight", "The weight of the mean deviation from the median")
+        .at_least(0.0)
+        .at_most(1.0);
 
 /// Wang's principle: (1 + loading) times the integral of w(P(Z > z)).
 #[derive(Debug, Clone)]
@@ -55,6 +59,11 @@ impl Distorted {
         Ok(Self::new(move |s: f64| s + weight * s * (1.0 - s)))
     }
 
+    /// Denneberg's E\[Z\] + weight × E|Z − median|, which has w(s) = s + weight × min(s, 1 − s).
+    pub fn denneberg(weight: f64) -> Result<Self> {
+        Ok(Self::new(MedianDeviation(DENNEBERG.check(weight)?)))
+    }
+
     /// w(s) = min(s / (1 − level), 1).
     pub fn tail_value_at_risk(level: f64) -> Result<Self> {
         Ok(Self::new(TailWeight::new(level)?))
@@ -72,6 +81,22 @@ impl Distortion for WangTransform {
     fn weight(&self, survival: f64) -> f64 {
         let score = SQRT_2 * erfc_inv(2.0 * survival);
         0.5 * libm::erfc((score - self.0) * FRAC_1_SQRT_2)
+    }
+
+    fn is_concave(&self) -> bool {
+        true
+    }
+}
+
+struct MedianDeviation(f64);
+
+impl Distortion for MedianDeviation {
+    fn weight(&self, survival: f64) -> f64 {
+        survival + self.0 * survival.min(1.0 - survival)
+    }
+
+    fn kinks(&self) -> Vec<f64> {
+        vec![0.5]
     }
 
     fn is_concave(&self) -> bool {
@@ -102,38 +127,45 @@ fn build(
     Ok(Arc::new(new(given.number(key)?)?.with_loading(given.number("loading")?)?))
 }
 
-register!(
+register_fallback!(
     PremiumPrinciple,
     "proportional-hazard",
     "Distortion w(s) = s^power",
     [HAZARD, LOADING],
     |given| { build(given, "power", Distorted::proportional_hazard) }
 );
-register!(
+register_fallback!(
     PremiumPrinciple,
     "wang-transform",
     "Distortion w(s) = Phi(Phi^-1(s) + shift)",
     [SHIFT, LOADING],
     |given| { build(given, "shift", Distorted::wang_transform) }
 );
-register!(
+register_fallback!(
     PremiumPrinciple,
     "dual-power",
     "Distortion w(s) = 1 - (1 - s)^power",
     [DUAL, LOADING],
     |given| { build(given, "power", Distorted::dual_power) }
 );
-register!(
+register_fallback!(
     PremiumPrinciple,
     "gini",
     "Distortion w(s) = s + weight s (1 - s)",
     [GINI, LOADING],
     |given| { build(given, "weight", Distorted::gini) }
 );
-register!(
+register_fallback!(
     PremiumPrinciple,
     "tail-value-at-risk",
     "Distortion w(s) = min(s / (1 - level), 1)",
     [TailWeight::LEVEL, LOADING],
     |given| build(given, "level", Distorted::tail_value_at_risk)
+);
+register_fallback!(
+    PremiumPrinciple,
+    "denneberg",
+    "E[Z] + weight E[abs(Z - median)]",
+    [DENNEBERG, LOADING],
+    |given| build(given, "weight", Distorted::denneberg)
 );

@@ -1,7 +1,8 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    ClaimDistribution, Discrete, Parameter, PremiumPrinciple, PremiumStructure, Result, register,
+    ClaimDistribution, Discrete, Parameter, PremiumPrinciple, PremiumStructure, Result,
+    register_fallback,
 };
 
 const WEIGHT: Parameter =
@@ -47,7 +48,7 @@ impl PremiumPrinciple for Dutch {
     }
 }
 
-register!(
+register_fallback!(
     PremiumPrinciple,
     "dutch",
     "E[Z] + weight E[(Z - threshold E[Z])+]",

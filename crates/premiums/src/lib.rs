@@ -2,12 +2,22 @@
 
 mod distorted;
 mod dutch;
+mod expectile;
+mod market;
 mod moments;
+mod norms;
+mod percentile;
+mod semideviation;
 mod tilted;
 mod zero_utility;
 
 pub use distorted::Distorted;
 pub use dutch::Dutch;
+pub use expectile::ExpectilePremium;
+pub use market::Market;
 pub use moments::{ExpectedValue, MeanVariance, VarianceRelated};
+pub use norms::{HaezendonckGoovaerts, Swiss};
+pub use percentile::Percentile;
+pub use semideviation::UpperSemideviation;
 pub use tilted::{Esscher, Exponential};
 pub use zero_utility::ZeroUtility;

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    ClaimDistribution, Discrete, Parameter, PremiumPrinciple, PremiumStructure, Result, register,
+    ClaimDistribution, Discrete, Parameter, PremiumPrinciple, PremiumStructure, Result,
+    register_fallback,
 };
 
 const AVERSION: Parameter =
@@ -75,13 +76,17 @@ impl PremiumPrinciple for Esscher {
     }
 }
 
-register!(
+register_fallback!(
     PremiumPrinciple,
     "exponential",
     "ln E[exp(aversion Z)] / aversion",
     [AVERSION],
     |given| { Ok(Arc::new(Exponential::new(given.number("aversion")?)?)) }
 );
-register!(PremiumPrinciple, "esscher", "E[Z exp(tilt Z)] / E[exp(tilt Z)]", [TILT], |given| {
-    Ok(Arc::new(Esscher::new(given.number("tilt")?)?))
-});
+register_fallback!(
+    PremiumPrinciple,
+    "esscher",
+    "E[Z exp(tilt Z)] / E[exp(tilt Z)]",
+    [TILT],
+    |given| { Ok(Arc::new(Esscher::new(given.number("tilt")?)?)) }
+);

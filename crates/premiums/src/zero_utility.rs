@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use cedent_core::{
     ClaimDistribution, Discrete, Error, Parameter, PremiumPrinciple, PremiumStructure, Result,
-    Utility, register,
+    Utility, register_fallback,
 };
 use cedent_numerics::newton_root;
 
@@ -46,8 +46,15 @@ impl PremiumPrinciple for ZeroUtility {
         if u.saturation().is_finite() && ceded.variance()?.is_infinite() {
             return Ok(f64::INFINITY);
         }
-        // One set of nodes serves every step.
-        let nodes = Discrete::from_law(ceded, &[self.wealth + least - u.saturation()], 1)?;
+        // One set of nodes serves every step. They would reach far into a computed total's tail,
+        // at great cost, so that takes its own expectations unless a limit cuts the tail off.
+        let kinks = [self.wealth + least - u.saturation()];
+        let is_computed = ceded.tolerance() > 0.0;
+        let is_cut_off = || ceded.outline().mass_at(ceded.outline().upper()) > ceded.tolerance();
+        let own_nodes = (!is_computed || is_cut_off())
+            .then(|| Discrete::from_law(ceded, &kinks, 1))
+            .transpose()?;
+        let nodes = own_nodes.as_ref().map_or(ceded, |nodes| nodes);
         let gain = |margin: f64| {
             let wealth = self.wealth + least + margin;
             let change = |z: f64| match wealth - z - self.wealth {
@@ -64,7 +71,7 @@ impl PremiumPrinciple for ZeroUtility {
             // The slope only guides Newton's steps, so it may stay clear of the least wealth.
             let slope = |z: f64| u.marginal((wealth - z).max(u.least_wealth() + 1e-9 * least));
             let both = |z: f64, values: &mut [f64]| values.copy_from_slice(&[change(z), slope(z)]);
-            nodes.expect_many(&both, &[], &mut sums)?;
+            nodes.expect_many(&both, &kinks, &mut sums)?;
             Ok::<(f64, f64), Error>(sums.into())
         };
         let at = |premium: f64| gain((premium - least).max(1e-13 * least));
@@ -94,7 +101,7 @@ impl PremiumPrinciple for ZeroUtility {
     }
 }
 
-register!(
+register_fallback!(
     PremiumPrinciple,
     "zero-utility",
     "The P with E[u(wealth + P - Z)] = u(wealth)",

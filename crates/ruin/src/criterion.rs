@@ -1,6 +1,8 @@
 use std::sync::Arc;
 
-use cedent_core::{CriterionStructure, Error, Position, Result, RiskCriterion, Table, register};
+use cedent_core::{
+    CriterionStructure, Error, Position, Result, RiskCriterion, Table, register_fallback,
+};
 
 use crate::SurplusProcess;
 use crate::process::TARGET;
@@ -9,6 +11,7 @@ use crate::process::TARGET;
 #[derive(Debug, Clone, Copy, Default)]
 pub struct RuinProbability {
     target: Option<f64>,
+    is_coarse: bool,
 }
 
 impl RuinProbability {
@@ -19,7 +22,7 @@ impl RuinProbability {
 
     /// Adds to the details the surplus at which the probability of ruin is `target`.
     pub fn with_target(self, target: f64) -> Result<Self> {
-        Ok(Self { target: Some(TARGET.check(target)?) })
+        Ok(Self { target: Some(TARGET.check(target)?), ..self })
     }
 }
 
@@ -32,7 +35,13 @@ fn process(position: &Position) -> Result<SurplusProcess> {
 
 impl RiskCriterion for RuinProbability {
     fn score(&self, position: &Position) -> Result<f64> {
-        process(position)?.ruin_probability(position.surplus())
+        let process = process(position)?;
+        let process = if self.is_coarse { process.coarse() } else { process };
+        process.ruin_probability(position.surplus())
+    }
+
+    fn coarser(&self) -> Option<Arc<dyn RiskCriterion>> {
+        (!self.is_coarse).then(|| Arc::new(Self { is_coarse: true, ..*self }) as _)
     }
 
     fn structure(&self) -> CriterionStructure {
@@ -66,13 +75,13 @@ impl RiskCriterion for RuinProbability {
     }
 }
 
-register!(
+register_fallback!(
     RiskCriterion,
     "ruin-probability",
     "The probability that the surplus ever falls below zero",
     [TARGET],
     |given| {
         let target = given.has("target").then(|| given.number("target")).transpose()?;
-        Ok(Arc::new(RuinProbability { target }))
+        Ok(Arc::new(RuinProbability { target, is_coarse: false }))
     }
 );

@@ -49,6 +49,8 @@ pub(crate) struct Curve<'a> {
     at_zero: f64,
     /// The mean of the claims above zero.
     unit: f64,
+    /// The factor on the tolerances.
+    leeway: f64,
     panels: Vec<Panel>,
     last: f64,
     /// The width to try next.
@@ -56,11 +58,32 @@ pub(crate) struct Curve<'a> {
 }
 
 impl<'a> Curve<'a> {
-    pub(crate) fn new(claim: &'a dyn ClaimDistribution, mean: f64, intensity: f64) -> Self {
-        let (outline, unit, at_zero) =
-            (claim.outline(), mean / claim.survival(0.0), intensity * mean);
-        let (marks, panels) = (mesh::marks(claim, &outline), Vec::new());
-        Self { claim, outline, marks, intensity, at_zero, unit, panels, last: at_zero, width: unit }
+    /// `looseness` multiplies the tolerances.
+    pub(crate) fn new(
+        claim: &'a dyn ClaimDistribution,
+        mean: f64,
+        intensity: f64,
+        looseness: f64,
+    ) -> Self {
+        let outline = claim.outline();
+        let unit = mean / claim.survival(0.0);
+        let at_zero = intensity * mean;
+        let marks = mesh::marks(claim, &outline);
+        // With many atoms, the error estimates mostly see small kinks, which `at` restores exactly
+        // and which cancel in the integral.
+        let leeway = looseness * (outline.atoms().len() as f64 / 4.0).clamp(1.0, 300.0);
+        Self {
+            claim,
+            outline,
+            marks,
+            intensity,
+            at_zero,
+            unit,
+            leeway,
+            panels: Vec::new(),
+            last: at_zero,
+            width: unit,
+        }
     }
 
     pub(crate) fn end(&self) -> f64 {
@@ -106,19 +129,13 @@ impl<'a> Curve<'a> {
         )))
     }
 
-    /// With many atoms, the error estimates mostly see small kinks, which [`at`](Self::at)
-    /// restores exactly and which cancel in the integral.
-    fn leeway(&self) -> f64 {
-        (self.outline.atoms().len() as f64 / 4.0).clamp(1.0, 300.0)
-    }
-
     /// Keeps the panel if it is accurate, and then returns its error as a share of that allowed.
     fn try_panel(&mut self, start: f64, end: f64) -> Result<Option<f64>> {
         let (width, survival) =
             (end - start, kernel::project(self.claim, &self.outline, (start, end))?);
         let weight = self.intensity * width;
         let misfit = weight * survival.misfit * (0.01 * width / self.unit).min(1.0)
-            / (KERNEL_TOLERANCE * self.leeway());
+            / (KERNEL_TOLERANCE * self.leeway);
         if misfit > self.last {
             return Ok(None);
         }
@@ -130,7 +147,7 @@ impl<'a> Curve<'a> {
         let solved = self.collocate().and_then(|series| {
             let last = dot(&series, &[1.0; TERMS]);
             let remainder = series[TERMS - 1].abs() + series[TERMS - 2].abs();
-            let error = misfit.max(remainder / (RUIN_TOLERANCE * self.leeway())) / last;
+            let error = misfit.max(remainder / (RUIN_TOLERANCE * self.leeway)) / last;
             (last > 1e-4 * self.last && error <= 1.0).then_some((series, last, error))
         });
         let (Some(panel), Some((series, last, error))) = (self.panels.pop(), solved) else {

@@ -1,4 +1,4 @@
-use cedent_core::{Error, Law, Parameter, Result};
+use cedent_core::{Error, Law, Parameter, Result, checkpoint};
 use cedent_numerics::{find_positive_root, find_root};
 
 use crate::curve::Curve;
@@ -8,6 +8,10 @@ const PREMIUM_RATE: Parameter = Parameter::number("premium_rate", "Net income pe
 const SURPLUS: Parameter = Parameter::number("surplus", "Capital at the start").at_least(0.0);
 /// Probabilities below this are given as 0.
 const LEAST: f64 = 1e-280;
+/// The curve has joined its asymptote when they differ by less than this share.
+const ON_ASYMPTOTE: f64 = 1e-7;
+/// A coarse probability has tolerances this many times as great.
+const COARSE: f64 = 1e3;
 pub(crate) const TARGET: Parameter =
     Parameter::number("target", "Also find the surplus that gives this probability of ruin")
         .at_least(1e-250)
@@ -21,6 +25,8 @@ pub struct SurplusProcess {
     mean: f64,
     claim_rate: f64,
     premium_rate: f64,
+    /// The factor on every tolerance.
+    looseness: f64,
 }
 
 /// Cramér's limit of the probability of ruin, `factor` × exp(−`rate` × surplus).
@@ -36,8 +42,8 @@ impl Asymptote {
     }
 
     /// Whether the last third of the curve lies on it.
-    fn is_reached_by(self, curve: &Curve) -> Result<bool> {
-        let close = |surplus, ruin: f64| (ruin / self.at(surplus) - 1.0).abs() < 1e-7;
+    fn is_reached_by(self, curve: &Curve, tolerance: f64) -> Result<bool> {
+        let close = |surplus, ruin: f64| (ruin / self.at(surplus) - 1.0).abs() < tolerance;
         let mut reached = close(curve.end(), curve.last());
         for i in 1..8 {
             let surplus = curve.end() * (1.0 - 0.047 * f64::from(i));
@@ -54,7 +60,12 @@ impl SurplusProcess {
         let (claim_rate, premium_rate) =
             (CLAIM_RATE.check(claim_rate)?, PREMIUM_RATE.check(premium_rate)?);
         let mean = if claim_rate > 0.0 { claim.mean()? } else { 0.0 };
-        Ok(Self { claim, mean, claim_rate, premium_rate })
+        Ok(Self { claim, mean, claim_rate, premium_rate, looseness: 1.0 })
+    }
+
+    /// The same process with probabilities good to about 1e-3.
+    pub(crate) fn coarse(self) -> Self {
+        Self { looseness: COARSE, ..self }
     }
 
     pub(crate) fn expected_claims(&self) -> f64 {
@@ -149,15 +160,21 @@ impl SurplusProcess {
                  would decide the probability of ruin",
             ));
         }
-        let mut curve = Curve::new(&*self.claim, self.mean, self.claim_rate / self.premium_rate);
+        let mut curve = Curve::new(
+            &*self.claim,
+            self.mean,
+            self.claim_rate / self.premium_rate,
+            self.looseness,
+        );
         let asymptote = std::cell::LazyCell::new(|| self.asymptote());
         while curve.end() < surplus && curve.last() > probability {
+            checkpoint()?;
             curve.extend(surplus)?;
             // Close to the goal, a few more panels cost less than the asymptote.
             let is_far = surplus - curve.end() > 8.0 * curve.width && curve.end() > 4.0 * self.mean;
             if is_far
                 && let Some(asymptote) = *asymptote
-                && asymptote.is_reached_by(&curve)?
+                && asymptote.is_reached_by(&curve, ON_ASYMPTOTE * self.looseness)?
             {
                 return Ok((curve, Some(asymptote)));
             }
