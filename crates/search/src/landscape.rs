@@ -1,268 +1,333 @@
-//! The cost over one family's parameters, and the way to its lowest point.
+//! A problem's cost over the parameters of one family.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use cedent_contracts::NoReinsurance;
 use cedent_core::{
-    Contract, ContractFamily, CriterionStructure, Error, ErrorKind, Problem, Result,
+    ConstraintValue, Contract, ContractFamily, CriterionStructure, Error, ErrorKind, Problem,
+    Result,
 };
-use cedent_numerics::{find_root, minimise_near, minimise_to};
 
-use crate::axis::Axis;
+use crate::axis::{Axis, sorted};
+use crate::ranges::{self, Density};
+use crate::terrain::{DIPS, Overruns, Terrain};
 
-/// Up to this many parameters are minimised one within the other, which kinks cannot mislead.
-const NESTED: usize = 2;
-const SCATTERED: usize = 1500;
+/// The treaty allows a premium 1e-9 over the budget, for rounding. The search uses a tenth of that.
+const BUDGET_CAUTION: f64 = 1.0 + 9e-10;
+/// An overrun of `max_ceded` beyond the 1e-9 that the treaty allows for rounding.
+const CLEAR_OVERRUN: f64 = 2e-9;
+/// The rounding of a layer's greatest payment, which is its top less its retention.
+const LIMIT_ROUNDING: f64 = 1e-13;
+/// A width is also tried at these parts of the way to the next amount.
+const NARROW_WIDTHS: [f64; 2] = [0.1, 0.5];
+/// Where the cost is jagged, the first parameter is scanned in so many steps if it is the only one,
+/// and in the second number if each step is a row.
+const JAGGED_STEPS: [usize; 2] = [200, 40];
+/// So many of its dips are then refined.
+const JAGGED_DIPS: usize = 8;
 
-pub(crate) struct Found {
-    pub(crate) contract: Arc<dyn Contract>,
-    pub(crate) values: Vec<f64>,
-    pub(crate) cost: f64,
-    /// A difference in cost that means nothing.
-    pub(crate) margin: f64,
-    /// Whether the scan was narrowed, and the lowest point may lie outside it.
-    pub(crate) is_at_rim: bool,
-    pub(crate) warning: Option<String>,
+/// What is known of one contract. Each figure is computed when first needed.
+#[derive(Clone)]
+struct Trial {
+    /// There is none if the values together are not valid, the contract is ruled out whatever it
+    /// costs, or its premium is out of reach.
+    priced: Option<(Arc<dyn Contract>, f64)>,
+    scores: Option<Scores>,
+}
+
+#[derive(Clone)]
+struct Scores {
+    /// The cost, if the treaty allows the contract, whether or not it meets the constraints.
+    cost: f64,
+    constraints: Vec<ConstraintValue>,
+}
+
+impl Scores {
+    /// The greatest excess over a constraint, as a share of its bound, or of `unit` if that is 0.
+    fn violation(&self, unit: f64) -> f64 {
+        let share = |constraint: &ConstraintValue| match constraint.excess() {
+            excess if constraint.is_met && excess >= 0.0 => 0.0,
+            excess if constraint.bound == 0.0 => excess / unit,
+            excess => excess / constraint.bound.abs(),
+        };
+        self.constraints.iter().map(share).fold(f64::MIN, f64::max)
+    }
 }
 
 pub(crate) struct Landscape<'a> {
     problem: &'a Problem,
     family: &'a dyn ContractFamily,
-    axes: Vec<Axis>,
-    noise: f64,
-    best: (Vec<f64>, f64),
-    /// By the bits of the parameters, since the search for a boundary asks for them too.
-    premiums: HashMap<Vec<u64>, f64>,
-    tried: usize,
+    amounts: Vec<f64>,
+    density: Density,
+    /// Whether the second parameter is a width that starts at the first, as a layer's limit is.
+    is_width: bool,
+    is_jagged: bool,
+    /// A limit counts as just met within this share, since a noisy figure has no exact root.
+    slack: f64,
+    /// By the bits of the parameters.
+    trials: HashMap<Vec<u64>, Trial>,
     /// How many contracts could not be scored to the tolerance, and why the first could not.
-    failed: Option<(usize, Error)>,
+    failures: Option<(usize, Error)>,
+    /// The premium that came nearest to `spend`.
+    pub(crate) nearest_premium: f64,
 }
 
 impl<'a> Landscape<'a> {
-    pub(crate) fn new(problem: &'a Problem, family: &'a dyn ContractFamily) -> Result<Self> {
-        let axes = family.parameters().iter().map(|parameter| Axis::new(parameter, problem));
-        let total = problem.total(problem.claims().clone())?;
-        let noise = match problem.criterion().structure() {
-            CriterionStructure::RuinProbability => 1e-7,
-            CriterionStructure::AdjustmentCoefficient | CriterionStructure::ExpectedMaximalLoss => {
-                problem.claims().tolerance()
-            }
-            _ => total.tolerance(),
-        };
-        let (axes, best) = (axes.collect::<Result<_>>()?, (Vec::new(), f64::INFINITY));
+    pub(crate) fn new(
+        problem: &'a Problem,
+        family: &'a dyn ContractFamily,
+        density: Density,
+        noise: f64,
+    ) -> Result<Self> {
+        let amounts = ranges::amounts(problem, density)?;
+        let unit = amounts[amounts.len() / 2];
+        let is_money = family.parameters().iter().all(|parameter| parameter.money_power() == 1);
+        let is_width = is_money
+            && family.parameters().len() == 2
+            && family
+                .contract(&[unit, 2.0 * unit])
+                .is_ok_and(|contract| contract.breaks().contains(&(unit + 2.0 * unit)));
+        let slack =
+            if problem.treaty().spend().is_some() { 1e-12 } else { (0.05 * noise).max(1e-14) };
         Ok(Self {
             problem,
             family,
-            axes,
-            noise,
-            best,
-            premiums: HashMap::new(),
-            tried: 0,
-            failed: None,
+            amounts,
+            density,
+            is_width,
+            is_jagged: ranges::is_jagged(problem),
+            slack,
+            trials: HashMap::new(),
+            failures: None,
+            nearest_premium: 0.0,
         })
     }
 
-    /// For a first look, which only has to come near the lowest point.
-    pub(crate) fn roughly(self) -> Self {
-        Self { noise: self.noise.min(1e-4), ..self }
-    }
-
-    /// Keeps the scan to the neighbourhood of `values`.
-    pub(crate) fn near(mut self, values: &[f64]) -> Self {
-        for (i, (axis, &value)) in self.axes.iter_mut().zip(values).enumerate() {
-            // An inner parameter has to follow the outer one.
-            axis.narrow(value, i + 1);
-        }
-        self
+    pub(crate) fn axes(&self) -> Result<Vec<Axis>> {
+        let parameters = self.family.parameters();
+        let axis = |(position, parameter)| match position {
+            0 if self.is_jagged => {
+                let steps = JAGGED_STEPS[usize::from(parameters.len() > 1)];
+                ranges::axis(parameter, &ranges::subdivided(&self.amounts, steps), self.density)
+            }
+            _ => ranges::axis(parameter, &self.amounts, self.density),
+        };
+        parameters.iter().enumerate().map(axis).collect()
     }
 
     /// The contract, unless the values together are not valid.
-    fn contract(&self, values: &[f64]) -> Result<Option<Arc<dyn Contract>>> {
+    pub(crate) fn contract(&self, values: &[f64]) -> Result<Option<Arc<dyn Contract>>> {
         match self.family.contract(values) {
             Err(error) if error.kind() == ErrorKind::Invalid => Ok(None),
             contract => contract.map(Some),
         }
     }
 
-    fn premium(&mut self, values: &[f64], contract: &Arc<dyn Contract>) -> Result<f64> {
-        let key: Vec<u64> = values.iter().map(|value| value.to_bits()).collect();
-        if let Some(&premium) = self.premiums.get(&key) {
-            return Ok(premium);
-        }
-        let premium = self.problem.premium_of(contract)?;
-        self.premiums.insert(key, premium);
-        Ok(premium)
-    }
-
-    fn score(&mut self, contract: &Arc<dyn Contract>, premium: Result<f64>) -> Result<f64> {
-        let score = || {
-            let premium = premium?;
-            match self.problem.objection(contract, premium * (1.0 + 9e-10))? {
-                None => self.problem.cost_at(contract, premium),
-                Some(_) => Ok(f64::INFINITY),
-            }
-        };
-        let cost = score();
-        self.tried += 1;
-        match cost {
-            Err(error) if error.kind() == ErrorKind::NotReached => {
-                self.failed.get_or_insert((0, error)).0 += 1;
-                Ok(f64::INFINITY)
-            }
-            cost => cost,
-        }
-    }
-
-    fn cost(&mut self, values: &[f64]) -> Result<f64> {
-        let Some(contract) = self.contract(values)? else { return Ok(f64::INFINITY) };
-        let premium = self.premium(values, &contract);
-        let cost = self.score(&contract, premium)?;
-        if cost < self.best.1 {
-            self.best = (values.to_vec(), cost);
-        }
-        Ok(cost)
-    }
-
-    /// By how much the budget or `max_ceded` is overrun, as a share in (−1, 1].
-    fn overrun(&mut self, values: &[f64]) -> Result<f64> {
-        let Some(contract) = self.contract(values)? else { return Ok(1.0) };
-        let share = |used: f64, most: f64| {
-            if used > most {
-                1.0 - most / used
-            } else if used < most {
-                used / most - 1.0
-            } else {
-                0.0
-            }
-        };
-        let (treaty, mut overrun) = (self.problem.treaty(), -1.0_f64);
-        if let Some(budget) = treaty.budget() {
-            overrun = share(self.premium(values, &contract)?, budget);
-        }
-        if let Some(most) = treaty.max_ceded() {
-            overrun = overrun
-                .max(share(contract.ceded_law(self.problem.claims())?.upper_quantile(0.0)?, most));
-        }
-        Ok(overrun)
-    }
-
-    /// The last axis's points, with those at which a limit of the treaty is just met.
-    fn with_boundaries(&mut self, fixed: &[f64]) -> Vec<f64> {
-        let (mut points, treaty) = (self.axes[fixed.len()].points.clone(), self.problem.treaty());
-        if treaty.budget().or(treaty.max_ceded()).is_none() {
-            return points;
-        }
-        // A premium with noise is not followed to the last digit.
-        let slack = 0.05 * self.noise;
-        let mut overrun = |x: f64| {
-            let share = self.overrun(&[fixed, &[x]].concat())?;
-            Ok::<_, Error>(if (-slack..0.0).contains(&share) { 0.0 } else { share })
-        };
-        let allowed: Vec<bool> =
-            points.iter().map(|&x| overrun(x).is_ok_and(|share| share <= 0.0)).collect();
-        for i in (1..allowed.len()).filter(|&i| allowed[i - 1] != allowed[i]) {
-            // Without the boundary the minimiser still closes in on it, only less precisely.
-            points.extend(find_root(&mut overrun, points[i - 1], points[i]).ok());
-        }
-        points.sort_by(f64::total_cmp);
-        points.dedup();
-        points
-    }
-
-    /// The least cost over the parameters after `fixed`.
-    fn nested(&mut self, fixed: &[f64]) -> Result<f64> {
-        let Some(axis) = self.axes.get(fixed.len()) else { return self.cost(fixed) };
-        let (is_last, takes_infinity) = (fixed.len() + 1 == self.axes.len(), axis.takes_infinity);
-        let points = if is_last { self.with_boundaries(fixed) } else { axis.points.clone() };
-        // An outer minimum meets the error of the inner ones too.
-        let noise = match self.axes.len() {
-            1 => 0.01 * self.noise,
-            _ if is_last => self.noise.max(1e-12),
-            _ => (3.0 * self.noise).max(1e-11),
-        };
-        let mut cost = |x: f64| self.nested(&[fixed, &[x]].concat());
-        let at_infinity = if takes_infinity { cost(f64::INFINITY)? } else { f64::INFINITY };
-        Ok(minimise_to(cost, &points, noise)?.1.min(at_infinity))
-    }
-
-    /// For many parameters: a low-discrepancy scan, then a simplex from its best points.
-    fn scattered(&mut self) -> Result<()> {
-        let scans: Vec<Vec<f64>> = self.axes.iter().map(|axis| axis.points.clone()).collect();
-        let values = |places: &[f64]| -> Vec<f64> {
-            let value = |(place, points): (&f64, &Vec<f64>)| {
-                let place = place.clamp(0.0, 1.0) * (points.len() - 1) as f64;
-                let (low, high) = (points[place as usize], points[place.ceil() as usize]);
-                low + place.fract() * (high - low)
-            };
-            places.iter().zip(&scans).map(value).collect()
-        };
-        let strides = (2_u32..).map(|k| f64::from(k).sqrt().fract()).filter(|stride| *stride > 0.0);
-        let strides: Vec<f64> = strides.take(scans.len()).collect();
-        let mut starts = Vec::new();
-        for i in 0..SCATTERED {
-            let places: Vec<f64> =
-                strides.iter().map(|stride| 1.1 * (i as f64 * stride).fract() - 0.05).collect();
-            starts.push((self.cost(&values(&places))?, places));
-        }
-        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, start) in starts.iter().take(4) {
-            minimise_near(
-                |places| self.cost(&values(places)),
-                start,
-                &vec![0.08; start.len()],
-                400 * start.len(),
-            )?;
-        }
-        Ok(())
-    }
-
-    pub(crate) fn lowest(mut self) -> Result<Found> {
+    /// The cost of no reinsurance, which is infinite if that is not allowed.
+    pub(crate) fn bare_cost(&mut self) -> Result<f64> {
         let none: Arc<dyn Contract> = Arc::new(NoReinsurance);
-        let bare = self.score(&none, self.problem.premium_of(&none))?;
-        if self.axes.len() <= NESTED { self.nested(&[]).map(drop) } else { self.scattered() }?;
-        let (mut values, mut cost) = self.best.clone();
-        let margin =
-            if cost.is_finite() { (0.1 * self.noise).max(1e-13) * cost.abs() } else { 0.0 };
-        // An end of a range makes a simpler contract.
-        for i in 0..values.len() {
-            let axis = &self.axes[i];
-            let ends = [
-                axis.takes_infinity.then_some(f64::INFINITY),
-                axis.points.first().copied(),
-                axis.points.last().copied(),
-            ];
-            let rims = axis.rims.clone();
-            for end in ends.into_iter().flatten().filter(|end| !rims.contains(end)) {
-                let mut trial = values.clone();
-                trial[i] = end;
-                if let at_end = self.cost(&trial)?
-                    && at_end <= self.best.1 + margin
-                {
-                    (values, cost) = (trial, at_end);
-                    break;
-                }
+        let scores = self.score(&none, self.problem.premium_of(&none)?)?;
+        Ok(self.cost_of(&scores))
+    }
+
+    /// The error that makes the search worthless: most contracts could not be scored, or none
+    /// that could `is_any_good`.
+    pub(crate) fn failure(&self, is_any_good: bool) -> Option<Error> {
+        let (count, error) = self.failures.clone()?;
+        (2 * count > self.trials.len() || !is_any_good).then_some(error)
+    }
+
+    /// How far a contract misses the constraints. It is infinite if the treaty does not allow it.
+    pub(crate) fn violation(&mut self, values: &[f64]) -> Result<f64> {
+        let scores = self.scores(values)?.filter(|scores| !scores.constraints.is_empty());
+        Ok(scores
+            .map_or(f64::INFINITY, |scores| scores.violation(self.amounts[self.amounts.len() / 2])))
+    }
+
+    pub(crate) fn constraints(&mut self, values: &[f64]) -> Result<Vec<ConstraintValue>> {
+        Ok(self.scores(values)?.map_or_else(Vec::new, |scores| scores.constraints))
+    }
+
+    /// A figure that is out of reach passes the contract over, and is counted.
+    fn unless_failed<T>(&mut self, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::NotReached => {
+                self.failures.get_or_insert((0, error)).0 += 1;
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// By how much a contract overruns `max_ceded`, if there is one.
+    fn cover_overrun(&self, contract: &Arc<dyn Contract>) -> Result<Option<f64>> {
+        let Some(most) = self.problem.treaty().max_ceded() else { return Ok(None) };
+        let greatest = contract.ceded_law(self.problem.claims())?.upper_quantile(0.0)?;
+        let share = overrun(greatest, most);
+        Ok(Some(if share.abs() <= LIMIT_ROUNDING { 0.0 } else { share }))
+    }
+
+    /// Whether a contract is not worth pricing: it clearly passes `max_ceded`, or leaves an unbounded
+    /// loss to an insurer whose utility needs a least wealth. The search for `spend` prices them all.
+    fn is_ruled_out(&self, contract: &Arc<dyn Contract>) -> Result<bool> {
+        let problem = self.problem;
+        if problem.treaty().spend().is_some() {
+            return Ok(false);
+        }
+        if self.cover_overrun(contract)?.is_some_and(|overrun| overrun > CLEAR_OVERRUN) {
+            return Ok(true);
+        }
+        let needs_bound = match problem.criterion().structure() {
+            CriterionStructure::ExpectedUtility(utility) => utility.least_wealth().is_finite(),
+            _ => false,
+        };
+        Ok(needs_bound && problem.terms().is_empty() && {
+            let retained = problem.total(contract.retained_law(problem.claims())?)?;
+            retained.upper_quantile(0.0)?.is_infinite()
+        })
+    }
+
+    fn trial(&mut self, values: &[f64]) -> Result<Trial> {
+        if let Some(trial) = self.trials.get(&key(values)) {
+            return Ok(trial.clone());
+        }
+        let mut priced = None;
+        if let Some(contract) = self.contract(values)?
+            && !self.is_ruled_out(&contract)?
+        {
+            priced = self
+                .unless_failed(self.problem.premium_of(&contract))?
+                .map(|premium| (contract, premium));
+        }
+        if let Some(((contract, premium), spend)) =
+            priced.as_ref().zip(self.problem.treaty().spend())
+            && (premium - spend).abs() < (self.nearest_premium - spend).abs()
+            && self.problem.treaty_objection(contract, spend)?.is_none()
+        {
+            self.nearest_premium = *premium;
+        }
+        let trial = Trial { priced, scores: None };
+        self.trials.insert(key(values), trial.clone());
+        Ok(trial)
+    }
+
+    fn scores(&mut self, values: &[f64]) -> Result<Option<Scores>> {
+        let mut trial = self.trial(values)?;
+        if let (Some((contract, premium)), None) = (&trial.priced, &trial.scores) {
+            trial.scores = Some(self.score(contract, *premium)?);
+            self.trials.insert(key(values), trial.clone());
+        }
+        Ok(trial.scores)
+    }
+
+    fn score(&mut self, contract: &Arc<dyn Contract>, premium: f64) -> Result<Scores> {
+        let problem = self.problem;
+        let barred = Scores { cost: f64::INFINITY, constraints: Vec::new() };
+        let score = || {
+            let is_over_budget = problem
+                .treaty()
+                .budget()
+                .is_some_and(|budget| premium * BUDGET_CAUTION > budget * (1.0 + 1e-9));
+            if premium.is_infinite()
+                || is_over_budget
+                || problem.treaty_objection(contract, premium)?.is_some()
+            {
+                return Ok(barred.clone());
+            }
+            if problem.constraints().is_empty() {
+                return Ok(Scores {
+                    cost: problem.cost_at(contract, premium)?,
+                    constraints: Vec::new(),
+                });
+            }
+            let assessment = problem.assess(contract, premium)?;
+            Ok(Scores { cost: assessment.cost, constraints: assessment.constraints })
+        };
+        let scores = score();
+        Ok(self.unless_failed(scores)?.unwrap_or(barred))
+    }
+
+    fn cost_of(&self, scores: &Scores) -> f64 {
+        if scores.constraints.iter().all(|constraint| constraint.is_met) {
+            scores.cost
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// By how much the treaty's own limits are overrun.
+    pub(crate) fn treaty_overruns(&mut self, values: &[f64]) -> Result<Overruns> {
+        let treaty = self.problem.treaty();
+        let Some(contract) = self.contract(values)? else { return Ok(Overruns::default()) };
+        let cover = self.cover_overrun(&contract)?.filter(|_| treaty.spend().is_none());
+        let Some((_, premium)) = self.trial(values)?.priced else {
+            let cover = cover.filter(|&overrun| overrun > 0.0);
+            return Ok(Overruns { cover, ..Overruns::default() });
+        };
+        let premium = treaty.spend().or(treaty.budget()).map(|most| overrun(premium, most));
+        Ok(Overruns { cover, premium, constraints: None })
+    }
+}
+
+/// By how much `used` passes `most`, as a share in [−1, 1].
+fn overrun(used: f64, most: f64) -> f64 {
+    match used - most {
+        0.0 => 0.0,
+        ..0.0 => used / most - 1.0,
+        _ => 1.0 - most / used,
+    }
+}
+
+fn key(values: &[f64]) -> Vec<u64> {
+    values.iter().map(|value| value.to_bits()).collect()
+}
+
+impl Terrain for Landscape<'_> {
+    fn cost(&mut self, values: &[f64]) -> Result<f64> {
+        Ok(self.scores(values)?.map_or(f64::INFINITY, |scores| self.cost_of(&scores)))
+    }
+
+    fn overruns(&mut self, values: &[f64]) -> Result<Overruns> {
+        let mut overruns = self.treaty_overruns(values)?;
+        let has_constraints =
+            !self.problem.constraints().is_empty() && self.problem.treaty().spend().is_none();
+        if has_constraints && overruns.worst().is_none_or(|overrun| overrun <= 0.0) {
+            overruns.constraints = Some(self.violation(values)?);
+        }
+        let Overruns { cover, premium, constraints } = &mut overruns;
+        for overrun in [cover, premium, constraints].into_iter().flatten() {
+            if (-self.slack..0.0).contains(overrun) {
+                *overrun = 0.0;
             }
         }
-        let warning = match self.failed.take() {
-            Some((count, error)) if 2 * count > self.tried || cost.min(bare).is_infinite() => {
-                return Err(error);
-            }
-            Some((count, error)) => Some(format!(
-                "Of {} `{}` contracts tried, {count} could not be scored and were passed over: {error}.",
-                self.tried,
-                self.family.name()
-            )),
-            None => None,
+        Ok(overruns)
+    }
+
+    fn dips_refined(&self) -> usize {
+        if self.is_jagged { JAGGED_DIPS } else { DIPS }
+    }
+
+    /// What matters of a width is where it ends, so it is tried at the distance to each amount.
+    fn points(&self, axis: &Axis, fixed: &[f64]) -> Vec<f64> {
+        let (true, &[start]) = (self.is_width && axis.points.len() > 1, fixed) else {
+            return axis.points.clone();
         };
-        let contract = if cost + margin < bare { self.contract(&values)? } else { None };
-        Ok(Found {
-            cost: if contract.is_some() { cost } else { bare },
-            contract: contract.unwrap_or(none),
-            is_at_rim: self.axes.iter().zip(&values).any(|(axis, value)| axis.rims.contains(value)),
-            values,
-            margin,
-            warning,
-        })
+        let ends = [axis.points[0], axis.points[axis.points.len() - 1]];
+        let mut widths: Vec<f64> = self
+            .amounts
+            .iter()
+            .map(|amount| amount - start)
+            .filter(|&width| width > 1e-9 * start)
+            .collect();
+        let narrowest = widths.first().copied().unwrap_or(ends[1]);
+        widths.extend(NARROW_WIDTHS.map(|part| part * narrowest));
+        widths.extend(self.problem.treaty().max_ceded());
+        widths.retain(|width| (ends[0]..=ends[1]).contains(width));
+        widths.push(ends[0]);
+        if self.problem.greatest_loss() == Ok(f64::INFINITY) || widths.len() == 1 {
+            widths.push(ends[1]);
+        }
+        sorted(widths)
     }
 }

@@ -1,23 +1,38 @@
 #![doc = include_str!("../README.md")]
 
 mod axis;
+mod descent;
+mod feasible;
 mod landscape;
+mod line;
+mod nested;
+mod ordering;
+mod outcome;
+mod ranges;
+mod rough;
+mod scattered;
 mod stages;
+mod terrain;
 
 use std::sync::Arc;
 
 use cedent_contracts::{NoReinsurance, family, simplest};
 use cedent_core::{
-    Contract, ContractFamily, CriterionStructure, Error, Evaluation, Optimiser, Problem, Result,
-    Solution, Status, register,
+    Class, Contract, ContractFamily, ErrorKind, Evaluation, Optimiser, Problem, Result, Solution,
+    Status, Term, register,
 };
+
+pub use axis::Axis;
+pub use descent::lowest_point;
+pub use outcome::check_outcome;
+pub use terrain::Lowest;
 
 /// The best contract of the treaty's family, or else of the four standard families.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Search;
 
-/// The best contract found in a family that the treaty's budget, `max_ceded` and class allow.
-/// No reinsurance counts as a member of every family.
+/// The best contract found in a family that the treaty and the constraints allow. No reinsurance
+/// counts as a member of every family.
 pub fn best_in_family(problem: &Problem, family: &dyn ContractFamily) -> Result<Arc<dyn Contract>> {
     let found = stages::lowest(problem, &[family])?.pop();
     Ok(found.map_or_else(|| Arc::new(NoReinsurance) as _, |found| found.contract))
@@ -28,7 +43,8 @@ pub fn best_in_family(problem: &Problem, family: &dyn ContractFamily) -> Result<
 pub fn compare(problem: &Problem) -> Vec<(String, Result<Evaluation>)> {
     let best = |family: &Arc<dyn ContractFamily>| {
         let treaty = problem.treaty().clone().with_family(family.clone()).with_dynamic(false);
-        Ok(Search.solve(&problem.to_builder().treaty(treaty).build()?)?.evaluation)
+        let problem = problem.to_builder().treaty(treaty).build()?;
+        Ok(cedent_core::solve_with(&Search, &problem)?.evaluation)
     };
     let none = ("none".into(), problem.evaluate(Arc::new(NoReinsurance)));
     [none]
@@ -37,29 +53,36 @@ pub fn compare(problem: &Problem) -> Vec<(String, Result<Evaluation>)> {
         .collect()
 }
 
-/// An error if a contract with this cost, the best there is, shows that there is no optimum.
-pub fn check_outcome(problem: &Problem, cost: f64) -> Result<()> {
-    let (structure, name) = (problem.criterion().structure(), problem.criterion().name());
-    let reason = match structure {
-        _ if cost == f64::NEG_INFINITY => {
-            "there is a riskless profit: some contract rules out a loss".into()
+impl Search {
+    fn among(&self, problem: &Problem, families: &[Arc<dyn ContractFamily>]) -> Result<Solution> {
+        let found = stages::lowest(problem, &families.iter().map(Arc::as_ref).collect::<Vec<_>>())?;
+        let (contract, cost) = match stages::simplest_best(&found) {
+            Some(best) => (best.contract.clone(), best.cost),
+            None => (Arc::new(NoReinsurance) as _, f64::INFINITY),
+        };
+        if cost == f64::INFINITY {
+            outcome::check_terms(problem, &found)?;
         }
-        CriterionStructure::AdjustmentCoefficient if cost == 0.0 => {
-            "every contract allowed leaves a heavy tail, no expected profit or an infinite \
-             premium, so none has an adjustment coefficient"
-                .into()
-        }
-        CriterionStructure::ExpectedUtility(_) if cost == f64::INFINITY => {
-            "under every contract allowed, the premium is infinite or final wealth can fall where \
-             the utility is not defined or has no mean; check `insurer.surplus`"
-                .into()
-        }
-        _ if cost == f64::INFINITY => {
-            format!("under every contract allowed, the premium or `{name}` is infinite")
-        }
-        _ => return Ok(()),
-    };
-    Err(Error::no_solution(reason))
+        check_outcome(problem, cost)?;
+        // A simpler contract has to pay the same on every loss that either party thinks possible.
+        let upper = |law: &&cedent_core::Law| law.outline().upper();
+        let widest =
+            problem.laws().max_by(|a, b| upper(a).total_cmp(&upper(b))).unwrap_or(problem.claims());
+        let is_forced = families.iter().all(|family| family.parameters().is_empty());
+        let status = if is_forced { Status::Optimal } else { Status::BestFound };
+        Ok(Solution::new(self.name(), status, problem.evaluate(simplest(contract, widest)?)?))
+    }
+
+    /// The best monotone contract is allowed in the class `any` too, and may have several layers.
+    fn best_monotone(&self, problem: &Problem) -> Result<Solution> {
+        let treaty = problem.treaty().clone().with_class(Class::Monotone);
+        let monotone = cedent_core::solve(&problem.to_builder().treaty(treaty).build()?)?;
+        Ok(Solution::new(
+            self.name(),
+            Status::BestFound,
+            problem.evaluate(monotone.contract.clone())?,
+        ))
+    }
 }
 
 impl Optimiser for Search {
@@ -68,32 +91,34 @@ impl Optimiser for Search {
     }
 
     fn covers(&self, problem: &Problem) -> Result<()> {
-        problem.check_static()
+        problem.check_static_with(|term| self.honours(term))
+    }
+
+    fn honours(&self, term: Term) -> bool {
+        use Term::{
+            Ambiguity, Constraints, MinRetention, ReinsurerClaims, ReinsurerCriterion, Spend,
+        };
+        matches!(
+            term,
+            Constraints | ReinsurerCriterion | ReinsurerClaims | Ambiguity | Spend | MinRetention
+        )
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         self.covers(problem)?;
         problem.check_solvable()?;
-        let families =
-            problem.treaty().family().map_or_else(family::standard, |one| vec![one.clone()]);
-        let (mut contract, mut cost) =
-            (Arc::new(NoReinsurance) as Arc<dyn Contract>, f64::INFINITY);
-        let mut warnings = Vec::new();
-        for found in stages::lowest(problem, &families.iter().map(Arc::as_ref).collect::<Vec<_>>())?
-        {
-            // A later family is less simple, and has to be better by more than rounding.
-            if found.cost + found.margin < cost {
-                (contract, cost) = (found.contract, found.cost);
-            }
-            warnings.extend(found.warning);
+        let family = ordering::sufficient_family(problem).or(problem.treaty().family().cloned());
+        if let Some(family) = family {
+            return self.among(problem, &[family]);
         }
-        check_outcome(problem, cost)?;
-        let is_forced = families.iter().all(|family| family.parameters().is_empty());
-        let status = if is_forced { Status::Optimal } else { Status::BestFound };
-        let evaluation = problem.evaluate(simplest(contract, problem.claims())?)?;
-        Ok(warnings
-            .into_iter()
-            .fold(Solution::new(self.name(), status, evaluation), Solution::with_warning))
+        if problem.treaty().class() == Class::Any && !problem.terms().is_empty() {
+            match self.best_monotone(problem) {
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::NotCovered | ErrorKind::NoSolution) => {}
+                outcome => return outcome,
+            }
+        }
+        self.among(problem, &family::standard())
     }
 
     fn rank(&self) -> i32 {

@@ -1,52 +1,277 @@
-//! A scan on coarse totals and then a close look, where the period's total is costly.
+//! From a search of the whole range on a rough problem to a close look on the real one.
 
-use cedent_core::{ContractFamily, CriterionStructure, ErrorKind, Problem, Result};
+use std::sync::Arc;
 
-use crate::landscape::{Found, Landscape};
+use cedent_contracts::NoReinsurance;
+use cedent_core::{
+    ConstraintValue, Contract, ContractFamily, CriterionStructure, ErrorKind, Problem, Result,
+    on_two_threads,
+};
 
-/// A family that is this far behind on coarse totals cannot win.
+use crate::axis::Axis;
+use crate::landscape::Landscape;
+use crate::ordering::respects_convex_order;
+use crate::ranges::Density;
+use crate::rough::{CLOSE_TOLERANCE, close, needs_totals, rough};
+use crate::terrain::{Lowest, Precision};
+use crate::{descent, feasible};
+
+/// The rough problem is searched to this share of the cost. Its own error is usually less.
+const ROUGH_PRECISION: f64 = 3e-5;
+/// A broad dip needs only to be told from the others, which are dropped once they are [`BEHIND`].
+const GENTLE_ROUGH_PRECISION: f64 = 3e-4;
+/// A dip that is this far behind on the rough problem cannot win.
 const BEHIND: f64 = 5e-3;
+/// A second parameter whose rough optimum is within this share of the top of its range is held there.
+const NEAR_TOP: f64 = 0.01;
+/// Two dips whose first parameters differ by less than this share are the same.
+const SAME_DIP: f64 = 0.02;
+/// The precision with two exact parameters, and the noise in a probability of ruin.
+const EXACT_PRECISION: f64 = 1e-12;
+const RUIN_NOISE: f64 = 1e-7;
+/// A simpler contract is preferred if it is within this share of the noise, or the second of the cost.
+const TIE_OF_NOISE: f64 = 0.1;
+const TIE: f64 = 1e-13;
 
-/// The problem with coarse totals, if its scores may use them.
-fn coarse(problem: &Problem) -> Result<Option<Problem>> {
-    let is_long_run = matches!(
-        problem.criterion().structure(),
-        CriterionStructure::RuinProbability
-            | CriterionStructure::AdjustmentCoefficient
-            | CriterionStructure::ExpectedMaximalLoss
-    );
-    let counts = problem.frequency().filter(|_| !is_long_run).and_then(|counts| counts.coarser());
-    counts.map(|counts| problem.to_builder().frequency(counts).build()).transpose()
+/// The best of one family.
+pub(crate) struct Found {
+    pub(crate) contract: Arc<dyn Contract>,
+    pub(crate) cost: f64,
+    /// A difference in cost that means nothing.
+    pub(crate) margin: f64,
+    /// If no member meets the constraints: how far the nearest misses them, and how it stands.
+    pub(crate) nearest: Option<(f64, Vec<ConstraintValue>)>,
+    /// The premium that came nearest to `spend`.
+    pub(crate) nearest_premium: f64,
 }
 
 /// The lowest point of each family that may be the best, in their order.
 pub(crate) fn lowest(problem: &Problem, families: &[&dyn ContractFamily]) -> Result<Vec<Found>> {
-    let whole = |family: &&dyn ContractFamily| Landscape::new(problem, *family)?.lowest();
-    let Some(coarse) = coarse(problem)? else { return families.iter().map(whole).collect() };
-    let scan = |family: &&dyn ContractFamily| Landscape::new(&coarse, *family)?.roughly().lowest();
-    let scans: Vec<Found> = match families.iter().map(scan).collect() {
-        Err(error) if error.kind() == ErrorKind::NotReached => {
-            return families.iter().map(whole).collect();
-        }
-        scans => scans?,
+    let real = Stage::new(problem)?;
+    let whole = || on_two_threads(families, |family| real.search(*family, &[]));
+    let Some(rough) = rough(problem)? else { return whole() };
+    let noise = if is_gentle(problem) { GENTLE_ROUGH_PRECISION } else { ROUGH_PRECISION };
+    let first = Stage { noise, density: real.density.on_rough(), ..Stage::new(&rough)? };
+    let mut dips = match on_two_threads(families, |family| first.dips(*family)) {
+        Err(error) if error.kind() == ErrorKind::NotReached => return whole(),
+        dips => dips?,
     };
-    let best = scans.iter().map(|scan| scan.cost).fold(f64::INFINITY, f64::min);
-    // Wealth can be near zero by chance, so the losses give the scale too.
-    let size = match problem.criterion().structure() {
-        CriterionStructure::ExpectedUtility(_) => best.abs() + problem.income(),
-        _ => best.abs(),
-    };
-    let mut lowest = Vec::new();
-    for (family, scan) in families.iter().zip(scans) {
-        if scan.cost > best + BEHIND * size {
-            continue;
-        }
-        let mut found = Landscape::new(problem, *family)?.near(&scan.values).lowest()?;
-        if found.is_at_rim || found.cost > scan.cost + BEHIND * size {
-            found = whole(family)?;
-        }
-        found.warning = found.warning.or(scan.warning);
-        lowest.push(found);
+    let best = dips.iter().map(|dips| dips[0].cost).fold(f64::INFINITY, f64::min);
+    if is_worthless(problem, best) {
+        return whole();
     }
-    Ok(lowest)
+    let allowed = best + real.behind(best);
+    for dips in &mut dips {
+        dips.retain(|dip| dip.cost <= allowed);
+        dips.dedup_by(|other, kept| {
+            (other.values[0] - kept.values[0]).abs() <= SAME_DIP * kept.values[0].abs()
+        });
+    }
+    let promising: Vec<_> =
+        families.iter().zip(dips).filter(|(_, dips)| !dips.is_empty()).collect();
+    let look_closer = |stage: Stage<'_>| {
+        on_two_threads(&promising, |(family, dips)| stage.search(**family, dips))
+    };
+    if let Some(close) = close(problem)? {
+        let found = look_closer(Stage { problem: &close, ..real })?;
+        if simplest_best(&found).map_or(Ok(false), |best| real.confirms(best))? {
+            return Ok(found);
+        }
+    }
+    look_closer(real)
+}
+
+/// The best of all families, if any has a finite cost. A later one is less simple, and has to be
+/// better by more than rounding.
+pub(crate) fn simplest_best(found: &[Found]) -> Option<&Found> {
+    found.iter().fold(None, |best: Option<&Found>, next| {
+        let to_beat = best.map_or(f64::INFINITY, |best| best.cost);
+        if next.cost + next.margin < to_beat { Some(next) } else { best }
+    })
+}
+
+/// Whether a cost shows nothing better than no value at all.
+fn is_worthless(problem: &Problem, cost: f64) -> bool {
+    match problem.criterion().structure() {
+        _ if problem.reinsurer().weight() > 0.0 => cost == f64::INFINITY,
+        CriterionStructure::AdjustmentCoefficient => cost >= 0.0,
+        _ => cost == f64::INFINITY,
+    }
+}
+
+/// Whether the cost is convex in the contract. It then has no narrow dips over a family either.
+fn is_gentle(problem: &Problem) -> bool {
+    respects_convex_order(&**problem.criterion())
+        && problem.premium().structure().is_convex_up_to(0.0)
+        && problem.terms().is_empty()
+}
+
+#[derive(Clone, Copy)]
+struct Stage<'a> {
+    problem: &'a Problem,
+    /// The relative error of a score.
+    noise: f64,
+    /// What is added to a cost's size where it can be near zero by chance.
+    floor: f64,
+    density: Density,
+}
+
+impl<'a> Stage<'a> {
+    fn new(problem: &'a Problem) -> Result<Self> {
+        let structure = problem.criterion().structure();
+        let claims = problem.claims();
+        let mut noise = claims.tolerance();
+        if needs_totals(problem) && problem.frequency().is_some() {
+            noise = noise.max(problem.total(claims.clone())?.tolerance());
+        }
+        if matches!(structure, CriterionStructure::RuinProbability) {
+            noise = noise.max(RUIN_NOISE);
+        }
+        let is_wealth = matches!(structure, CriterionStructure::ExpectedUtility(_))
+            || problem.reinsurer().weight() > 0.0;
+        let floor = if is_wealth && problem.income().is_finite() { problem.income() } else { 0.0 };
+        let is_cheap_and_rough =
+            problem.frequency().is_none() && claims.outline().atoms().len() > 1;
+        let density = match is_cheap_and_rough {
+            true => Density::Close,
+            false if is_gentle(problem) => Density::Sparse,
+            false => Density::Usual,
+        };
+        Ok(Self { problem, noise, floor, density })
+    }
+
+    fn precision(&self, parameters: usize) -> Precision {
+        let least = if parameters > 1 { EXACT_PRECISION } else { f64::EPSILON };
+        // One parameter is cheap to follow further than the noise, which is mostly smaller than stated.
+        let relative = if parameters > 1 { self.noise } else { 0.03 * self.noise };
+        Precision { relative: relative.max(least), floor: self.floor }
+    }
+
+    /// How far a cost may be above `best` on the rough problem, and still be the best.
+    fn behind(&self, best: f64) -> f64 {
+        // The error of a probability of ruin is that of its exponent.
+        let is_ruin =
+            matches!(self.problem.criterion().structure(), CriterionStructure::RuinProbability);
+        let exponent = if is_ruin && best > 0.0 { best.ln().abs().max(1.0) } else { 1.0 };
+        exponent * Precision { relative: BEHIND, floor: self.floor }.at(best)
+    }
+
+    /// Whether this stage allows what a coarser one found, and gives it about the same cost. It does
+    /// not where the coarser one's error has put the contract beyond a limit or a cliff.
+    fn confirms(&self, found: &Found) -> Result<bool> {
+        let score = self.problem.score(&found.contract)?;
+        let error = Precision { relative: CLOSE_TOLERANCE, floor: self.floor }.at(found.cost);
+        Ok(score.cost <= found.cost + error
+            && self.problem.objection(&found.contract, score.premium)?.is_none())
+    }
+
+    fn landscape<'b>(&self, family: &'b dyn ContractFamily) -> Result<Landscape<'b>>
+    where
+        'a: 'b,
+    {
+        Landscape::new(self.problem, family, self.density, self.noise)
+    }
+
+    /// The bottoms of a family's deepest dips, the lowest first.
+    fn dips(&self, family: &dyn ContractFamily) -> Result<Vec<Lowest>> {
+        let mut landscape = self.landscape(family)?;
+        let axes = landscape.axes()?;
+        let mut dips = self.everywhere(&mut landscape, &axes)?;
+        let margin = Precision { relative: TIE, floor: 0.0 }.at(dips[0].cost);
+        dips[0] = descent::at_ends(&mut landscape, &axes, dips[0].clone(), margin)?;
+        landscape.failure(true).map_or(Ok(dips), Err)
+    }
+
+    fn everywhere(&self, landscape: &mut Landscape<'_>, axes: &[Axis]) -> Result<Vec<Lowest>> {
+        let precision = self.precision(axes.len());
+        let dips = descent::everywhere(landscape, axes, precision)?;
+        if dips[0].cost < f64::INFINITY || self.problem.constraints().is_empty() {
+            return Ok(dips);
+        }
+        // The contracts that meet the constraints may all lie between the points of the scan.
+        match feasible::least_violation(landscape, axes)? {
+            start if start.cost <= 0.0 => {
+                Ok(vec![descent::near(landscape, axes, precision, &start.values)?])
+            }
+            _ => Ok(dips),
+        }
+    }
+
+    /// The axes and the start, with a second parameter held where the rough search found it best at the top of its
+    /// range. A share just below 1 makes a total with steps so steep that it takes the finest grids.
+    /// A limit stays open where those grids' noise could have hidden a gain from a finite one.
+    fn left_open(&self, axes: &[Axis], dip: &Lowest) -> (Vec<Axis>, Vec<f64>) {
+        let mut axes = axes.to_vec();
+        let mut start = dip.values.clone();
+        if let ([_, second], &[_, value]) = (&mut axes[..], &dip.values[..])
+            && let Some(&top) =
+                second.points.last().filter(|&&top| value >= top - NEAR_TOP * top.abs())
+            && !(second.takes_infinity && needs_totals(self.problem) && !is_gentle(self.problem))
+            && self.problem.treaty().spend().is_none()
+        {
+            *second = Axis { points: vec![top], takes_infinity: second.takes_infinity };
+            start[1] = top;
+        }
+        (axes, start)
+    }
+
+    /// The best of a family: from the rough problem's `dips`, or else over the whole range.
+    fn search(&self, family: &dyn ContractFamily, dips: &[Lowest]) -> Result<Found> {
+        let mut landscape = self.landscape(family)?;
+        let axes = landscape.axes()?;
+        let mut best: Option<Lowest> = None;
+        for dip in dips {
+            let (open, start) = self.left_open(&axes, dip);
+            let found = descent::near(&mut landscape, &open, self.precision(axes.len()), &start)?;
+            best = best.filter(|best| best.cost <= found.cost).or(Some(found));
+        }
+        let is_confirmed = |best: &Lowest| best.cost <= dips[0].cost + self.behind(dips[0].cost);
+        let best = match best.filter(is_confirmed) {
+            Some(best) => best,
+            None => self.everywhere(&mut landscape, &axes)?.swap_remove(0),
+        };
+        let bare = landscape.bare_cost()?;
+        let can_go_further =
+            self.density != Density::Far && self.problem.greatest_loss()?.is_infinite();
+        let is_amount = family.parameters().first().is_some_and(|first| first.money_power() == 1);
+        let is_at_last = is_amount
+            && best.cost < bare - self.behind(best.cost)
+            && axes[0].points.last() == best.values.first();
+        let is_empty = is_worthless(self.problem, best.cost.min(bare))
+            && self.problem.constraints().is_empty();
+        if can_go_further && (is_at_last || is_empty) {
+            return Self { density: Density::Far, ..*self }.search(family, &[]);
+        }
+        if let Some(error) = landscape.failure(best.cost.min(bare) < f64::INFINITY) {
+            return Err(error);
+        }
+        self.conclude(landscape, &axes, best, bare)
+    }
+
+    fn conclude(
+        &self,
+        mut landscape: Landscape<'_>,
+        axes: &[Axis],
+        best: Lowest,
+        bare: f64,
+    ) -> Result<Found> {
+        let margin =
+            Precision { relative: (TIE_OF_NOISE * self.noise).max(TIE), floor: 0.0 }.at(best.cost);
+        let best = descent::at_ends(&mut landscape, axes, best, margin)?;
+        let mut nearest = None;
+        if best.cost.min(bare) == f64::INFINITY && !self.problem.constraints().is_empty() {
+            let least = feasible::least_violation(&mut landscape, axes)?;
+            let is_missed = least.cost > 0.0 && least.cost.is_finite();
+            nearest = is_missed.then_some((least.cost, landscape.constraints(&least.values)?));
+        }
+        let cover =
+            if best.cost + margin < bare { landscape.contract(&best.values)? } else { None };
+        Ok(Found {
+            cost: if cover.is_some() { best.cost } else { bare },
+            contract: cover.unwrap_or_else(|| Arc::new(NoReinsurance)),
+            margin,
+            nearest,
+            nearest_premium: landscape.nearest_premium,
+        })
+    }
 }
