@@ -1,0 +1,187 @@
+//! The problem as a linear programme in the share ceded of each slice of loss.
+
+use cedent_core::{CriterionStructure, Error, Law, Party, Problem, Result, RiskCriterion};
+
+use crate::cover::Piece;
+use crate::measure::{Measure, Side};
+
+/// The premium's place among the measures.
+pub(crate) const PREMIUM: usize = 0;
+
+/// What a row of the programme stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The cost under the model with this index. The greatest is minimised.
+    Cost(usize),
+    /// The problem's constraint with this index, under one model.
+    Constraint(usize),
+    Budget,
+    /// The premium is at most `spend`.
+    SpendAtMost,
+    /// The premium is at least `spend`.
+    SpendAtLeast,
+    MaxCeded,
+}
+
+/// (Σ coefficient × measure − bound) / scale. A row that is a limit may not exceed 0.
+#[derive(Debug, Clone)]
+pub(crate) struct Row {
+    pub(crate) role: Role,
+    /// The measures by index, each with its coefficient.
+    pub(crate) terms: Vec<(usize, f64)>,
+    pub(crate) bound: f64,
+    /// The amount of money that counts as 1, so that tolerances do not depend on its unit.
+    pub(crate) scale: f64,
+}
+
+impl Row {
+    pub(crate) fn is_cost(&self) -> bool {
+        matches!(self.role, Role::Cost(_))
+    }
+
+    pub(crate) fn is_constraint(&self) -> bool {
+        matches!(self.role, Role::Constraint(_))
+    }
+
+    /// The row's value where the measures have these values.
+    pub(crate) fn at(&self, measures: &[f64]) -> f64 {
+        self.change(measures) - self.bound / self.scale
+    }
+
+    /// How the row changes when the measures change by these amounts.
+    pub(crate) fn change(&self, measures: &[f64]) -> f64 {
+        self.terms.iter().map(|&(i, coefficient)| coefficient * measures[i]).sum::<f64>()
+            / self.scale
+    }
+}
+
+pub(crate) struct Linear {
+    pub(crate) measures: Vec<Measure>,
+    /// The costs first, and then the limits.
+    pub(crate) rows: Vec<Row>,
+}
+
+impl Linear {
+    /// The programme of a problem whose principle and criteria are all distortions.
+    pub(crate) fn of(problem: &Problem) -> Result<Self> {
+        let (loading, distortion) = problem
+            .premium()
+            .structure()
+            .as_distortion()
+            .ok_or_else(|| Error::not_covered("the premium principle is not a distortion"))?;
+        let premium = Measure::distorted(Side::Ceded, problem.reinsurer_claims(), distortion);
+        let mut builder = Builder {
+            problem,
+            markup: 1.0 + loading,
+            unit: problem.claims().typical_loss()?,
+            linear: Self { measures: vec![premium], rows: Vec::new() },
+        };
+        builder.add_costs()?;
+        builder.add_constraints()?;
+        builder.add_treaty()?;
+        Ok(builder.linear)
+    }
+
+    /// The value of every measure on the pieces.
+    pub(crate) fn measures_of(&self, pieces: &[Piece]) -> Result<Vec<f64>> {
+        self.measures.iter().map(|measure| measure.of(pieces)).collect()
+    }
+
+    /// The value of every row on a whole cover's pieces.
+    pub(crate) fn rows_of(&self, pieces: &[Piece]) -> Result<Vec<f64>> {
+        let measures = self.measures_of(pieces)?;
+        Ok(self.rows.iter().map(|row| row.at(&measures)).collect())
+    }
+}
+
+struct Builder<'a> {
+    problem: &'a Problem,
+    /// 1 plus the premium's loading.
+    markup: f64,
+    /// A typical loss.
+    unit: f64,
+    linear: Linear,
+}
+
+impl Builder<'_> {
+    /// `factor` times a party's criterion: the distorted mean of its part of the loss under `law`,
+    /// plus the premium for the insurer and less the premium for the reinsurer.
+    fn score(
+        &mut self,
+        criterion: &dyn RiskCriterion,
+        (party, law): (Party, &Law),
+        factor: f64,
+    ) -> Result<Vec<(usize, f64)>> {
+        if factor == 0.0 {
+            return Ok(Vec::new());
+        }
+        let (side, paid) = match party {
+            Party::Insurer => (Side::Retained, self.markup),
+            _ => (Side::Ceded, -self.markup),
+        };
+        self.linear.measures.push(match criterion.structure() {
+            CriterionStructure::ValueAtRisk(level) => Measure::at_loss(side, law.quantile(level)?),
+            CriterionStructure::Distortion(distortion) => Measure::distorted(side, law, distortion),
+            _ => return Err(not_a_distortion(criterion)),
+        });
+        Ok(vec![(self.linear.measures.len() - 1, factor), (PREMIUM, factor * paid)])
+    }
+
+    fn add_costs(&mut self) -> Result<()> {
+        let problem = self.problem;
+        let weight = problem.reinsurer().weight();
+        let mut shared = Vec::new();
+        if let Some(criterion) = problem.reinsurer().criterion() {
+            let view = (Party::Reinsurer, problem.reinsurer_claims());
+            shared = self.score(&**criterion, view, weight * criterion.direction().sign())?;
+        }
+        let factor = (1.0 - weight) * problem.criterion().direction().sign();
+        for (i, model) in problem.models().iter().enumerate() {
+            let own =
+                self.score(&**problem.criterion(), (Party::Insurer, model.claims()), factor)?;
+            let terms = [own, shared.clone()].concat();
+            self.linear.rows.push(Row { role: Role::Cost(i), terms, bound: 0.0, scale: self.unit });
+        }
+        Ok(())
+    }
+
+    fn add_constraints(&mut self) -> Result<()> {
+        let problem = self.problem;
+        for (i, constraint) in problem.constraints().iter().enumerate() {
+            let laws: Vec<&Law> = match constraint.party() {
+                Party::Insurer => problem.models().iter().map(|model| model.claims()).collect(),
+                _ => vec![problem.reinsurer_claims()],
+            };
+            for law in laws {
+                let view = (constraint.party(), law);
+                let terms = self.score(&**constraint.criterion(), view, constraint.sign())?;
+                self.add_limit(Role::Constraint(i), terms, constraint.sign() * constraint.bound());
+            }
+        }
+        Ok(())
+    }
+
+    fn add_treaty(&mut self) -> Result<()> {
+        let treaty = self.problem.treaty();
+        if let Some(spend) = treaty.spend() {
+            self.add_limit(Role::SpendAtMost, vec![(PREMIUM, self.markup)], spend);
+            self.add_limit(Role::SpendAtLeast, vec![(PREMIUM, -self.markup)], -spend);
+        } else if let Some(budget) = treaty.budget() {
+            self.add_limit(Role::Budget, vec![(PREMIUM, self.markup)], budget);
+        }
+        if let Some(most) = treaty.max_ceded() {
+            self.linear.measures.push(Measure::at_loss(Side::Ceded, self.problem.greatest_loss()?));
+            self.add_limit(Role::MaxCeded, vec![(self.linear.measures.len() - 1, 1.0)], most);
+        }
+        Ok(())
+    }
+
+    fn add_limit(&mut self, role: Role, terms: Vec<(usize, f64)>, bound: f64) {
+        let scale = if bound == 0.0 { self.unit } else { bound.abs() };
+        self.linear.rows.push(Row { role, terms, bound, scale });
+    }
+}
+
+pub(crate) fn not_a_distortion(criterion: &dyn RiskCriterion) -> Error {
+    Error::not_covered(format!("`{}` is not a distortion", criterion.name()))
+}
