@@ -1,106 +1,221 @@
-//! The constraints on a contract over cells. They form a chain, so Newton's system takes
-//! linear time.
+//! The constraints that make outcomes on cells a contract of the class. They form a chain, so
+//! Newton's system takes linear time.
 //!
-//! A contract is held as its slacks, all positive. In the monotone class they are each cell's
-//! slope u and 1 − u, in turn. In the convex class they are the rises of the slope, and then
-//! 1 less the last slope. No slack is ever found by subtraction, so tiny ones keep their digits.
+//! With slopes uᵢ and widths wᵢ, the ceded outcomes are zᵢ = zᵢ₋₁ + wᵢ uᵢ. A contract is held as its
+//! slacks, which are all positive:
+//!
+//! | Class | Slacks |
+//! |---|---|
+//! | Monotone | uᵢ and 1 − uᵢ for each cell in turn |
+//! | Convex | The rises uᵢ − uᵢ₋₁, and then 1 less the last slope |
+//!
+//! In an unsorted chain the links are cut: zᵢ = wᵢ uᵢ, where wᵢ is the most that may be ceded in the
+//! cell. Its slacks are those of the monotone class.
+//!
+//! No slack is ever found by subtraction, so tiny ones keep their digits.
 
-pub(crate) struct Chain {
-    /// The distance from each cell's loss down to the one before.
-    pub(crate) widths: Vec<f64>,
-    pub(crate) is_convex: bool,
+use cedent_core::Contract;
+
+use crate::local::{add, difference, increments, scaled};
+use crate::statement::Side;
+
+/// In one step a slack keeps at least this share of itself.
+pub(crate) const LEAST_KEPT: f64 = 0.01;
+/// A rise of the slope that rounding has wiped out is restored as this share of the slope.
+const LEAST_RISE: f64 = 1e-9;
+
+/// What all rises together keep of the stakes after them.
+const SHARE_OF_LATER_STAKES: f64 = 0.3;
+
+/// The ceded and the retained share of each further unit of loss, which sum to 1.
+pub(crate) type Shares = [f64; 2];
+
+/// What each side pays in each cell.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Outcomes {
+    pub(crate) ceded: Vec<f64>,
+    pub(crate) retained: Vec<f64>,
 }
 
-/// Riccati's recursion for one Hessian: what each cell passes down the chain.
-pub(crate) struct Factors(Vec<[f64; 4]>);
+impl Outcomes {
+    /// What a contract leaves each side on these losses.
+    pub(crate) fn under(contract: &dyn Contract, losses: &[f64]) -> Self {
+        let both = |&loss: &f64| (contract.ceded(loss), contract.retained(loss));
+        let (ceded, retained) = losses.iter().map(both).unzip();
+        Self { ceded, retained }
+    }
+
+    pub(crate) fn of(&self, side: Side) -> &[f64] {
+        if side == Side::Ceded { &self.ceded } else { &self.retained }
+    }
+
+    /// The contract that is `part` of the way from this one to `other`.
+    pub(crate) fn towards(&self, other: &Self, part: f64) -> Self {
+        let blend = |own: &[f64], other: &[f64]| {
+            let mut blend = scaled(1.0 - part, own);
+            add(&mut blend, part, other);
+            blend
+        };
+        Self {
+            ceded: blend(&self.ceded, &other.ceded),
+            retained: blend(&self.retained, &other.retained),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Chain {
+    /// The part of the distance from each cell's loss down to the one before that may be ceded.
+    pub(crate) widths: Vec<f64>,
+    pub(crate) is_convex: bool,
+    /// Whether each cell's outcomes build on those of the cell before.
+    pub(crate) is_sorted: bool,
+    /// What each side pays whatever the slopes are. Empty vectors stand for zeros.
+    fixed: Outcomes,
+}
 
 impl Chain {
-    pub(crate) fn new(losses: &[f64], is_convex: bool) -> Self {
-        let before = [0.0].into_iter().chain(losses.iter().copied());
-        Self {
-            widths: losses.iter().zip(before).map(|(x, before)| x - before).collect(),
-            is_convex,
-        }
+    /// The contracts on ascending `losses` that cede nothing up to `min_retention`.
+    pub(crate) fn new(losses: &[f64], min_retention: f64, is_convex: bool) -> Self {
+        let above: Vec<f64> = losses.iter().map(|loss| (loss - min_retention).max(0.0)).collect();
+        let below = losses.iter().filter(|_| min_retention > 0.0).map(|x| x.min(min_retention));
+        let fixed = Outcomes { ceded: Vec::new(), retained: below.collect() };
+        Self { widths: increments(&above), is_convex, is_sorted: true, fixed }
+    }
+
+    /// The contracts that cede any amount up to `most` of each loss above `min_retention`.
+    pub(crate) fn unsorted(losses: &[f64], min_retention: f64, most: f64) -> Self {
+        let width = |&loss: &f64| if loss > min_retention { loss.min(most) } else { 0.0 };
+        let widths: Vec<f64> = losses.iter().map(width).collect();
+        let fixed = Outcomes { ceded: Vec::new(), retained: difference(losses, &widths) };
+        Self { widths, is_convex: false, is_sorted: false, fixed }
+    }
+
+    /// The blends of `part` of the contract `anchor` with the rest of any contract of this chain.
+    pub(crate) fn drawn_towards(&self, anchor: &Outcomes, part: f64) -> Self {
+        let mut retained = scaled(part, &anchor.retained);
+        add(&mut retained, 1.0 - part, &self.fixed.retained);
+        let fixed = Outcomes { ceded: scaled(part, &anchor.ceded), retained };
+        Self { widths: scaled(1.0 - part, &self.widths), fixed, ..*self }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.widths.len()
     }
 
     /// Each cell's slope and 1 less it.
-    pub(crate) fn slopes(&self, slacks: &[f64]) -> Vec<[f64; 2]> {
+    pub(crate) fn shares(&self, slacks: &[f64]) -> Vec<Shares> {
         if !self.is_convex {
             return slacks.as_chunks().0.to_vec();
         }
-        let (mut slopes, mut sums) = (vec![[0.0; 2]; self.widths.len()], [0.0; 2]);
-        for (i, j) in (0..slopes.len()).zip((0..slopes.len()).rev()) {
-            sums = [sums[0] + slacks[i], sums[1] + slacks[j + 1]];
-            (slopes[i][0], slopes[j][1]) = (sums[0], sums[1]);
+        let mut shares = vec![[0.0; 2]; self.len()];
+        let mut ceded = 0.0;
+        for (share, rise) in shares.iter_mut().zip(slacks) {
+            ceded += rise;
+            share[0] = ceded;
         }
-        slopes
+        let mut retained = 0.0;
+        for (share, rise) in shares.iter_mut().zip(&slacks[1..]).rev() {
+            retained += rise;
+            share[1] = retained;
+        }
+        shares
     }
 
-    /// The slacks of slopes that lie inside the class.
-    pub(crate) fn slacks(&self, slopes: &[[f64; 2]]) -> Vec<f64> {
+    /// The slacks of shares that lie inside the class.
+    pub(crate) fn slacks(&self, shares: &[Shares]) -> Vec<f64> {
         if !self.is_convex {
-            return slopes.concat();
+            return shares.concat();
         }
-        let ends = || [[0.0, 1.0]].into_iter().chain(slopes.iter().copied()).chain([[1.0, 0.0]]);
-        let rise = |(a, b): ([f64; 2], [f64; 2])| {
-            if b[0] < 0.5 { (b[0] - a[0]).max(1e-9 * b[0]) } else { (a[1] - b[1]).max(1e-9 * a[1]) }
+        let padded = || [[0.0, 1.0]].into_iter().chain(shares.iter().copied()).chain([[1.0, 0.0]]);
+        // The smaller share has the more digits.
+        let rise = |(before, after): (Shares, Shares)| match after[0] {
+            ..0.5 => (after[0] - before[0]).max(LEAST_RISE * after[0]),
+            _ => (before[1] - after[1]).max(LEAST_RISE * before[1]),
         };
-        ends().zip(ends().skip(1)).map(rise).collect()
+        padded().zip(padded().skip(1)).map(rise).collect()
     }
 
-    /// The ceded and the retained outcomes.
-    pub(crate) fn outcomes(&self, slacks: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    pub(crate) fn outcomes(&self, slacks: &[f64]) -> Outcomes {
+        match self.is_convex {
+            true => self.outcomes_of(&self.shares(slacks)),
+            false => self.outcomes_of(slacks.as_chunks().0),
+        }
+    }
+
+    pub(crate) fn outcomes_of(&self, shares: &[Shares]) -> Outcomes {
         let mut sums = (0.0, 0.0);
-        let each =
-            self.slopes(slacks).into_iter().zip(&self.widths).map(|([ceded, kept], width)| {
-                sums = (sums.0 + ceded * width, sums.1 + kept * width);
-                sums
-            });
-        each.unzip()
+        let accumulate = |([ceded, retained], width): (&Shares, &f64)| {
+            if !self.is_sorted {
+                sums = (0.0, 0.0);
+            }
+            sums.0 += ceded * width;
+            sums.1 += retained * width;
+            sums
+        };
+        let (mut ceded, mut retained): (Vec<f64>, Vec<f64>) =
+            shares.iter().zip(&self.widths).map(accumulate).unzip();
+        add(&mut ceded, 1.0, &self.fixed.ceded);
+        add(&mut retained, 1.0, &self.fixed.retained);
+        Outcomes { ceded, retained }
     }
 
-    /// A number for each slack from one for each cell.
-    pub(crate) fn spread(&self, by_cell: &[f64]) -> Vec<f64> {
-        if self.is_convex {
-            return by_cell.iter().chain(by_cell.last()).copied().collect();
+    /// A weight for each slack, from what is at stake on each slope.
+    ///
+    /// A rise moves all the slopes after it. So it keeps a share of their stakes even in a cell with
+    /// none of its own, where it could otherwise be traded for the next rise at no cost.
+    pub(crate) fn slack_weights(&self, mut stakes: Vec<f64>) -> Vec<f64> {
+        if !self.is_convex {
+            return stakes.iter().flat_map(|&stake| [stake; 2]).collect();
         }
-        by_cell.iter().flat_map(|&value| [value; 2]).collect()
-    }
-
-    /// Each cell's width times the sum of `values` from that cell on.
-    pub(crate) fn by_slope(
-        &self,
-        values: impl DoubleEndedIterator<Item = f64> + ExactSizeIterator,
-    ) -> Vec<f64> {
-        let (mut sums, mut sum) = (self.widths.clone(), 0.0);
-        for (width, value) in sums.iter_mut().zip(values).rev() {
-            sum += value;
-            *width *= sum;
+        let share = SHARE_OF_LATER_STAKES / self.len() as f64;
+        let mut later = 0.0;
+        for stake in stakes.iter_mut().rev() {
+            later += *stake;
+            *stake = stake.max(share * later);
         }
-        sums
+        stakes.push(stakes[stakes.len() - 1]);
+        stakes
     }
 
-    /// Moves `length` along `step`. No slack falls by more than 99%, so none blocks the others.
+    /// A gradient in the slopes, from one in the outcomes: wᵢ times the sum from cell i on.
+    pub(crate) fn by_slope(&self, by_outcome: &[f64]) -> Vec<f64> {
+        let mut rates = self.widths.clone();
+        let mut sum = 0.0;
+        for (rate, entry) in rates.iter_mut().zip(by_outcome).rev() {
+            sum = if self.is_sorted { sum + entry } else { *entry };
+            *rate *= sum;
+        }
+        rates
+    }
+
+    /// Moves `length` along `step`. A slack that would vanish is held back alone, so that it does
+    /// not block the others.
     pub(crate) fn moved(&self, slacks: &[f64], step: &[f64], length: f64) -> Vec<f64> {
-        let mut moved: Vec<f64> =
-            slacks.iter().zip(step).map(|(s, d)| (s + length * d).max(0.01 * s)).collect();
+        let move_one =
+            |(slack, change): (&f64, &f64)| (slack + length * change).max(LEAST_KEPT * slack);
+        let mut moved: Vec<f64> = slacks.iter().zip(step).map(move_one).collect();
         if self.is_convex {
             let total: f64 = moved.iter().sum();
             moved.iter_mut().for_each(|slack| *slack /= total);
         } else {
-            for [a, b] in moved.as_chunks_mut().0 {
-                if a < b { *b = 1.0 - *a } else { *a = 1.0 - *b }
+            for [ceded, retained] in moved.as_chunks_mut().0 {
+                if ceded < retained { *retained = 1.0 - *ceded } else { *ceded = 1.0 - *retained }
             }
         }
         moved
     }
 
-    /// How far a linear function with this gradient in the ceded outcomes can fall in the class.
-    pub(crate) fn gap(&self, slacks: &[f64], gradient: &[f64]) -> f64 {
-        let mut rates = self.by_slope(gradient.iter().copied());
+    /// How far a linear function with this gradient in the ceded outcomes can fall within the class.
+    ///
+    /// In the monotone class each slope goes to 0 or 1 alone. Convex contracts are mixtures of stop
+    /// losses, with the slacks as weights, so all the weight goes to the best stop loss.
+    pub(crate) fn greatest_fall(&self, slacks: &[f64], gradient: &[f64]) -> f64 {
+        let mut rates = self.by_slope(gradient);
         if !self.is_convex {
-            let each = rates.iter().zip(slacks.as_chunks().0);
-            return each.map(|(rate, [slope, rest])| (rate * slope).max(-rate * rest)).sum();
+            let fall =
+                |(rate, [ceded, retained]): (&f64, &Shares)| (rate * ceded).max(-rate * retained);
+            return rates.iter().zip(slacks.as_chunks().0).map(fall).sum();
         }
         rates.push(0.0);
         for i in (1..rates.len()).rev() {
@@ -108,74 +223,5 @@ impl Chain {
         }
         let least = rates.iter().copied().fold(0.0, f64::min);
         rates.iter().zip(slacks).map(|(rate, slack)| (rate - least) * slack).sum()
-    }
-
-    /// Prepares to minimise ½ Σ `diagonal` δz² + ½ Σ `stiffness` δslack² plus linear terms.
-    pub(crate) fn factor(&self, diagonal: &[f64], stiffness: &[f64]) -> Factors {
-        let mut factors = vec![[0.0; 4]; self.widths.len()];
-        // The quadratic form in the outcome and the slope that the cells above leave behind.
-        let (mut zz, mut zu, mut determinant) = (0.0, 0.0, 0.0);
-        let mut uu = if self.is_convex { stiffness[factors.len()] } else { 0.0 };
-        for (i, (factor, &width)) in factors.iter_mut().zip(&self.widths).enumerate().rev() {
-            zz += diagonal[i];
-            if !self.is_convex {
-                let own = stiffness[2 * i] + stiffness[2 * i + 1];
-                let inverse = 1.0 / (own + zz * width * width);
-                *factor = [zz * width * inverse, own * inverse, 0.0, inverse];
-                zz *= factor[1];
-                continue;
-            }
-            determinant += diagonal[i] * uu;
-            (zu, uu) = (zu + zz * width, uu + width * (2.0 * zu + zz * width));
-            let inverse = 1.0 / (stiffness[i] + uu);
-            let kept = stiffness[i] * inverse;
-            *factor = [zu * inverse, kept, uu * inverse, inverse];
-            (zz, zu, uu, determinant) =
-                (zz * kept + determinant * inverse, zu * kept, uu * kept, determinant * kept);
-        }
-        Factors(factors)
-    }
-
-    /// The minimising steps in the outcomes and in the slacks, for linear terms on each.
-    pub(crate) fn solve(
-        &self,
-        factors: &Factors,
-        on_outcomes: &[f64],
-        on_slacks: Option<&[f64]>,
-    ) -> (Vec<f64>, Vec<f64>) {
-        let own = |i: usize| {
-            on_slacks.map_or(0.0, |l| if self.is_convex { l[i] } else { l[2 * i] - l[2 * i + 1] })
-        };
-        let mut pulls = vec![0.0; self.widths.len()];
-        let (mut on_z, mut on_u) = (0.0, if self.is_convex { -own(pulls.len()) } else { 0.0 });
-        for (i, (pull, &[by_z, kept, by_u, inverse])) in
-            pulls.iter_mut().zip(&factors.0).enumerate().rev()
-        {
-            on_z += on_outcomes[i];
-            let (total, own) = (on_u + on_z * self.widths[i], own(i));
-            *pull = -(total + own) * inverse;
-            if self.is_convex {
-                (on_z, on_u) = (on_z - by_z * (total + own), total * kept - by_u * own);
-            } else {
-                on_z = on_z * kept - by_z * own;
-            }
-        }
-        let mut slacks = Vec::with_capacity(2 * pulls.len());
-        let (mut z, mut u) = (0.0, 0.0);
-        for ((pull, &[by_z, kept, by_u, _]), width) in
-            pulls.iter_mut().zip(&factors.0).zip(&self.widths)
-        {
-            let push = *pull - by_z * z;
-            if self.is_convex {
-                slacks.push(push - by_u * u)
-            } else {
-                slacks.extend([push, -push])
-            }
-            u = if self.is_convex { push + kept * u } else { push };
-            z += width * u;
-            *pull = z;
-        }
-        slacks.extend(self.is_convex.then_some(-u));
-        (pulls, slacks)
     }
 }

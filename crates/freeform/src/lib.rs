@@ -1,99 +1,160 @@
 #![doc = include_str!("../README.md")]
 
+mod answer;
 mod black_box;
 mod candidate;
 mod cells;
 mod chain;
+mod conclude;
+mod corners;
 mod evident;
+mod feasibility;
+mod form;
 mod interior;
+mod levels;
 mod linear;
 mod local;
+mod margins;
 mod model;
+mod multipliers;
 mod program;
 mod refine;
-mod relaxed;
+mod repair;
 mod rivals;
+mod round;
 mod shape;
-mod side;
+mod sharing;
 mod slopes;
 mod start;
+mod statement;
+mod tolerance;
+mod truncation;
+mod unsorted;
 
 use std::sync::Arc;
 
-use cedent_contracts::simplest;
+use cedent_contracts::family;
 use cedent_core::{
-    CriterionStructure, Error, Optimiser, Problem, Result, Solution, Status, register,
+    ContractFamily, Discrete, Error, ErrorKind, Optimiser, PremiumPrinciple, Problem, Result,
+    Sharing, Solution, Status, Term, register,
 };
-use cedent_search::check_outcome;
 
-use candidate::Candidate;
-
-/// A gap below this share of the objective counts as closed.
-const TOLERANCE: f64 = 1e-6;
+use crate::answer::Answer;
+use crate::candidate::Candidate;
+use crate::linear::Linear;
+use crate::model::Model;
+use crate::refine::Refinement;
 
 /// The best shape of the ceded function, with a bound on how far from the optimum it can be.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Freeform;
-
-struct Answer {
-    best: Candidate,
-    /// A cost that no allowed contract is below, and the size that a gap is measured against.
-    bound: Option<(f64, f64)>,
-    tie: Option<String>,
-}
 
 impl Optimiser for Freeform {
     fn name(&self) -> &str {
         "freeform"
     }
 
+    fn honours(&self, term: Term) -> bool {
+        matches!(
+            term,
+            Term::Constraints
+                | Term::ReinsurerCriterion
+                | Term::ReinsurerClaims
+                | Term::Ambiguity
+                | Term::Spend
+                | Term::MinRetention
+        )
+    }
+
     fn covers(&self, problem: &Problem) -> Result<()> {
-        problem.check_static()?;
-        if problem.treaty().family().is_some() {
-            return Err(Error::not_covered("the treaty names a family"));
-        }
-        if matches!(problem.criterion().structure(), CriterionStructure::RuinProbability) {
-            return Err(Error::not_covered(
-                "the probability of ruin is not convex in the contract",
-            ));
-        }
-        model::Model::new(problem).map(drop)
+        self.model(problem).map(drop)
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
-        self.covers(problem)?;
+        let model = self.model(problem)?;
         problem.check_solvable()?;
-        let model = model::Model::new(problem)?;
-        let mut answer = match evident::optimum(problem, &model)? {
-            Some(best) => Answer { bound: Some((best.cost, 0.0)), best, tie: None },
-            None => {
-                let none = Candidate::near(problem, &slopes::Slopes::covering([]))?;
-                let found = match linear::Linear::of(problem, &model) {
-                    Some(linear) => linear.solve()?,
-                    None => refine::Refinement::new(problem, &model, None).run(none)?,
-                };
-                Answer { bound: found.bound.filter(|_| model.is_convex), ..found }
-            }
-        };
-        let is_closed = |answer: &Answer| {
-            answer.bound.is_some_and(|(bound, size)| answer.best.cost - bound <= TOLERANCE * size)
-        };
-        if !is_closed(&answer) {
+        if let Some(family) = problem.treaty().family() {
+            return self.solve_within(problem, &model, &**family);
+        }
+        let mut answer = descend(problem, &model)?;
+        if !answer.is_closed() && answer.best.cost > f64::NEG_INFINITY {
             rivals::challenge(problem, &model, &mut answer)?;
+            unsorted::challenge(problem, &model, &mut answer)?;
         }
-        check_outcome(problem, answer.best.cost)?;
-        let status = if is_closed(&answer) { Status::Optimal } else { Status::BestFound };
-        let evaluation = problem.evaluate(simplest(answer.best.contract, problem.claims())?)?;
-        let mut solution = Solution::new(self.name(), status, evaluation);
-        if let Some((bound, _)) = answer.bound.filter(|bound| bound.0.is_finite()) {
-            solution = solution.with_gap((answer.best.cost - bound).max(0.0));
+        if answer.best.cost >= 0.0
+            && let Some(far) = rivals::far_stop_loss(problem)?
+        {
+            answer.best = far;
         }
-        Ok(answer.tie.into_iter().fold(solution, Solution::with_tie))
+        evident::check_best(problem, answer.best.cost)?;
+        conclude::solution(self.name(), problem, &model, answer)
     }
 
     fn rank(&self) -> i32 {
         20
     }
+
+    fn share(
+        &self,
+        risk: &Discrete,
+        principles: &[Arc<dyn PremiumPrinciple>; 2],
+    ) -> Result<Sharing> {
+        sharing::cheapest(risk, principles)
+    }
+}
+
+impl Freeform {
+    fn model(&self, problem: &Problem) -> Result<Model> {
+        problem.check_static_with(|term| self.honours(term))?;
+        let model = Model::new(problem)?;
+        if problem.treaty().family().is_some() && !model.is_convex {
+            return Err(Error::not_covered(
+                "the treaty names a family, and the best of all shapes cannot be proved",
+            ));
+        }
+        Ok(model)
+    }
+
+    /// The best of all shapes is the best of a family if it is a member. Anything else is declined,
+    /// since what holds for all shapes says little about the family.
+    fn solve_within(
+        &self,
+        problem: &Problem,
+        model: &Model,
+        family: &dyn ContractFamily,
+    ) -> Result<Solution> {
+        let stranger = || {
+            let name = family.name();
+            Error::not_covered(format!("the best of all shapes is not shown to be a `{name}`"))
+        };
+        let answer = descend(problem, model).map_err(|error| match error.kind() {
+            ErrorKind::NoSolution | ErrorKind::NotReached => stranger(),
+            _ => error,
+        })?;
+        if !answer.is_closed()
+            || evident::check_best(problem, answer.best.cost).is_err()
+            || !family::holds(problem, family, &*answer.best.contract)?
+        {
+            return Err(stranger());
+        }
+        let solution = conclude::solution(self.name(), problem, model, answer)?;
+        if solution.status == Status::Optimal { Ok(solution) } else { Err(stranger()) }
+    }
+}
+
+/// The answer of the most exact method that applies. It has a bound only if that is proved.
+fn descend(problem: &Problem, model: &Model) -> Result<Answer> {
+    if let Some(answer) = evident::optimum(problem, model)? {
+        return Ok(answer);
+    }
+    let truncated = truncation::optimum(problem)?;
+    let mut answer = match (truncated, Linear::of(problem, model)?) {
+        (Some(answer), _) if answer.is_closed() => return Ok(answer),
+        (_, Some(linear)) => linear.solve()?,
+        (_, None) => Refinement::new(problem, model, Candidate::no_cover(problem)?).run()?,
+    };
+    answer.bound.take_if(|_| !model.is_convex || answer.not_convex.is_some());
+    Ok(answer)
 }
 
 register!(

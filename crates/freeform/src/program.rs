@@ -1,206 +1,243 @@
-//! The objective and the premium on one set of cells.
+//! A statement on one set of cells: its values and derivatives at a contract.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
-use cedent_core::{ClaimDistribution, Discrete, Error, Problem, Result, Utility};
+use cedent_core::Result;
 
-use crate::black_box::{Secants, differences};
-use crate::local::{Local, dot};
-use crate::model::{Goal, Model};
-use crate::relaxed::Relaxed;
-use crate::side::{Harm, Side, Weights};
+use crate::cells::Cells;
+use crate::chain::Outcomes;
+use crate::form::Input;
+use crate::local::{Local, add};
+use crate::statement::{PREMIUM, Part, PremiumUse, Source, Statement};
 
-/// What to minimise on one set of cells.
+/// The rounding of corners at which a minimisation starts.
+pub(crate) const COARSE_ROUNDING: f64 = 0.1;
+/// A rounding that changes no value by as much as the gap.
+pub(crate) const NO_ROUNDING: f64 = 1e-12;
+
+#[derive(Clone)]
 pub(crate) struct Program<'a> {
-    pub(crate) problem: &'a Problem,
-    pub(crate) losses: &'a Discrete,
-    premium: &'a Side,
-    goal: Goal,
-    /// The distorted probabilities of the premium and of the risk.
-    distorted: [Vec<f64>; 2],
-    secants: [Secants; 2],
-    pub(crate) mean: f64,
-    /// The width of a rounded corner, as a share of a small amount.
+    pub(crate) statement: Statement,
+    pub(crate) cells: &'a Cells,
+    /// For each part and cell, how far the part's own mean of a contract there can be from the
+    /// cell's outcome. It is empty for a part that obeys Jensen's inequality.
+    pub(crate) misfits: Vec<Rc<[f64]>>,
+    is_used: Vec<bool>,
+    /// The width of a rounded corner, as a share of `small_amount`.
     pub(crate) rounding: f64,
+    small_amount: f64,
+}
+
+/// A contract over the cells, and what is known at it.
+#[derive(Debug, Clone)]
+pub(crate) struct Point {
+    pub(crate) outcomes: Outcomes,
+    /// Each part, with derivatives in its own outcomes and in the premium that the insurer pays.
+    pub(crate) parts: Vec<Local>,
+    pub(crate) objective: f64,
+    /// What is left of each limit.
+    pub(crate) room: Vec<f64>,
+}
+
+impl Point {
+    pub(crate) fn is_inside(&self) -> bool {
+        self.objective.is_finite() && self.room.iter().all(|&room| room > 0.0 && room.is_finite())
+    }
+
+    pub(crate) fn values(&self) -> Vec<f64> {
+        self.parts.iter().map(|part| part.value).collect()
+    }
 }
 
 impl<'a> Program<'a> {
-    pub(crate) fn new(
-        problem: &'a Problem,
-        model: &'a Model,
-        goal: Goal,
-        losses: &'a Discrete,
-    ) -> Self {
-        let distorted = |side: &Side| match side {
-            Side::Distorted(factor, w) => {
-                losses.distorted_probabilities(&**w).iter().map(|q| factor * q).collect()
-            }
-            _ => Vec::new(),
-        };
-        let distorted = [
-            distorted(&model.premium),
-            if let Goal::Sum(risk) = &goal { distorted(risk) } else { Vec::new() },
-        ];
-        let mean = dot(losses.values(), losses.probabilities());
-        Self {
-            problem,
-            losses,
-            premium: &model.premium,
-            goal,
-            distorted,
-            secants: Default::default(),
-            mean,
-            rounding: 0.1,
+    pub(crate) fn new(statement: &Statement, cells: &'a Cells) -> Result<Self> {
+        let mut statement = statement.clone();
+        let mut misfits = Vec::new();
+        for part in &mut statement.parts {
+            misfits.push(match part.obeys_jensen {
+                true => Rc::default(),
+                false => cells.misfit(part.law, part.form.distortion().map(|w| &**w))?.into(),
+            });
+            part.form = part.form.on(&cells.view(part.law).law);
         }
+        let on_premium = statement.limits.iter().filter(|limit| limit.source == Source::Premium);
+        let small_amount = on_premium.map(|limit| limit.size).fold(cells.mean(), f64::min);
+        let is_used = statement.used_parts();
+        Ok(Self { statement, cells, misfits, is_used, rounding: COARSE_ROUNDING, small_amount })
     }
 
-    fn weights(&self, side: usize) -> Weights<'_> {
-        let small = self.mean.min(self.problem.treaty().budget().unwrap_or(f64::INFINITY));
-        Weights {
-            plain: self.losses.probabilities(),
-            distorted: &self.distorted[side],
-            rounding: self.rounding,
-            small,
-        }
+    /// The program of a statement that has this one's parts, and perhaps more after them. `like`
+    /// gives, for each further part, the one whose misfit it shares.
+    pub(crate) fn restated(&self, statement: Statement, like: &[Option<usize>]) -> Self {
+        let mut misfits = self.misfits.clone();
+        misfits.extend(
+            like.iter().map(|part| part.map_or_else(Rc::default, |i| self.misfits[i].clone())),
+        );
+        Self { is_used: statement.used_parts(), statement, misfits, ..*self }
     }
 
-    pub(crate) fn is_opaque(&self) -> bool {
-        matches!(self.premium, Side::Opaque) || matches!(self.goal, Goal::Opaque)
+    /// The indices and descriptions of the parts that something depends on.
+    pub(crate) fn parts(&self) -> impl DoubleEndedIterator<Item = (usize, &Part)> {
+        self.statement.parts.iter().enumerate().filter(|&(i, _)| self.is_used[i])
     }
 
-    /// Whether the values depend on `rounding`.
+    /// The indices of the parts that are levels, the innermost first.
+    pub(crate) fn levels(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.parts().filter(|(_, part)| part.is_level()).map(|(i, _)| i)
+    }
+
+    /// The indices of the limits that hold this level up.
+    pub(crate) fn supports(&self, level: usize) -> impl Iterator<Item = usize> {
+        let limits = self.statement.limits.iter().enumerate();
+        limits.filter(move |(_, limit)| limit.source == Source::Level(level)).map(|(j, _)| j)
+    }
+
     pub(crate) fn is_rounded(&self) -> bool {
-        let has_corner = |side: &Side| match side {
-            Side::ZeroUtility(..) => true,
-            side => matches!(side, Side::Moment(moment) if moment.harm == Harm::Upper),
-        };
-        has_corner(self.premium)
-            || matches!(self.goal, Goal::Utility(_))
-            || matches!(&self.goal, Goal::Risk(risk) if has_corner(risk))
+        self.parts().any(|(_, part)| part.form.is_rounded())
     }
 
-    /// Whether the premium affects anything.
-    fn has_price(&self) -> bool {
-        !matches!(self.goal, Goal::Risk(_)) || self.problem.treaty().budget().is_some()
+    /// Calls `work` with what the form of `part` is given at a contract with this premium.
+    pub(crate) fn with_input<T>(
+        &self,
+        part: &Part,
+        outcomes: &Outcomes,
+        premium: f64,
+        work: impl FnOnce(Input<'_>) -> T,
+    ) -> T {
+        let view = self.cells.view(part.law);
+        let own = outcomes.of(part.side);
+        let paid = -part.side.sign() * self.statement.fixed_premium.unwrap_or(premium);
+        work(Input {
+            outcomes: &view.gathered(own),
+            cells: &view.law,
+            premium: if part.premium_use == PremiumUse::Ignored { 0.0 } else { paid },
+            rounding: self.rounding,
+            small_amount: self.small_amount,
+            derivatives: false,
+        })
     }
 
-    pub(crate) fn premium(&mut self, ceded: &[f64], derivatives: bool) -> Result<Local> {
-        if !self.has_price() {
-            return Ok(Local::linear(0.0, vec![0.0; ceded.len()]));
-        }
-        if !matches!(self.premium, Side::Opaque) {
-            return self.premium.at(ceded, &self.weights(0), derivatives);
-        }
-        let law = self.losses.with_values(ceded.to_vec())?;
-        let value = self.problem.price(&law)?;
-        if !derivatives {
-            return Ok(Local { value, ..Local::default() });
-        }
-        let price = |outcomes| self.problem.price(&self.losses.with_values(outcomes)?);
-        let gradient = match self.problem.premium().gradient(&law) {
-            Some(own) => self.checked(own, self.problem.premium().name())?,
-            None => differences(price, ceded, value, law.mean()?.max(1e-9 * self.mean))?,
-        };
-        Ok(self.secants[0].local(value, ceded, gradient, self.losses.probabilities()))
-    }
-
-    fn checked(&self, gradient: Vec<f64>, name: &str) -> Result<Vec<f64>> {
-        if gradient.len() == self.losses.values().len()
-            && gradient.iter().all(|slope| slope.is_finite())
-        {
-            return Ok(gradient);
-        }
-        let message = format!("the gradient of `{name}` is not one finite number for each outcome");
-        Err(Error::new(cedent_core::ErrorKind::PlugIn, message))
-    }
-
-    fn wealth(&self) -> f64 {
-        self.problem.insurer().surplus() + self.problem.income()
-    }
-
-    /// The marginal utility that makes a [`Goal::Utility`] an amount of money.
-    pub(crate) fn utility_unit(&self, utility: &dyn Utility) -> f64 {
-        Some(utility.marginal(self.wealth() - self.mean))
-            .filter(|unit| unit.is_normal())
-            .unwrap_or(1.0)
-    }
-
-    /// The objective as a function of the retained outcomes, and its derivative in the premium.
-    pub(crate) fn objective(
-        &mut self,
-        retained: &[f64],
-        premium: &Local,
+    /// The point of a contract. `levels` has a value for each part, of which only those of the
+    /// levels are read.
+    pub(crate) fn at(
+        &self,
+        outcomes: Outcomes,
+        levels: &[f64],
         derivatives: bool,
-    ) -> Result<(Local, f64)> {
-        let (p, only) =
-            (self.losses.probabilities(), |value| (Local { value, ..Local::default() }, 0.0));
-        match &self.goal {
-            _ if !premium.value.is_finite() => Ok(only(f64::INFINITY)),
-            Goal::Risk(risk) => Ok((risk.at(retained, &self.weights(1), derivatives)?, 0.0)),
-            Goal::Sum(risk) => {
-                let local = risk.at(retained, &self.weights(1), derivatives)?;
-                Ok((Local { value: local.value + premium.value, ..local }, 1.0))
-            }
-            Goal::Utility(u) => {
-                let (unit, level) = (self.utility_unit(&**u), self.utility_level(&**u));
-                let wealths = retained.iter().map(|r| self.wealth() - premium.value - r).zip(p);
-                let u = Relaxed::new(&**u, self.wealth() - self.mean, self.mean, self.rounding);
-                let value =
-                    wealths.clone().map(|(w, p)| p * (level - u.utility(w))).sum::<f64>() / unit;
-                if !derivatives {
-                    return Ok(only(value));
-                }
-                let gradient: Vec<f64> =
-                    wealths.clone().map(|(w, p)| p * u.marginal(w) / unit).collect();
-                let curvatures = wealths.map(|(w, p)| p * u.concavity(w) / unit).collect();
-                let on_premium = gradient.iter().sum();
-                Ok((
-                    Local::linear(value, gradient).centred(curvatures, Some(&premium.gradient)),
-                    on_premium,
-                ))
-            }
-            Goal::Root { .. } | Goal::Opaque => self.opaque(retained, premium.value, derivatives),
+    ) -> Result<Point> {
+        let mut parts = vec![Local::default(); self.statement.parts.len()];
+        for (i, part) in self.parts() {
+            parts[i] = match parts[PREMIUM].value {
+                _ if part.is_level() => Local::constant(levels.get(i).copied().unwrap_or(0.0)),
+                f64::INFINITY => Local::constant(f64::INFINITY),
+                premium => self.part_at(part, &outcomes, premium, derivatives)?,
+            };
         }
+        let sum = |terms: &[(f64, usize)]| {
+            terms.iter().map(|&(factor, part)| factor * parts[part].value).sum::<f64>()
+        };
+        let greatest_payment = outcomes.ceded[outcomes.ceded.len() - 1];
+        let room = self.statement.limits.iter().map(|limit| match limit.source {
+            Source::GreatestPayment => limit.most - greatest_payment,
+            _ => limit.most - sum(&limit.terms),
+        });
+        Ok(Point {
+            room: room.collect(),
+            objective: sum(&self.statement.objective),
+            outcomes,
+            parts,
+        })
     }
 
-    /// The utility that a [`Goal::Utility`] is measured from.
-    pub(crate) fn utility_level(&self, utility: &dyn Utility) -> f64 {
-        Some(utility.utility(self.wealth() - self.mean))
-            .filter(|level| level.is_finite())
-            .unwrap_or(0.0)
-    }
-
-    fn opaque(
-        &mut self,
-        retained: &[f64],
+    fn part_at(
+        &self,
+        part: &Part,
+        outcomes: &Outcomes,
         premium: f64,
         derivatives: bool,
-    ) -> Result<(Local, f64)> {
-        let (problem, sign) = (self.problem, self.problem.criterion().direction().sign());
-        let position = |outcomes, premium| {
-            problem.position(Arc::new(self.losses.with_values(outcomes)?), premium)
-        };
-        let cost = |outcomes, premium| match problem.objective(&position(outcomes, premium)?) {
-            Err(error) if error.kind() == cedent_core::ErrorKind::NoSolution => Ok(f64::INFINITY),
-            objective => Ok(sign * objective?),
-        };
-        let value = cost(retained.to_vec(), premium)?;
-        if !derivatives {
-            return Ok((Local { value, ..Local::default() }, 0.0));
+    ) -> Result<Local> {
+        let mut local = self.with_input(part, outcomes, premium, |input| {
+            let mut local = part.form.at(&Input { derivatives, ..input })?;
+            if part.premium_use == PremiumUse::Added {
+                local.value += input.premium;
+                local.on_premium += 1.0;
+            }
+            Ok::<_, cedent_core::Error>(local)
+        })?;
+        let is_moved =
+            part.premium_use != PremiumUse::Ignored && self.statement.fixed_premium.is_none();
+        let paid_per_premium = if is_moved { -part.side.sign() } else { 0.0 };
+        local.on_premium *= paid_per_premium;
+        local.updates.iter_mut().for_each(|update| update.on_premium *= paid_per_premium);
+        Ok(match &self.cells.view(part.law).support {
+            Some(support) => local.scattered(support, self.cells.len()),
+            None => local,
+        })
+    }
+
+    /// The point with each level moved so that the tightest of its limits has the room
+    /// `wanted(limit, level's value without room)`. With `only_up`, no level is lowered.
+    pub(crate) fn with_levels_set(
+        &self,
+        mut point: Point,
+        wanted: impl Fn(usize, f64) -> f64,
+        only_up: bool,
+        derivatives: bool,
+    ) -> Result<Point> {
+        for level in self.levels() {
+            let mut levels = point.values();
+            let shortfall = |j: usize| wanted(j, levels[level] - point.room[j]) - point.room[j];
+            let rise = self.supports(level).map(shortfall).fold(f64::NEG_INFINITY, f64::max);
+            if rise.is_finite() && (rise > 0.0 || !only_up) {
+                levels[level] += rise;
+                point = self.at(point.outcomes, &levels, derivatives)?;
+            }
         }
-        let gradient = match problem.criterion().gradient(&position(retained.to_vec(), premium)?) {
-            Some(own) => self
-                .checked(own, problem.criterion().name())?
-                .iter()
-                .map(|slope| sign * slope)
-                .collect(),
-            None => differences(|outcomes| cost(outcomes, premium), retained, value, self.mean)?,
-        };
-        let on_premium =
-            differences(|paid| cost(retained.to_vec(), paid[0]), &[premium], value, self.mean)?[0];
-        Ok((
-            self.secants[1].local(value, retained, gradient, self.losses.probabilities()),
-            on_premium,
-        ))
+        Ok(point)
+    }
+
+    /// The weight of each part in `on_objective` × objective + Σ `multipliers` × limits. That of
+    /// the premium includes what it adds through the criteria.
+    pub(crate) fn weights(
+        &self,
+        point: &Point,
+        on_objective: f64,
+        multipliers: &[f64],
+    ) -> Vec<f64> {
+        let mut weights = vec![0.0; self.statement.parts.len()];
+        let limits = self.statement.limits.iter().map(|limit| &limit.terms).zip(multipliers);
+        for (terms, multiplier) in limits.chain([(&self.statement.objective, &on_objective)]) {
+            terms.iter().for_each(|&(factor, part)| weights[part] += multiplier * factor);
+        }
+        let through_criteria =
+            weights.iter().zip(&point.parts).map(|(w, part)| w * part.on_premium);
+        weights[PREMIUM] += through_criteria.sum::<f64>();
+        weights
+    }
+
+    /// The gradient of a weighted sum of the parts: in the ceded outcomes, then in the levels.
+    pub(crate) fn gradient(&self, point: &Point, weights: &[f64]) -> Vec<f64> {
+        let mut gradient = vec![0.0; self.cells.len()];
+        for (i, part) in self.parts().filter(|&(i, _)| weights[i] != 0.0) {
+            add(&mut gradient, weights[i] * part.side.sign(), &point.parts[i].gradient);
+        }
+        gradient.extend(self.levels().map(|level| weights[level]));
+        gradient
+    }
+
+    /// The sum of `by_limit` over the limits on the greatest payment.
+    pub(crate) fn on_greatest_payment(&self, by_limit: impl Fn(usize) -> f64) -> f64 {
+        let limits = self.statement.limits.iter().enumerate();
+        limits
+            .filter(|(_, limit)| limit.source == Source::GreatestPayment)
+            .map(|(j, _)| by_limit(j))
+            .sum()
+    }
+
+    /// The size that a gap is measured against.
+    pub(crate) fn size(&self, point: &Point) -> f64 {
+        let terms = self.statement.objective.iter();
+        terms.map(|&(factor, part)| (factor * point.parts[part].value).abs()).sum::<f64>()
+            + self.statement.least_size
     }
 }

@@ -2,330 +2,297 @@
 
 use std::sync::Arc;
 
-use cedent_core::{ClaimDistribution, Class, Discrete, Error, Insurer, Problem, Result, Treaty};
-use cedent_numerics::{find_root, newton_root};
+use cedent_core::{Insurer, Problem, Result};
 
-use crate::cells::Cells;
-use crate::chain::Chain;
-use crate::interior::{Minimum, Point, minimise};
-use crate::model::{Goal, Model};
-use crate::program::Program;
-use crate::rivals::standard;
-use crate::shape::Profile;
-use crate::side::Weights;
+use crate::answer::{Answer, Bound};
+use crate::candidate::Candidate;
+use crate::cells::{Cells, Detail};
+use crate::form::Form;
+use crate::interior::{Minimum, Start};
+use crate::model::Model;
+use crate::repair::Repair;
+use crate::round::Round;
+use crate::shape::Shaper;
 use crate::slopes::Slopes;
-use crate::{Answer, Candidate, TOLERANCE, start};
+use crate::statement::{Limit, Statement};
+use crate::{feasibility, multipliers, tolerance};
 
+const MOST_ROUNDS: usize = 10;
+/// In so many first rounds, cells whose error is too great are refined without trying a contract.
+const BLIND_ROUNDS: usize = 4;
 const MOST_CELLS: usize = 60_000;
-/// Differences cost a plug-in two evaluations a cell.
-const MOST_OPAQUE_CELLS: usize = 250;
-const ROUNDS: usize = 10;
-
-/// The optimum on one set of cells.
-struct Round {
-    point: Point,
-    /// The least cost there is on them, and the size that a gap is measured against.
-    bound: f64,
-    size: f64,
-    /// What a unit of the program's objective is in the cost.
-    exchange: f64,
-    /// Whether the solver came close to its own bound. If not, more cells only cost time.
-    is_solved: bool,
-}
+/// A plug-in is called about a thousand times on the last cells.
+const MOST_PLUG_IN_CELLS: usize = 15_000;
+/// With several laws every step costs several times as much.
+const MOST_SHARED_CELLS: usize = 25_000;
+/// Where no number of cells would close the gap, this many give a useful one.
+const FUTILE_CELLS: usize = 10_000;
+/// Cells are aimed at this share of the error allowed, since their estimate is rough.
+const SAFETY: f64 = 0.8;
+/// If the gap stays open, the next cells are aimed at this share of the present error, but not
+/// below this share of the gap allowed.
+const NEXT_AIM: f64 = 0.25;
+const LEAST_AIM: f64 = 0.005 * tolerance::GAP;
+/// Cells whose expected error is this many times the aim will not be the last.
+const CLEARLY_ABOVE: f64 = 8.0;
+/// The true error of the cells is taken to be at most this many times its estimate.
+const MOST_UNDERESTIMATE: f64 = 3.0;
+/// Cells that add less than this share to their number would change nothing.
+const LEAST_GROWTH: f64 = 0.02;
+/// A minimum that is further than this share from its own bound is not helped by finer cells.
+const UNSOLVED: f64 = 1e-3;
 
 pub(crate) struct Refinement<'a> {
     problem: &'a Problem,
     model: &'a Model,
-    /// A contract to start from, where the problem is not convex.
+    /// The model's statement, or its variant for a premium that has to be reached from below.
+    statement: Statement,
+    /// A contract to stay near, where the problem is not convex.
     seed: Option<Slopes>,
-    /// The last root of a [`Goal::Root`].
-    root: Option<f64>,
+    /// The minimum on the last cells.
+    last: Option<Slopes>,
+    /// The share of the size that the cells' error is aimed at.
+    aim: f64,
+    /// The last error as a share of the size, times the square of the number of cells.
+    error_of_one_cell: f64,
+    answer: Answer,
 }
 
 impl<'a> Refinement<'a> {
-    pub(crate) fn new(problem: &'a Problem, model: &'a Model, seed: Option<Slopes>) -> Self {
-        Self { problem, model, seed, root: None }
+    /// Starts with `best` as the contract to beat.
+    pub(crate) fn new(problem: &'a Problem, model: &'a Model, best: Candidate) -> Self {
+        let aim = tolerance::CELLS - if model.has_plug_in() { tolerance::CUTS } else { 0.0 };
+        Self {
+            problem,
+            model,
+            statement: model.statement.clone(),
+            seed: None,
+            last: None,
+            aim: aim.max(tolerance::COMPUTED_LAW * model.law_tolerance()),
+            error_of_one_cell: f64::INFINITY,
+            answer: Answer::new(best, None),
+        }
     }
 
-    /// The best contract met, starting with `best`.
-    pub(crate) fn run(mut self, mut best: Candidate) -> Result<Answer> {
-        let (problem, claims) = (self.problem, &**self.problem.claims());
-        let mut cells = Cells::coarse(claims, &self.model.kinks, !self.model.is_opaque())?;
-        let most = if self.model.is_opaque() { MOST_OPAQUE_CELLS } else { MOST_CELLS };
-        let (mut bound, mut aim) =
-            (None::<(f64, f64)>, (0.3 * TOLERANCE).max(0.3 * claims.tolerance()));
-        for left in (0..ROUNDS).rev() {
-            let chain =
-                Chain::new(cells.losses.values(), problem.treaty().class() == Class::Convex);
-            let Some(round) = self.round(&cells.losses, &chain)? else { break };
-            let least = round.bound - 0.3 * claims.tolerance() * round.size;
-            let (least, size) =
-                *bound.insert((bound.map_or(least, |before| before.0.max(least)), round.size));
-            let errors = cells.errors(&chain, &round.point);
-            let target = aim * size / round.exchange;
-            let finer = |target: f64| {
-                let finer = cells.refined(claims, &errors, target, most)?;
-                Ok::<_, Error>(
-                    (left > 0 && round.is_solved && 20 * finer.len() > 21 * cells.len())
-                        .then_some(finer),
-                )
-            };
-            if errors.iter().sum::<f64>() > target
-                && left + 4 > ROUNDS
-                && let Some(finer) = finer(0.8 * target)?
-            {
-                cells = finer;
-                continue;
-            }
-            let enough = |found: &Candidate| found.cost - least <= 0.7 * TOLERANCE * size;
-            if !enough(&best) {
-                let found = self.shaped(
-                    &Profile::new(
-                        cells.losses.values(),
-                        &chain,
-                        &round.point,
-                        self.model.most_ceded(round.point.premium.value),
-                    ),
-                    least,
-                    size,
-                )?;
-                best = if found.cost < best.cost { found } else { best };
-            }
-            aim = (0.25 * aim).min(0.25 * errors.iter().sum::<f64>() * round.exchange / size);
-            // Finer cells cannot close a gap that they do not cause.
-            let is_hopeless = best.cost.is_infinite()
-                || best.cost == 0.0
-                || aim < 0.005 * TOLERANCE
-                || best.cost - least
-                    > 3.0 * errors.iter().sum::<f64>() * round.exchange + TOLERANCE * size;
-            match enough(&best) || is_hopeless || !self.model.is_convex {
-                false if let Some(finer) = finer(aim * size / round.exchange)? => cells = finer,
-                _ => break,
-            }
-        }
-        Ok(Answer { best, bound, tie: None })
+    /// Looks for the local minimum near this shape.
+    pub(crate) fn near(self, seed: Slopes) -> Self {
+        Self { seed: Some(seed), ..self }
     }
 
-    /// The simplest contract that is about as good as the profile.
-    fn shaped(&self, profile: &Profile<'_>, bound: f64, size: f64) -> Result<Candidate> {
-        let problem = self.problem;
-        let is_large =
-            problem.claims().as_discrete().is_some_and(|losses| losses.values().len() > 20_000);
-        let within = |found: &Candidate, share: f64| found.cost - bound <= share * size;
-        let name = |slopes: &Slopes| match Candidate::near(problem, slopes)? {
-            rough if within(&rough, 2e-3) => {
-                Candidate::polished(problem, slopes, if is_large { 25 } else { 150 })
-            }
-            rough => Ok(rough),
-        };
-        let (mut named, mut shapes) = (
-            Vec::new(),
-            Vec::from_iter(
-                profile.named().into_iter().flat_map(|own| [own.closed_up(), own.tidy(0.02), own]),
-            ),
-        );
-        shapes.dedup();
-        for slopes in &shapes {
-            match name(slopes)? {
-                found if within(&found, 0.7 * TOLERANCE) => return Ok(found),
-                found => named.push(found),
+    pub(crate) fn run(mut self) -> Result<Answer> {
+        let detail = if self.model.has_plug_in() { Detail::Low } else { Detail::High };
+        let mut cells = self.coarse_cells(detail)?;
+        for number in 0..MOST_ROUNDS {
+            match self.round(&cells, number)? {
+                Some(finer) => cells = finer,
+                None => break,
             }
         }
-        // Among tied optima the interior-point method finds none with a name.
-        let guesses = standard(&self.on_coarse_cells()?)?;
-        for slopes in guesses.iter().filter_map(|guess| Slopes::of(&*guess.contract)) {
-            match name(&slopes)? {
-                found if within(&found, 0.7 * TOLERANCE) => return Ok(found),
-                found => named.push(found),
-            }
-        }
-        let mut best = Candidate::near(problem, &Slopes::covering([]))?;
-        for pieces in [4, 12, 32, 80, 200, 500] {
-            let before = best.cost;
-            for (i, slopes) in profile.chords(pieces).iter().enumerate() {
-                let found = Candidate::near(problem, slopes)?;
-                let is_usable = found.cost.is_finite() && found.cost != 0.0;
-                best = if found.cost < best.cost { found } else { best };
-                if is_usable && i == 0 {
-                    break;
-                }
-            }
-            if within(&best, 0.7 * TOLERANCE)
-                || pieces > 32 && before - best.cost < 0.05 * TOLERANCE * size
-            {
-                break;
-            }
-        }
-        Ok(named
-            .into_iter()
-            .find(|found| found.cost <= best.cost + 0.1 * TOLERANCE * size)
-            .unwrap_or(best))
+        Ok(self.answer)
     }
 
-    /// The problem with its claims on a few cells, where a search costs little.
-    fn on_coarse_cells(&self) -> Result<Problem> {
-        let (problem, treaty) = (self.problem, self.problem.treaty());
-        let losses = Cells::coarse(&**problem.claims(), &self.model.kinks, false)?.losses;
-        let treaty = Treaty::new()
-            .with_class(treaty.class())
-            .with_budget(treaty.budget().unwrap_or(f64::INFINITY))?
-            .with_max_ceded(treaty.max_ceded().unwrap_or(f64::INFINITY))?;
-        let builder = Problem::builder(
-            Arc::new(losses),
-            problem.premium().clone(),
-            problem.criterion().clone(),
-        )
-        .insurer(
-            Insurer::new()
-                .with_income(problem.income())?
-                .with_surplus(problem.insurer().surplus())?,
-        )
-        .treaty(treaty);
-        problem
-            .frequency()
-            .map_or(builder.clone(), |counts| builder.frequency(counts.clone()))
-            .build()
+    fn coarse_cells(&self, detail: Detail) -> Result<Cells> {
+        let min_retention = self.problem.treaty().min_retention().unwrap_or(0.0);
+        Cells::coarse(&self.model.laws, &self.model.kinks()?, min_retention, detail)
     }
 
-    /// The minimum of one program, unless nothing is strictly inside its constraints.
-    fn minimum(
-        &mut self,
-        program: &mut Program<'_>,
-        chain: &Chain,
-        tolerance: impl Fn(f64) -> f64,
-    ) -> Result<Option<Minimum>> {
-        let looseness = if self.seed.is_some() && !self.model.is_convex { 1e-2 } else { 1.0 };
-        let mut slacks = if looseness < 1.0 { None } else { start::from_scratch(program, chain)? };
-        if slacks.is_none() {
-            if self.seed.is_none() {
-                let best =
-                    standard(self.problem)?.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost));
-                self.seed = best
-                    .filter(|best| best.cost.is_finite())
-                    .and_then(|best| Slopes::of(&*best.contract));
-            }
-            program.rounding = 1e-4;
-            slacks = self
-                .seed
-                .as_ref()
-                .map(|seed| start::near(program, chain, seed))
-                .transpose()?
-                .flatten();
-        }
-        slacks.map(|slacks| minimise(program, chain, slacks, looseness, tolerance)).transpose()
-    }
-
-    fn round(&mut self, losses: &Discrete, chain: &Chain) -> Result<Option<Round>> {
-        if let Goal::Root { is_exponential } = self.model.goal {
-            return self.root_round(losses, chain, is_exponential);
-        }
-        let (problem, model) = (self.problem, self.model);
-        let mut program = Program::new(problem, model, model.goal.clone(), losses);
-        let floor = if let Goal::Utility(_) = model.goal { program.mean } else { 0.0 };
-        // Coarse cells only show where to refine.
-        let precision = if losses.values().len() < 100 && problem.claims().as_discrete().is_none() {
-            1e-7
-        } else {
-            2e-8
-        };
-        let Some(Minimum { point, bound }) =
-            self.minimum(&mut program, chain, |value| precision * (value.abs() + floor))?
-        else {
+    /// Improves the answer on these cells, and gives finer ones if they would help.
+    fn round(&mut self, cells: &Cells, number: usize) -> Result<Option<Cells>> {
+        // The error falls with the square of the number of cells.
+        let expected = self.error_of_one_cell / (cells.len() as f64).powi(2);
+        let is_rough =
+            number < BLIND_ROUNDS && expected > CLEARLY_ABOVE * self.aim && !cells.is_exact();
+        let roughness = if is_rough { expected } else { 0.0 };
+        let Some((round, minimum)) = self.minimum(cells, roughness)? else { return Ok(None) };
+        self.last = Some(round.shape(&minimum));
+        let bound = self.raise_bound(&minimum)?;
+        let has_family = self.problem.treaty().family().is_some();
+        if has_family && !self.shaper(&round, &minimum).may_be_in_family(self.has_ties())? {
             return Ok(None);
-        };
-        let (wealth, size) =
-            (problem.insurer().surplus() + problem.income(), point.risk.value.abs() + floor);
-        let is_solved = point.risk.value - bound <= 1e-3 * size;
-        let (bound, exchange) = match &model.goal {
-            Goal::Sum(_) if problem.criterion().direction().sign() < 0.0 => (bound - wealth, 1.0),
-            Goal::Utility(u) => {
-                let most = program.utility_level(&**u) - bound * program.utility_unit(&**u);
-                let miss = |w: f64| Ok::<_, Error>(u.utility(w) - most);
-                let (worst, best) = (
-                    (wealth - point.premium.value - point.retained[chain.widths.len() - 1])
-                        .max(u.least_wealth()),
-                    wealth.min(u.saturation()),
-                );
-                let equivalent = if miss(best)? <= 0.0 {
-                    best
-                } else if miss(worst)? >= 0.0 {
-                    worst
-                } else {
-                    find_root(miss, worst, best)?
-                };
-                (
-                    -equivalent,
-                    (program.utility_unit(&**u) / u.marginal(equivalent)).clamp(1e-6, 1e6),
-                )
-            }
-            _ => (bound, 1.0),
-        };
-        Ok(Some(Round {
-            point,
-            bound,
-            size: if floor > 0.0 { (wealth + bound).abs().max(floor) } else { size },
-            exchange,
-            is_solved,
-        }))
+        }
+        let errors = round.errors(&minimum);
+        let error = errors.iter().sum::<f64>() / self.size_in_value(&minimum, bound)?;
+        self.error_of_one_cell = error * (cells.len() as f64).powi(2);
+        let may_refine = number + 1 < MOST_ROUNDS && minimum.gap <= UNSOLVED * minimum.size;
+        if may_refine
+            && number < BLIND_ROUNDS
+            && error > self.aim
+            && let Some(finer) = self.finer(cells, &errors, SAFETY * self.aim / error, is_rough)?
+        {
+            return Ok(Some(finer));
+        }
+        self.improve_contract(&round, &minimum, bound)?;
+        self.aim = NEXT_AIM * self.aim.min(error);
+        let cost = self.answer.best.cost;
+        // Finer cells cannot close a gap that they do not cause.
+        let is_hopeless = self.aim < LEAST_AIM
+            || !bound.is_met(cost, MOST_UNDERESTIMATE * error + 2.0 * tolerance::GAP);
+        let is_convex = self.model.is_convex && self.answer.not_convex.is_none();
+        match bound.is_met(cost, tolerance::ACCEPTED) {
+            true => Ok(None),
+            false if is_rough => self.finer(cells, &errors, NEXT_AIM, true),
+            false if is_hopeless || !is_convex || !may_refine => Ok(None),
+            false => self.finer(cells, &errors, self.aim / error, false),
+        }
     }
 
-    /// Newton's method on t. By the envelope theorem, the contract's change adds nothing to the slope.
-    fn root_round(
+    /// Cells with `share` of these errors. Unless `is_needed`, there are none if too few are added.
+    fn finer(
+        &self,
+        cells: &Cells,
+        errors: &[f64],
+        share: f64,
+        is_needed: bool,
+    ) -> Result<Option<Cells>> {
+        let most = match self.model.laws.len() {
+            _ if self.model.has_plug_in() => MOST_PLUG_IN_CELLS,
+            1 => MOST_CELLS,
+            _ => MOST_SHARED_CELLS,
+        };
+        // More cells only cost time if even the most would leave the gap open.
+        let closed_cells = errors.iter().zip(cells.ends()).filter(|(_, end)| end.is_finite());
+        let closed_share =
+            closed_cells.map(|(error, _)| error).sum::<f64>() / errors.iter().sum::<f64>();
+        let least_error = closed_share * self.error_of_one_cell / (most as f64).powi(2);
+        let is_futile =
+            cells.len() > FUTILE_CELLS / 2 && least_error > MOST_UNDERESTIMATE * tolerance::GAP;
+        let most = if is_futile { FUTILE_CELLS } else { most };
+        let finer = cells.refined(errors, share * errors.iter().sum::<f64>(), most)?;
+        let has_grown_enough = finer.len() as f64 > (1.0 + LEAST_GROWTH) * cells.len() as f64;
+        Ok((has_grown_enough || is_needed).then_some(finer))
+    }
+
+    fn minimum<'c>(
         &mut self,
-        losses: &Discrete,
-        chain: &Chain,
-        is_exponential: bool,
-    ) -> Result<Option<Round>> {
-        let (problem, model, income) = (self.problem, self.model, self.problem.income());
-        let gross = problem.total(Arc::new(losses.clone()))?;
-        let profit = income - gross.mean()?;
-        let guess = self.root.unwrap_or(profit / gross.variance()?);
-        let mut last = None;
-        let step = |t: f64| {
-            if t * losses.mean()? > 1e7 * (1.0 + guess * losses.mean()?) || !t.is_finite() {
-                return Err(Error::no_solution(
-                    "there is a riskless profit: some contract rules out a loss",
-                ));
+        cells: &'c Cells,
+        roughness: f64,
+    ) -> Result<Option<(Round<'c>, Minimum)>> {
+        let mut round = Round::new(self.problem, &self.statement, cells)?;
+        let Some(start) = self.start(&mut round)? else { return Ok(None) };
+        let guess = self.last.as_ref().or(self.seed.as_ref());
+        let mut found = round.minimise(start, guess, roughness)?;
+        // A relaxed utility can make a profit look riskless that is not.
+        if found.as_ref().is_some_and(|found| found.point.objective <= self.statement.floor)
+            && let Some(start) = round.start_with_sharp_corners()?
+        {
+            found = round.minimise(start, guess, roughness)?;
+        }
+        self.answer.not_convex = self.answer.not_convex.take().or(round.not_convex.take());
+        let Some(minimum) = found else { return Ok(None) };
+        // If less than `spend` is best, then by convexity the best that spends at least so much
+        // spends just so much.
+        if self.statement.fixed_premium.is_some()
+            && self.statement.has_linear_premium
+            && self.statement.limits[0].most > 0.0
+            && multipliers::leaves_premium_unspent(&self.statement, &minimum)
+        {
+            let at_most =
+                std::mem::replace(&mut self.statement, self.model.statement.with_least_premium());
+            if let Some(reversed) = self.minimum(cells, roughness)? {
+                return Ok(Some(reversed));
             }
-            let mut program = Program::new(problem, model, Goal::Sum(model.risk_at(t)), losses);
-            let precision =
-                |value: f64| (1e-8 * profit).max(1e-3 * (value - income).abs()).max(1e-14 * income);
-            let Some(minimum) = self.minimum(&mut program, chain, precision)? else {
-                return Ok((income, f64::NAN));
-            };
-            let weights = Weights {
-                plain: losses.probabilities(),
-                distorted: &[],
-                rounding: 0.0,
-                small: 0.0,
-            };
-            let risk = |t: f64| {
-                model
-                    .risk_at(t)
-                    .at(&minimum.point.retained, &weights, false)
-                    .map(|local| local.value)
-            };
-            let (value, slope) =
-                (minimum.point.risk.value, (risk(t)? - risk(t * (1.0 - 1e-6))?) / (1e-6 * t));
-            last = Some((t, slope, minimum));
-            Ok((value - income, slope))
-        };
-        self.root = Some(newton_root(step, guess, (0.0, f64::INFINITY), 2e-5)?);
-        let Some((t, slope, Minimum { point, bound })) = last else { return Ok(None) };
-        // The last term allows for the curvature that this extrapolation leaves out.
-        let change = (income - bound) / slope;
-        let most = t + change + 10.0 * change * change / t;
-        let (bound, size) = if is_exponential {
-            (-most, t)
+            self.statement = at_most;
+        }
+        Ok(Some((round, minimum)))
+    }
+
+    fn start(&self, round: &mut Round<'_>) -> Result<Option<Start>> {
+        if let Some(seed) = &self.seed {
+            return round.start_near(seed, true);
+        }
+        // Rounded corners have to start coarse, and a plug-in's anchor has to be smooth.
+        let is_smooth = !self.model.has_plug_in() && !round.program.is_rounded();
+        if let Some(last) = self.last.as_ref().filter(|_| is_smooth)
+            && let Some(start) = round
+                .start_again(last, self.error_of_one_cell / (last.steps.len() as f64).powi(2))?
+        {
+            return Ok(Some(start));
+        }
+        if let Some(start) = round.start_from_scratch()? {
+            return Ok(Some(start));
+        }
+        let seed = if self.statement.limits.iter().all(Limit::is_easily_met) {
+            // The domain of a utility or of a long-run criterion is narrow.
+            let best = Candidate::standard(self.problem)?.into_iter().reduce(Candidate::or_better);
+            best.filter(|best| best.cost.is_finite()).and_then(|best| Slopes::of(&*best.contract))
         } else {
-            (1.0 / most - problem.insurer().surplus(), 1.0 / t)
+            feasibility::seed(self.problem, self.model, &self.statement, round.program.cells)?
         };
-        Ok(Some(Round {
-            point,
-            bound,
-            size,
-            exchange: size / (t * slope),
-            is_solved: change <= 1e-3 * t,
-        }))
+        seed.map_or(Ok(None), |seed| round.start_near(&seed, false))
+    }
+
+    /// Takes in a minimum's bound, and gives the best so far.
+    fn raise_bound(&mut self, minimum: &Minimum) -> Result<Bound> {
+        let scale = &self.model.scale;
+        let size = scale.size(minimum.point.objective, minimum.size, self.statement.least_size)?;
+        // A minimum that rules out any loss on the cells has an infinite adjustment coefficient.
+        let size = if size.is_finite() { size } else { 0.0 };
+        let allowance = tolerance::COMPUTED_LAW * self.model.law_tolerance() * size;
+        let before = self.answer.bound.map_or(f64::NEG_INFINITY, |bound| bound.cost);
+        let bound = Bound { cost: before.max(scale.cost(minimum.bound)? - allowance), size };
+        self.answer.bound = Some(bound);
+        // Without a proof, the minimum on the cells still says when a shape is good enough.
+        let local = Bound { cost: scale.cost(minimum.point.objective - minimum.gap)?, size };
+        let is_proved = bound.cost > f64::NEG_INFINITY && self.answer.not_convex.is_none();
+        Ok(if is_proved { bound } else { local })
+    }
+
+    /// The bound's size, in the units of the objective on the cells.
+    fn size_in_value(&self, minimum: &Minimum, bound: Bound) -> Result<f64> {
+        let size = bound.size / self.model.scale.exchange_rate(minimum.point.objective)?;
+        Ok(if size.is_normal() { size } else { minimum.size.max(f64::MIN_POSITIVE) })
+    }
+
+    fn improve_contract(
+        &mut self,
+        round: &Round<'_>,
+        minimum: &Minimum,
+        bound: Bound,
+    ) -> Result<()> {
+        self.answer.multipliers = multipliers::reported(self.model, &round.program, minimum)?;
+        if bound.is_met(self.answer.best.cost, tolerance::ACCEPTED) {
+            return Ok(());
+        }
+        let bindings = multipliers::bindings(self.problem, self.model, minimum, bound.size)?;
+        let repair = Repair::keeping(self.problem, bindings);
+        let shaper = self.shaper(round, minimum);
+        if let Some(found) = shaper.simplest(&repair, bound, || self.tied_shapes())? {
+            self.answer.best = self.answer.best.clone().or_better(found);
+        }
+        Ok(())
+    }
+
+    fn shaper<'s>(&self, round: &'s Round<'_>, minimum: &'s Minimum) -> Shaper<'s>
+    where
+        'a: 's,
+    {
+        Shaper::new(self.problem, self.model, &round.program, &round.chain, minimum)
+    }
+
+    /// Where the problem is linear in pieces, a whole face of contracts can be optimal.
+    fn has_ties(&self) -> bool {
+        self.model.forms().all(Form::is_polyhedral) && self.problem.terms().is_empty()
+    }
+
+    /// A search of the standard families on a few cells finds a tied optimum with a name, if there
+    /// is one.
+    fn tied_shapes(&self) -> Result<Vec<Slopes>> {
+        let problem = self.problem;
+        if !self.has_ties() {
+            return Ok(Vec::new());
+        }
+        let claims = Arc::new(self.coarse_cells(Detail::Low)?.mixture().clone());
+        let insurer = Insurer::new()
+            .with_income(problem.income())?
+            .with_surplus(problem.insurer().surplus())?;
+        let mut coarse =
+            Problem::builder(claims, problem.premium().clone(), problem.criterion().clone())
+                .insurer(insurer)
+                .treaty(problem.treaty().clone());
+        if let Some(counts) = problem.frequency() {
+            coarse = coarse.frequency(counts.clone());
+        }
+        let found = Candidate::standard(&coarse.build()?)?;
+        Ok(found.iter().filter_map(|guess| Slopes::of(&*guess.contract)).collect())
     }
 }

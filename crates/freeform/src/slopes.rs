@@ -5,46 +5,118 @@ use std::sync::Arc;
 use cedent_contracts::from_segments;
 use cedent_core::{Contract, Result, Segment};
 
-/// `(loss, slope)` pairs that ascend from a loss of 0.
+use crate::chain::Shares;
+
+/// Cover is taken to start where its slope first reaches this share of the steepest.
+const COVER_STARTS: f64 = 0.3;
+
+/// From the loss `start` on, `slope` of each further unit is ceded.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Step {
+    pub(crate) start: f64,
+    pub(crate) slope: f64,
+}
+
+impl Step {
+    /// The slope whose odds are `factor` times this one's.
+    pub(crate) fn steepened(self, factor: f64) -> f64 {
+        factor * self.slope / (factor * self.slope + (1.0 - self.slope))
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Piece {
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+    pub(crate) slope: f64,
+}
+
+/// Steps that ascend from a loss of 0.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Slopes(pub(crate) Vec<(f64, f64)>);
+pub(crate) struct Slopes {
+    pub(crate) steps: Vec<Step>,
+}
 
 impl Slopes {
+    /// From `(loss, slope)` pairs, of which the first is at 0.
+    pub(crate) fn new(steps: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self { steps: steps.into_iter().map(|(start, slope)| Step { start, slope }).collect() }
+    }
+
+    pub(crate) fn no_cover() -> Self {
+        Self::new([(0.0, 0.0)])
+    }
+
     /// The slope is 1 on these ascending ranges of losses, and 0 elsewhere.
     pub(crate) fn covering(ranges: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let steps = ranges.into_iter().flat_map(|(from, to)| [(from, 1.0), (to, 0.0)]);
-        Self([(0.0, 0.0)].into_iter().chain(steps).collect()).tidy(0.0)
+        Self::new([(0.0, 0.0)].into_iter().chain(steps)).tidy(0.0)
+    }
+
+    pub(crate) fn stop_loss(retention: f64) -> Self {
+        Self::covering([(retention, f64::INFINITY)])
     }
 
     /// The slopes of a contract that is straight in pieces and has no jump.
     pub(crate) fn of(contract: &dyn Contract) -> Option<Self> {
-        Some(Self(
-            contract.segments()?.iter().map(|piece| (piece.start(), piece.slope())).collect(),
-        ))
+        Some(Self::new(contract.segments()?.iter().map(|piece| (piece.start(), piece.slope()))))
     }
 
-    /// Each piece's start, end and slope.
-    pub(crate) fn pieces(&self) -> impl Iterator<Item = (f64, f64, f64)> + '_ {
-        let ends = self.0.iter().skip(1).map(|step| step.0).chain([f64::INFINITY]);
-        self.0.iter().zip(ends).map(|(&(start, slope), end)| (start, end, slope))
+    /// The contract with these shares between ascending `losses`.
+    pub(crate) fn through(losses: &[f64], shares: &[Shares]) -> Self {
+        let starts = [0.0].into_iter().chain(losses.iter().copied());
+        Self::new(starts.zip(shares.iter().map(|share| share[0])))
     }
 
-    pub(crate) fn slope_at(&self, loss: f64) -> f64 {
-        self.0[self.0.partition_point(|step| step.0 <= loss).saturating_sub(1)].1
+    /// The mean shares between ascending `losses`, on the part above `min_retention`.
+    pub(crate) fn shares_on(&self, losses: &[f64], min_retention: f64) -> Vec<Shares> {
+        let mut pieces = self.pieces().peekable();
+        let mut start = min_retention;
+        let mut mean_shares = |loss: &f64| {
+            let mut sums = [0.0; 2];
+            let end = loss.max(start);
+            while let Some(&Piece { start: from, end: to, slope }) = pieces.peek() {
+                let width = (to.min(end) - from.max(start)).max(0.0);
+                sums[0] += slope * width;
+                sums[1] += (1.0 - slope) * width;
+                if to > end {
+                    break;
+                }
+                pieces.next();
+            }
+            start = end;
+            let total = sums[0] + sums[1];
+            if total > 0.0 { sums.map(|sum| sum / total) } else { [0.0, 1.0] }
+        };
+        losses.iter().map(&mut mean_shares).collect()
+    }
+
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = Piece> + '_ {
+        let ends = self.steps.iter().skip(1).map(|step| step.start).chain([f64::INFINITY]);
+        self.steps.iter().zip(ends).map(|(&Step { start, slope }, end)| Piece { start, end, slope })
+    }
+
+    /// How many numbers it takes to write down: the knots, and the slopes between 0 and 1.
+    pub(crate) fn complexity(&self) -> usize {
+        self.steps.len() - 1 + self.steps.iter().filter(|step| step.slope.fract() > 0.0).count()
+    }
+
+    fn slope_at(&self, loss: f64) -> f64 {
+        self.steps[self.steps.partition_point(|step| step.start <= loss).saturating_sub(1)].slope
     }
 
     pub(crate) fn ceded(&self, loss: f64) -> f64 {
-        let rising = self.pieces().filter(|piece| piece.2 > 0.0 && piece.0 < loss);
-        rising.fold(0.0, |sum, (start, end, slope)| sum + slope * (end.min(loss) - start))
+        let rising = self.pieces().filter(|piece| piece.slope > 0.0 && piece.start < loss);
+        rising.fold(0.0, |sum, piece| sum + piece.slope * (piece.end.min(loss) - piece.start))
     }
 
     /// Without joints that change nothing, and without pieces narrower than `sliver` of their end.
     pub(crate) fn tidy(&self, sliver: f64) -> Self {
-        let wide = self.pieces().filter(|&(start, end, _)| start < end * (1.0 - sliver));
-        let mut steps: Vec<_> = wide.map(|(start, _, slope)| (start, slope)).collect();
-        steps.dedup_by(|next, kept| next.1 == kept.1);
-        steps[0].0 = 0.0;
-        Self(steps)
+        let wide = self.pieces().filter(|piece| piece.start < piece.end * (1.0 - sliver));
+        let mut tidy = Self::new(wide.map(|piece| (piece.start, piece.slope)));
+        tidy.steps.dedup_by(|next, kept| next.slope == kept.slope);
+        tidy.steps[0].start = 0.0;
+        tidy
     }
 
     /// The slopes that `join` makes of a loss and the two slopes there. `cut` is a further joint.
@@ -54,19 +126,17 @@ impl Slopes {
         cut: f64,
         join: impl Fn(f64, f64, f64) -> f64,
     ) -> Self {
-        let mut losses: Vec<f64> =
-            self.0.iter().chain(&other.0).map(|step| step.0).chain([cut]).collect();
+        let starts = self.steps.iter().chain(&other.steps).map(|step| step.start);
+        let mut losses: Vec<f64> = starts.chain([cut]).collect();
         losses.sort_by(f64::total_cmp);
-        Self(
-            losses.into_iter().map(|x| (x, join(x, self.slope_at(x), other.slope_at(x)))).collect(),
-        )
-        .tidy(0.0)
+        let step = |loss: f64| (loss, join(loss, self.slope_at(loss), other.slope_at(loss)));
+        Self::new(losses.into_iter().map(step)).tidy(0.0)
     }
 
-    /// The least loss on which `amount` is ceded.
-    fn reaching(&self, amount: f64) -> f64 {
+    /// The loss at which the ceded amount passes `amount`.
+    pub(crate) fn reaching(&self, amount: f64) -> f64 {
         let mut left = amount;
-        for (start, end, slope) in self.pieces().filter(|piece| piece.2 > 0.0) {
+        for Piece { start, end, slope } in self.pieces().filter(|piece| piece.slope > 0.0) {
             if left <= slope * (end - start) {
                 return start + left / slope;
             }
@@ -75,26 +145,44 @@ impl Slopes {
         f64::INFINITY
     }
 
+    /// What this cedes of the losses between `from` and `to`.
+    pub(crate) fn on_losses(&self, from: f64, to: f64) -> Self {
+        self.combined(&Self::covering([(from, to)]), 0.0, |_, slope, inside| slope * inside)
+    }
+
     /// What this cedes between the amounts `from` and `to`.
     pub(crate) fn between(&self, from: f64, to: f64) -> Self {
-        let window = Self::covering([(self.reaching(from), self.reaching(to))]);
-        self.combined(&window, 0.0, |_, slope, inside| slope * inside)
+        self.on_losses(self.reaching(from), self.reaching(to))
+    }
+
+    /// The same shape, applied to the loss above `retention`.
+    pub(crate) fn above(&self, retention: f64) -> Self {
+        let moved = self.steps.iter().map(|step| (retention + step.start, step.slope));
+        Self::new([(0.0, 0.0)].into_iter().chain(moved)).tidy(0.0)
+    }
+
+    pub(crate) fn scaled(&self, share: f64) -> Self {
+        Self::new(self.steps.iter().map(|step| (step.start, share * step.slope)))
+    }
+
+    /// With the odds of each slope times `factor`. Slopes of 0 and 1 stay, and so does their order.
+    pub(crate) fn steepened(&self, factor: f64) -> Self {
+        Self::new(self.steps.iter().map(|step| (step.start, step.steepened(factor))))
     }
 
     /// Several whole layers as one of the same total width. Any other shape stays as it is.
     pub(crate) fn closed_up(&self) -> Self {
-        let is_layered = self.0.len() > 3 && self.0.iter().all(|step| step.1.fract() == 0.0);
-        let start = self.reaching(0.0);
-        if is_layered {
-            Self::covering([(start, start + self.ceded(f64::INFINITY))])
-        } else {
-            self.clone()
+        let is_layered = self.steps.iter().all(|step| step.slope.fract() == 0.0);
+        if !is_layered || self.steps.len() <= 3 {
+            return self.clone();
         }
+        let start = self.reaching(0.0);
+        Self::covering([(start, start + self.ceded(f64::INFINITY))])
     }
 
     /// What this retains.
     pub(crate) fn opposite(&self) -> Self {
-        Self(self.0.iter().map(|&(loss, slope)| (loss, 1.0 - slope)).collect())
+        Self::new(self.steps.iter().map(|step| (step.start, 1.0 - step.slope)))
     }
 
     /// With the cover starting earlier, so that it pays `more`, or later if that is negative.
@@ -102,19 +190,18 @@ impl Slopes {
         if more <= 0.0 {
             return if more < 0.0 { self.between(-more, f64::INFINITY) } else { self.clone() };
         }
-        let steepest = self.0.iter().map(|step| step.1).fold(0.0, f64::max);
-        let Some(&(start, slope)) = self.0.iter().find(|step| step.1 > 0.3 * steepest) else {
-            return self.clone();
-        };
+        let steepest = self.steps.iter().map(|step| step.slope).fold(0.0, f64::max);
+        let first = self.steps.iter().find(|step| step.slope > COVER_STARTS * steepest);
+        let Some(&Step { start, slope }) = first else { return self.clone() };
         let window = Self::covering([((start - more / slope).max(0.0), start)]);
         self.combined(&window, 0.0, |_, own, inside| if inside > 0.0 { slope } else { own })
     }
 
     pub(crate) fn contract(&self) -> Result<Arc<dyn Contract>> {
         let mut ceded = 0.0;
-        let segment = |(start, end, slope): (f64, f64, f64)| {
-            let segment = Segment::new(start, f64::min(ceded, start), slope);
-            ceded = segment.at(end);
+        let segment = |piece: Piece| {
+            let segment = Segment::new(piece.start, f64::min(ceded, piece.start), piece.slope);
+            ceded = segment.at(piece.end);
             segment
         };
         from_segments(self.pieces().map(segment).collect())

@@ -2,86 +2,117 @@
 
 use cedent_core::Result;
 
-use crate::chain::Chain;
-use crate::interior::Point;
-use crate::program::Program;
-use crate::slopes::Slopes;
+use crate::chain::{Chain, Shares};
+use crate::interior::Start;
+use crate::program::{Point, Program};
 
-type Shape = Vec<[f64; 2]>;
+/// The first barrier, as a share of what is at stake.
+pub(crate) const LOOSE: f64 = 0.1;
+/// A start has to leave this share of each limit, or the first steps would be tiny.
+const LEAST_ROOM: f64 = 1e-4;
+/// A level starts above its limits by the first of these shares of itself that the others allow.
+const LEVEL_MARGINS: [f64; 5] = [1e-1, 1e-2, 1e-4, 1e-6, 1e-9];
+/// The greatest slopes that are tried, in groups. A later group serves only if no earlier one fits.
+const STEEPNESS: [&[f64]; 3] = [&[1.0, 0.3], &[3e-2, 1e-3], &[1e-5, 1e-8, 1e-12]];
+/// The losses around which the slope changes, in mean losses.
+const TURNS: [f64; 6] = [0.03, 0.3, 1.0, 4.0, 30.0, 1e3];
+/// The parts of a smooth shape that are blended into a seed, to move it off the boundary.
+pub(crate) const BLENDS: [f64; 5] = [0.3, 3e-2, 1e-3, 1e-5, 1e-7];
 
-/// Slopes that rise from 0 to `share` around the loss `turn`, or fall from it there.
-fn smooth_step(losses: &[f64], turn: f64, share: f64, rises: bool) -> Shape {
-    let slope = |loss: &f64| {
+/// Slopes that rise from 0 to `steepest` around the loss `turn`, or fall from it there.
+fn smooth_step(losses: &[f64], turn: f64, steepest: f64, rises: bool) -> Vec<Shares> {
+    let shares = |loss: &f64| {
+        // The clamp keeps the slope off 0 at small losses, and the square finite at huge ones.
         let square = (loss / turn).powi(2).clamp(1e-4, 1e250);
-        let (high, low) = (square / (1.0 + square), 1.0 / (1.0 + square));
-        let (on, off) = if rises { (high, low) } else { (low, high) };
-        [share * on, 1.0 - share + share * off]
+        let low = 1.0 / (1.0 + square);
+        let [on, off] = if rises { [square * low, low] } else { [low, square * low] };
+        [steepest * on, 1.0 - steepest + steepest * off]
     };
-    losses.iter().map(slope).collect()
+    losses.iter().map(shares).collect()
 }
 
-fn best(
-    program: &mut Program<'_>,
+/// The point of these slacks with its levels just above their limits, if that is inside.
+pub(crate) fn entered(
+    program: &Program<'_>,
     chain: &Chain,
-    shapes: impl Iterator<Item = Shape>,
-) -> Result<Option<Vec<f64>>> {
-    let treaty = program.problem.treaty();
-    let limits = [treaty.budget(), treaty.max_ceded()].map(|most| most.unwrap_or(0.0));
-    let mut best: Option<Point> = None;
-    for shape in shapes {
-        let point = Point::new(program, chain, chain.slacks(&shape), false)?;
-        let is_roomy = point.is_inside()
-            && point.room.iter().zip(limits).all(|(room, most)| *room > 1e-4 * most);
-        if is_roomy && best.as_ref().is_none_or(|best| point.risk.value < best.risk.value) {
-            best = Some(point);
-        }
+    slacks: &[f64],
+) -> Result<Option<Point>> {
+    let bare = program.at(chain.outcomes(slacks), &[], false)?;
+    if program.levels().next().is_none() {
+        return Ok(bare.is_inside().then_some(bare));
     }
-    Ok(best.map(|point| point.slacks))
-}
-
-/// The best of some smooth shapes. Those that keep little of a huge loss, or cede little of it,
-/// suit an exponential moment on either side.
-pub(crate) fn from_scratch(program: &mut Program<'_>, chain: &Chain) -> Result<Option<Vec<f64>>> {
-    let (losses, mean) = (program.losses.values(), program.mean);
-    for shares in [&[1.0, 0.3][..], &[3e-2, 1e-3], &[1e-5, 1e-8, 1e-12]] {
-        let turns = [0.03, 0.3, 1.0, 4.0, 30.0, 1e3].map(|factor| factor * mean);
-        let choices = shares.iter().flat_map(|&share| turns.map(|turn| (turn, share)));
-        let directions = if chain.is_convex { &[true][..] } else { &[true, false] };
-        let shapes = choices.flat_map(|(turn, share)| {
-            directions.iter().map(move |&rises| smooth_step(losses, turn, share, rises))
-        });
-        if let Some(slacks) = best(program, chain, shapes)? {
-            return Ok(Some(slacks));
+    for margin in LEVEL_MARGINS {
+        let room = |_, level: f64| margin * level.abs().max(f64::MIN_POSITIVE.sqrt());
+        let point = program.with_levels_set(bare.clone(), room, false, false)?;
+        if point.is_inside() {
+            return Ok(Some(point));
         }
     }
     Ok(None)
 }
 
-/// A point near a given contract.
-pub(crate) fn near(
-    program: &mut Program<'_>,
+/// The best of the shapes that leave each limit `least_room` of its size.
+fn best(
+    program: &Program<'_>,
     chain: &Chain,
-    seed: &Slopes,
-) -> Result<Option<Vec<f64>>> {
-    let (losses, mean) = (program.losses.values(), program.mean);
-    let own = |(x, width): (&f64, &f64)| {
-        if *width > 0.0 { (seed.ceded(*x) - seed.ceded(x - width)) / width } else { 0.0 }
-    };
-    let slopes: Vec<f64> =
-        losses.iter().zip(&chain.widths).map(own).map(|slope| slope.clamp(0.0, 1.0)).collect();
-    for part in [1e-2, 1e-4, 1e-7] {
-        let blend = |(turn, share, rises)| {
-            let pairs = slopes.iter().zip(smooth_step(losses, turn * mean, share, rises));
-            pairs
-                .map(|(slope, [on, off])| {
-                    [(1.0 - part) * slope + part * on, (1.0 - part) * (1.0 - slope) + part * off]
-                })
-                .collect()
+    shapes: impl Iterator<Item = Vec<Shares>>,
+    least_room: f64,
+) -> Result<Option<Start>> {
+    let mut best: Option<(f64, Start)> = None;
+    for shape in shapes {
+        let slacks = chain.slacks(&shape);
+        let Some(point) = entered(program, chain, &slacks)? else { continue };
+        let mut limits = program.statement.limits.iter().zip(&point.room);
+        let is_roomy = limits.all(|(limit, room)| *room > least_room * limit.size);
+        if is_roomy && best.as_ref().is_none_or(|(least, _)| point.objective < *least) {
+            let start = Start { slacks, levels: point.values(), looseness: LOOSE };
+            best = Some((point.objective, start));
+        }
+    }
+    Ok(best.map(|(_, start)| start))
+}
+
+/// The best of some smooth shapes. Those that keep little of a huge loss, or cede little of it,
+/// suit an exponential moment on either side.
+pub(crate) fn from_scratch(program: &Program<'_>, chain: &Chain) -> Result<Option<Start>> {
+    let losses = program.cells.losses();
+    let directions = if chain.is_convex { &[true][..] } else { &[true, false] };
+    for group in STEEPNESS {
+        let turns = TURNS.map(|turn| turn * program.cells.mean());
+        let choices = group.iter().flat_map(|&steepest| turns.map(|turn| (turn, steepest)));
+        let shapes = choices.flat_map(|(turn, steepest)| {
+            directions.iter().map(move |&rises| smooth_step(losses, turn, steepest, rises))
+        });
+        if let Some(start) = best(program, chain, shapes, LEAST_ROOM)? {
+            return Ok(Some(start));
+        }
+    }
+    Ok(None)
+}
+
+/// A point near the contract with the shares `seed`: its blend with the first of `parts` of a smooth
+/// shape that fits.
+pub(crate) fn near(
+    program: &Program<'_>,
+    chain: &Chain,
+    seed: &[Shares],
+    parts: &[f64],
+) -> Result<Option<Start>> {
+    let mean = program.cells.mean();
+    let others =
+        [(1.0, 1.0, true), (1e2, 1.0, true), (1.0, 1e-3, true), (1.0, 1e-3, chain.is_convex)];
+    let others = others.map(|(turn, steepest, rises)| {
+        smooth_step(program.cells.losses(), turn * mean, steepest, rises)
+    });
+    for &part in parts {
+        let blend = |other: &Vec<Shares>| {
+            let mix = |(own, other): (&Shares, &Shares)| {
+                [0, 1].map(|side| (1.0 - part) * own[side] + part * other[side])
+            };
+            seed.iter().zip(other).map(mix).collect()
         };
-        let others =
-            [(1.0, 1.0, true), (1e2, 1.0, true), (1.0, 1e-3, true), (1.0, 1e-3, chain.is_convex)];
-        if let Some(slacks) = best(program, chain, others.into_iter().map(blend))? {
-            return Ok(Some(slacks));
+        if let Some(start) = best(program, chain, others.iter().map(blend), LEAST_ROOM * part)? {
+            return Ok(Some(start));
         }
     }
     Ok(None)

@@ -1,0 +1,152 @@
+//! A model of a plug-in's Hessian. It only makes the cuts fall in useful places, and is no part of
+//! the bound.
+//!
+//! Most principles are built from a few expectations, so their Hessian is diagonal plus low rank.
+//! The diagonal is read from one gradient, and the rest is learnt from how gradients change.
+
+use cedent_core::Result;
+
+use super::probe::Probe;
+use super::sampling::Marginals;
+use crate::local::{Local, Update, difference, dot};
+
+/// The diagonal is calibrated on this many runs of cells.
+const BLOCKS: usize = 8;
+/// A calibrating wave has this share of its block's range as its height, which keeps the order.
+const WAVE: f64 = 0.1;
+/// A second difference counts only if it is this many times the noise.
+const AUDIBLE: f64 = 100.0;
+/// No cell is taken to be more than this many times as curved as its block.
+const MOST_CONTRAST: f64 = 30.0;
+/// How many changes of the gradient are remembered.
+const MEMORY: usize = 4;
+/// A change of the gradient that is below this share of the gradient itself is noise.
+const LEAST_CHANGE: f64 = 1e-6;
+/// This share of a curvature is left when it is taken out, so that rounding cannot make it negative.
+const TRACE: f64 = 1e-6;
+/// The relative step of the second differences along a shift and along a scaling.
+const BROAD_STEP: f64 = 1e-2;
+
+/// The diagonal, corrected along a shift and along a scaling of all outcomes. Most principles are
+/// linear along one or both, where the diagonal alone would hold every step back.
+pub(super) fn first_model(probe: &Probe<'_>, marginals: &Marginals, noise: f64) -> Result<Local> {
+    let mut hessian = Local { diagonal: diagonal(probe, marginals, noise)?, ..Local::default() };
+    let outcomes = probe.input.outcomes;
+    let shift = vec![probe.input.mean(); outcomes.len()];
+    for direction in [&shift[..], outcomes] {
+        let (image, _) = hessian.hessian_times(direction, 0.0);
+        let modelled = dot(&image, direction);
+        if modelled * BROAD_STEP.powi(2) > AUDIBLE * noise {
+            let [one, two] = [1.0, 2.0].map(|steps| probe.change(direction, steps * BROAD_STEP));
+            let measured = (two? - 2.0 * one?) / BROAD_STEP.powi(2);
+            if measured < modelled {
+                let share = (measured / modelled).max(TRACE);
+                hessian.updates.push(Update::new((share - 1.0) / modelled, image));
+            }
+        }
+    }
+    Ok(hessian)
+}
+
+/// The Hessian's diagonal.
+///
+/// If the gradient's density is a function φ of the outcome, the diagonal is p φ′. If it is one of
+/// the rank, the diagonal is 0. A second difference on each block tells how much of the first it is.
+fn diagonal(probe: &Probe<'_>, marginals: &Marginals, noise: f64) -> Result<Vec<f64>> {
+    let outcomes = probe.input.outcomes;
+    let probabilities = probe.input.probabilities();
+    let mut diagonal = if_by_outcome(outcomes, probabilities, marginals);
+    let length = outcomes.len().div_ceil(BLOCKS).max(5);
+    for (block, entries) in diagonal.chunks_mut(length).enumerate() {
+        let cells = block * length..block * length + entries.len();
+        let wave = wave(outcomes, cells.clone());
+        let squares: Vec<f64> = wave[cells.clone()].iter().map(|height| height * height).collect();
+        let predicted = dot(entries, &squares);
+        let mut measured = 0.0;
+        if predicted > AUDIBLE * noise {
+            measured =
+                (probe.change(&wave, 1.0)? + probe.change(&wave, -1.0)? - 4.0 * noise).max(0.0);
+        }
+        let share = if measured > 0.0 { (measured / predicted).min(1.0) } else { 0.0 };
+        let most = MOST_CONTRAST * measured / dot(&probabilities[cells.clone()], &squares);
+        for (entry, probability) in entries.iter_mut().zip(&probabilities[cells]) {
+            *entry = (share * *entry).min(most * probability);
+        }
+    }
+    Ok(diagonal)
+}
+
+/// p φ′, with the lesser of the slopes to each side. So a jump of φ is left to the cuts.
+fn if_by_outcome(outcomes: &[f64], probabilities: &[f64], marginals: &Marginals) -> Vec<f64> {
+    let density = |i: usize| (marginals.values[i] - marginals.values[i + 1]) / probabilities[i];
+    let slope = |i: usize| {
+        let rise = (density(i + 1) - density(i)) / (outcomes[i + 1] - outcomes[i]);
+        if rise.is_finite() { rise.max(0.0) } else { 0.0 }
+    };
+    let slopes: Vec<f64> = (0..outcomes.len() - 1).map(slope).collect();
+    let entry = |i: usize| {
+        let beside = &slopes[i.saturating_sub(1)..(i + 1).min(slopes.len())];
+        probabilities[i] * beside.iter().copied().reduce(f64::min).unwrap_or(0.0)
+    };
+    (0..outcomes.len()).map(entry).collect()
+}
+
+/// One period of a sine in the outcome, on a block. Its mean is near 0, so that the low-rank terms
+/// hardly feel it.
+fn wave(outcomes: &[f64], cells: std::ops::Range<usize>) -> Vec<f64> {
+    let low = outcomes[cells.start.saturating_sub(1)];
+    let range = outcomes[cells.end.min(outcomes.len() - 1)] - low;
+    let mut wave = vec![0.0; outcomes.len()];
+    for cell in cells.filter(|_| range > 0.0) {
+        wave[cell] = WAVE * range * (std::f64::consts::TAU * (outcomes[cell] - low) / range).sin();
+    }
+    wave
+}
+
+/// The outcomes and the gradient at a point. The premium and the derivative in it come last.
+struct Visit {
+    place: Vec<f64>,
+    gradient: Vec<f64>,
+}
+
+/// The last few points, from which BFGS learns the low-rank part.
+#[derive(Default)]
+pub(super) struct Secants {
+    visits: Vec<Visit>,
+}
+
+impl Secants {
+    pub(super) fn visit(&mut self, outcomes: &[f64], premium: f64, tangent: (&[f64], f64)) {
+        let (gradient, on_premium) = tangent;
+        let place = [outcomes, &[premium]].concat();
+        self.visits.push(Visit { place, gradient: [gradient, &[on_premium]].concat() });
+        self.visits.drain(..self.visits.len().saturating_sub(MEMORY + 1));
+    }
+
+    /// The model B after the updates B − Bs sᵀB / sᵀBs + yyᵀ / yᵀs, for each step s and the change
+    /// y of the gradient along it.
+    pub(super) fn hessian(&self, mut hessian: Local) -> Local {
+        let count = hessian.diagonal.len();
+        for pair in self.visits.windows(2) {
+            let step = difference(&pair[1].place, &pair[0].place);
+            let mut change = difference(&pair[1].gradient, &pair[0].gradient);
+            let (image, on_premium) = hessian.hessian_times(&step[..count], step[count]);
+            let modelled = dot(&image, &step) + on_premium * step[count];
+            let seen = dot(&change, &step);
+            let first_order: f64 =
+                step.iter().zip(&pair[1].gradient).map(|(s, g)| (s * g).abs()).sum();
+            if modelled.max(seen) <= LEAST_CHANGE * first_order {
+                continue;
+            }
+            if modelled > LEAST_CHANGE * first_order {
+                let factor = (TRACE - 1.0) / modelled;
+                hessian.updates.push(Update { factor, vector: image, on_premium });
+            }
+            if seen > LEAST_CHANGE * first_order {
+                let on_premium = change.pop().unwrap_or(0.0);
+                hessian.updates.push(Update { factor: 1.0 / seen, vector: change, on_premium });
+            }
+        }
+        hessian
+    }
+}

@@ -1,0 +1,314 @@
+//! Minimises a program with plug-ins that declare no form, by cutting planes.
+//!
+//! Each plug-in is replaced by the greatest of its tangent planes so far, plus a model of its
+//! curvature. The minimum of that is where the next tangent is taken. Without the curvature the
+//! planes lie below a convex plug-in, so their minimum is a bound.
+//!
+//! At an optimum many outcomes are equal, and a plug-in often has a kink just there, where
+//! differences say nothing. So tangents are taken only at contracts that hold a share δ of a smooth
+//! one, the anchor. That moves the planes by about δ, and the bound by δ², and δ falls until the gap
+//! closes.
+
+mod bundle;
+mod curvature;
+mod cut;
+mod master;
+mod probe;
+mod sampling;
+
+use cedent_core::Result;
+
+use self::bundle::{Bundle, Tangent};
+use self::master::Purpose;
+use crate::chain::{Chain, Outcomes};
+use crate::form::{Form, Input};
+use crate::interior::Minimum;
+use crate::local::dot;
+use crate::program::{NO_ROUNDING, Point, Program};
+use crate::statement::PREMIUM;
+
+const MOST_TANGENTS: usize = 40;
+/// δ at first, without and with a guess of the optimum, and the factor by which it falls.
+const FIRST_SHARE: f64 = 3e-2;
+const FIRST_SHARE_WITH_GUESS: f64 = 5e-3;
+const SHARE_FALL: f64 = 0.2;
+/// δ stops where δ² is this share of the tolerance.
+const LEAST_SHARE_SQUARED: f64 = 0.1;
+/// At the least δ, a gap that keeps more than this share of itself is a setback. After one the
+/// differences are made more precise, and after so many the method stops.
+const LEAST_PROGRESS: f64 = 0.8;
+const MOST_SETBACKS: usize = 4;
+/// It also stops after a setback if the gap is within this multiple of the tolerance.
+const GOOD_ENOUGH: f64 = 2.0;
+/// The share of the tolerance that a tangent's errors may take, and that a minimisation may.
+const TANGENT_SHARE: f64 = 0.2;
+const MASTER_SHARE: f64 = 0.1;
+/// However little a plug-in weighs now, its tangent errs by no more than this share of it.
+const COARSEST_TANGENT: f64 = 1e-5;
+/// Moving this share of the way to the anchor leaves a kink far behind the steps of the differences.
+const BESIDE_KINK: f64 = 3e-5;
+/// An excess over the planes is charged this many times its multiplier, which is only an estimate.
+const CHARGE: f64 = 1.5;
+/// A guess that is foretold this many times worse than the last one is too far out to be of use.
+/// The step to it is then shortened by a factor, up to so many times.
+const MOST_SURPRISE: f64 = 10.0;
+const SHORTENING: f64 = 0.3;
+const MOST_SHORTENINGS: usize = 12;
+
+/// The outcome of the method.
+pub(crate) struct Found {
+    pub(crate) minimum: Option<Minimum>,
+    /// A plug-in that was seen not to be convex.
+    pub(crate) not_convex: Option<String>,
+}
+
+/// Minimises until the gap is below `tolerance` times the size. `anchor` has the slacks of a
+/// contract strictly inside the constraints.
+pub(crate) fn minimise(
+    program: &Program<'_>,
+    chain: &Chain,
+    anchor: &[f64],
+    guess: Option<&Outcomes>,
+    tolerance: f64,
+) -> Result<Found> {
+    let plug_ins = program.parts().filter_map(|(i, part)| match &part.form {
+        Form::PlugIn(plug_in) => Some(Bundle::new(i, plug_in.clone())),
+        _ => None,
+    });
+    let mut exact = program.clone();
+    exact.rounding = NO_ROUNDING;
+    let mut method = CuttingPlanes {
+        program,
+        exact,
+        chain,
+        anchor,
+        bundles: plug_ins.collect(),
+        tolerance,
+        best: None,
+        on_cells: f64::NEG_INFINITY,
+        bound: f64::NEG_INFINITY,
+    };
+    method.run(guess)?;
+    let contradicted = method.bundles.iter().find(|bundle| bundle.is_contradicted);
+    let not_convex = contradicted.map(Bundle::description);
+    let conclude = |(objective, best): (f64, Minimum)| Minimum {
+        gap: objective - method.on_cells,
+        bound: method.bound,
+        ..best
+    };
+    Ok(Found { minimum: method.best.map(conclude), not_convex })
+}
+
+struct CuttingPlanes<'a> {
+    program: &'a Program<'a>,
+    /// The program without rounded corners, for true values.
+    exact: Program<'a>,
+    chain: &'a Chain,
+    anchor: &'a [f64],
+    bundles: Vec<Bundle>,
+    tolerance: f64,
+    /// The best minimum of the planes so far, with its true objective.
+    best: Option<(f64, Minimum)>,
+    /// The best bounds so far: on the minimum over the cells, and on the true one.
+    on_cells: f64,
+    bound: f64,
+}
+
+impl CuttingPlanes<'_> {
+    fn run(&mut self, guess: Option<&Outcomes>) -> Result<()> {
+        let anchor = self.chain.outcomes(self.anchor);
+        let least_share = (LEAST_SHARE_SQUARED * self.tolerance).sqrt();
+        let mut share = if guess.is_some() { FIRST_SHARE_WITH_GUESS } else { FIRST_SHARE };
+        let mut centre =
+            self.true_point(guess.map_or(anchor.clone(), |g| g.towards(&anchor, share)))?;
+        if !self.has_values(&centre) {
+            centre = self.true_point(anchor.clone())?;
+        }
+        if !self.learn(&centre, None, true)? || self.master(Purpose::Weights, self.chain)?.is_none()
+        {
+            return Ok(());
+        }
+        // The miss of the last prediction, as a share of the size.
+        let mut surprise = share;
+        let mut setbacks = 0;
+        for _ in 0..MOST_TANGENTS {
+            let drawn = self.chain.drawn_towards(&anchor, share);
+            let Some(next) = self.master(Purpose::Guess, &drawn)? else { break };
+            let most = (MOST_SURPRISE * surprise).max(share * share) * next.size;
+            let Some(reached) = self.step(&centre, &next.point.outcomes, most, true)? else {
+                break;
+            };
+            centre = reached;
+            surprise = self.miss(&centre, true) / next.size;
+            let wanted =
+                TANGENT_SHARE * self.tolerance.max(LEAST_SHARE_SQUARED * share * share) * next.size;
+            if !self.learn(&centre, Some(wanted), true)? {
+                break;
+            }
+            if surprise > self.tolerance.max(share * share) {
+                continue;
+            }
+            let gap_before = self.gap();
+            let Some(loophole) = self.close_in()? else { return Ok(()) };
+            centre = self.explore(centre, &loophole.towards(&anchor, share), wanted)?;
+            if share <= least_share && self.gap() > LEAST_PROGRESS * gap_before {
+                setbacks += 1;
+            }
+            if setbacks > 0 && self.gap() <= GOOD_ENOUGH * self.tolerance * next.size {
+                return Ok(());
+            }
+            share = (SHARE_FALL * share).max(least_share);
+            if setbacks >= MOST_SETBACKS {
+                return Ok(());
+            } else if setbacks > 0 {
+                self.bundles.iter_mut().for_each(Bundle::sharpen_differences);
+            }
+        }
+        self.close_in().map(drop)
+    }
+
+    /// Takes a tangent on the way to where the planes alone are lowest. The curvature may be what
+    /// holds the guesses back from there. It gives the better of that point and the centre.
+    fn explore(&mut self, centre: Point, loophole: &Outcomes, wanted: f64) -> Result<Point> {
+        let Some(point) = self.step(&centre, loophole, MOST_SURPRISE * self.gap(), false)? else {
+            return Ok(centre);
+        };
+        let is_better = self.lagrangian(&point) < self.lagrangian(&centre);
+        self.learn(&point, Some(wanted), is_better)?;
+        Ok(if is_better { point } else { centre })
+    }
+
+    /// The Lagrangian at a true point, with the multipliers of the best minimum so far.
+    fn lagrangian(&self, point: &Point) -> f64 {
+        let multipliers = self.best.as_ref().map_or(&[][..], |(_, best)| &best.multipliers);
+        point.objective - dot(multipliers, &point.room)
+    }
+
+    /// How far the best objective so far is above the bound on the cells.
+    fn gap(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |(objective, _)| objective - self.on_cells)
+    }
+
+    fn true_point(&self, outcomes: Outcomes) -> Result<Point> {
+        self.exact.at(outcomes, &[], false)
+    }
+
+    fn has_values(&self, point: &Point) -> bool {
+        self.bundles.iter().all(|bundle| point.parts[bundle.part].value.is_finite())
+    }
+
+    fn master(&mut self, purpose: Purpose, chain: &Chain) -> Result<Option<Minimum>> {
+        let tolerance = MASTER_SHARE * self.tolerance;
+        master::solve(self.program, &mut self.bundles, purpose, chain, self.anchor, tolerance)
+    }
+
+    /// Takes each plug-in's tangent at a true point, or just beside it if that is on a kink. Its error
+    /// is about `wanted` in the objective. It says whether all have one.
+    fn learn(&mut self, point: &Point, wanted: Option<f64>, is_centre: bool) -> Result<bool> {
+        let mut outcome = self.learn_at(point, wanted, is_centre)?;
+        if outcome == Tangent::AtKink {
+            let beside = point.outcomes.towards(&self.chain.outcomes(self.anchor), BESIDE_KINK);
+            outcome = self.learn_at(&self.true_point(beside)?, wanted, is_centre)?;
+        }
+        Ok(outcome != Tangent::Missing)
+    }
+
+    fn learn_at(&mut self, point: &Point, wanted: Option<f64>, is_centre: bool) -> Result<Tangent> {
+        if !self.has_values(point) {
+            return Ok(Tangent::Missing);
+        }
+        let mut worst = Tangent::Found;
+        for bundle in &mut self.bundles {
+            let value = point.parts[bundle.part].value;
+            let tolerance = wanted.map_or(f64::INFINITY, |wanted| wanted / bundle.weight);
+            let tolerance = tolerance.min(COARSEST_TANGENT * value.abs());
+            let part = &self.program.statement.parts[bundle.part];
+            let premium = point.parts[PREMIUM].value;
+            let learn = |input: Input<'_>| bundle.learn(input, value, tolerance, is_centre);
+            worst = worst.max(self.program.with_input(part, &point.outcomes, premium, learn)?);
+        }
+        Ok(worst)
+    }
+
+    /// How far the plug-ins' true values are from the foretold ones, in the objective.
+    fn miss(&self, point: &Point, is_curved: bool) -> f64 {
+        let of_one = |bundle: &Bundle| {
+            let part = &self.program.statement.parts[bundle.part];
+            let premium = point.parts[PREMIUM].value;
+            let foretold = self
+                .program
+                .with_input(part, &point.outcomes, premium, |at| bundle.prediction(&at, is_curved));
+            bundle.weight * (point.parts[bundle.part].value - foretold).abs()
+        };
+        self.bundles.iter().map(of_one).sum()
+    }
+
+    /// The furthest point on the way to `target` whose miss is at most `most`.
+    fn step(
+        &self,
+        from: &Point,
+        target: &Outcomes,
+        most: f64,
+        is_curved: bool,
+    ) -> Result<Option<Point>> {
+        let mut part = 1.0;
+        for _ in 0..MOST_SHORTENINGS {
+            let point = self.true_point(from.outcomes.towards(target, part))?;
+            if self.has_values(&point) && self.miss(&point, is_curved) <= most {
+                return Ok(Some(point));
+            }
+            part *= SHORTENING;
+        }
+        Ok(None)
+    }
+
+    /// Raises the bound and lowers the best objective. Unless they now meet, it gives the contract
+    /// at which the planes are lowest.
+    fn close_in(&mut self) -> Result<Option<Outcomes>> {
+        let mut loophole = None;
+        let weights: Vec<f64> = self.bundles.iter().map(|bundle| bundle.weight).collect();
+        for purpose in [Purpose::Bound, Purpose::Guess] {
+            let Some(minimum) = self.master(purpose, self.chain)? else { continue };
+            if purpose == Purpose::Bound {
+                // Once a plug-in has contradicted a plane, only the newest planes mean anything.
+                if self.bundles.iter().any(|bundle| bundle.is_contradicted) {
+                    self.on_cells = f64::NEG_INFINITY;
+                }
+                self.on_cells = self.on_cells.max(minimum.point.objective - minimum.gap);
+                self.bound = self.bound.max(minimum.bound);
+                loophole = Some(minimum.point.outcomes.clone());
+            }
+            let objective = self.true_objective(&minimum, &weights)?;
+            if self.best.as_ref().is_none_or(|(least, _)| objective < *least) {
+                self.best = Some((objective, minimum));
+            }
+            if let Some((objective, best)) = &self.best
+                && objective - self.on_cells <= self.tolerance * best.size
+            {
+                return Ok(None);
+            }
+        }
+        Ok(loophole)
+    }
+
+    /// The objective at a minimum of the planes, plus a charge for what the plug-ins exceed them by
+    /// there. Planes that miss a limit give it too small a multiplier, so the charge is at least that
+    /// of the `weights` at the last guess.
+    fn true_objective(&mut self, minimum: &Minimum, weights: &[f64]) -> Result<f64> {
+        let point = self.true_point(minimum.point.outcomes.clone())?;
+        if !self.has_values(&point) {
+            return Ok(f64::INFINITY);
+        }
+        let mut objective = minimum.point.objective;
+        for (bundle, weight) in self.bundles.iter_mut().zip(weights) {
+            let value = point.parts[bundle.part].value;
+            let excess = (value - minimum.point.parts[bundle.part].value).max(0.0);
+            objective += CHARGE * bundle.weight.max(*weight) * excess;
+            let part = &self.program.statement.parts[bundle.part];
+            let premium = point.parts[PREMIUM].value;
+            self.program
+                .with_input(part, &point.outcomes, premium, |at| bundle.confront(&at, value));
+        }
+        Ok(objective)
+    }
+}

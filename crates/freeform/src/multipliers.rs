@@ -1,0 +1,131 @@
+//! What the multipliers on the cells say about the true problem.
+
+use cedent_core::{Error, Problem, Result};
+
+use crate::answer::Multipliers;
+use crate::interior::Minimum;
+use crate::local::dot;
+use crate::model::Model;
+use crate::program::{NO_ROUNDING, Program};
+use crate::repair::Binding;
+use crate::statement::{Limit, Source, Statement};
+
+/// At the end of the path, multiplier × room is about the gap for every limit. A limit binds if less
+/// than this share of it is left, which is near the root of the gap.
+const BINDING: f64 = 1e-4;
+/// The relative step for a derivative in the premium.
+const STEP: f64 = 1e-6;
+
+/// The key of the multiplier of `max_ceded` among the details.
+pub(crate) const OF_MAX_CEDED: &str = "max_ceded_multiplier";
+
+fn binds(statement: &Statement, minimum: &Minimum, limit: usize) -> bool {
+    let size = match statement.limits[limit].source {
+        Source::Level(_) => minimum.size,
+        _ => statement.limits[limit].size,
+    };
+    let room = minimum.point.room[limit] / size;
+    room < BINDING && minimum.multipliers[limit] * size > room * minimum.size
+}
+
+/// Whether the limit on the premium has room to spare.
+pub(crate) fn leaves_premium_unspent(statement: &Statement, minimum: &Minimum) -> bool {
+    let mut limits = statement.limits.iter().zip(&minimum.point.room);
+    limits.any(|(limit, room)| limit.source == Source::Premium && *room > BINDING * limit.size)
+}
+
+/// The limits under the level of the worst case, one for each model in turn.
+fn of_models(model: &Model) -> impl Iterator<Item = usize> {
+    let limits = model.statement.limits.iter().enumerate();
+    let source = model.worst_case.map(Source::Level);
+    limits.filter(move |(_, limit)| Some(limit.source) == source).map(|(j, _)| j)
+}
+
+/// The equations that hold at the minimum. `cost_size` is the size of the objective as a cost.
+pub(crate) fn bindings(
+    problem: &Problem,
+    model: &Model,
+    minimum: &Minimum,
+    cost_size: f64,
+) -> Result<Vec<Binding>> {
+    let statement = &model.statement;
+    let mut bindings = Vec::new();
+    for (j, limit) in statement.limits.iter().enumerate() {
+        let binding = match limit.source {
+            Source::Premium if problem.treaty().spend().is_some() => Binding::Premium,
+            _ if !binds(statement, minimum, j) => continue,
+            Source::Premium => Binding::Premium,
+            Source::Constraint(i) => {
+                let value = limit.terms[0].0 * limit.most;
+                Binding::Constraint(
+                    i,
+                    limit.size * model.constraint_scales[i].exchange_rate(value)?,
+                )
+            }
+            Source::GreatestPayment | Source::Level(_) => continue,
+        };
+        bindings.push(binding);
+    }
+    // A constraint has a limit for each model, and its value is the worst of them.
+    bindings.dedup();
+    let worst = of_models(model).enumerate().filter(|&(_, j)| binds(statement, minimum, j));
+    let worst: Vec<usize> = worst.map(|(model, _)| model).collect();
+    bindings.extend(worst.windows(2).map(|pair| Binding::Models([pair[0], pair[1]], cost_size)));
+    Ok(bindings)
+}
+
+/// The multipliers, converted from the values of the parts to the scores of the criteria.
+pub(crate) fn reported(
+    model: &Model,
+    program: &Program<'_>,
+    minimum: &Minimum,
+) -> Result<Multipliers> {
+    let statement = &model.statement;
+    let of_objective = model.scale.exchange_rate(minimum.point.objective)?;
+    let mut constraints = vec![0.0; model.constraint_scales.len()];
+    for (j, limit) in statement.limits.iter().enumerate() {
+        if let Source::Constraint(i) = limit.source
+            && binds(statement, minimum, j)
+        {
+            let of_constraint =
+                model.constraint_scales[i].exchange_rate(limit.terms[0].0 * limit.most)?;
+            constraints[i] += minimum.multipliers[j] * of_objective / of_constraint;
+        }
+    }
+    let weight = |j: usize| if binds(statement, minimum, j) { minimum.multipliers[j] } else { 0.0 };
+    let weights: Vec<f64> = of_models(model).map(weight).collect();
+    let total: f64 = weights.iter().sum();
+    let models = weights.iter().filter(|_| total > 0.0).map(|weight| weight / total).collect();
+    let of_treaty = |(j, limit): (usize, &Limit)| {
+        let key = match limit.source {
+            Source::Premium if statement.fixed_premium.is_none() => "budget_multiplier",
+            Source::GreatestPayment => OF_MAX_CEDED,
+            _ => return None,
+        };
+        Some((key, weight(j) * of_objective))
+    };
+    let mut treaty: Vec<_> = statement.limits.iter().enumerate().filter_map(of_treaty).collect();
+    if let Some(spend) = statement.fixed_premium.filter(|&spend| spend > 0.0) {
+        treaty.push((
+            "spend_multiplier",
+            of_objective * gain_from_spending(program, minimum, spend)?,
+        ));
+    }
+    Ok(Multipliers { constraints, models, treaty })
+}
+
+/// What the objective gains from a unit more of premium: the cover that it buys, less the paying.
+fn gain_from_spending(program: &Program<'_>, minimum: &Minimum, spend: f64) -> Result<f64> {
+    let lagrangian = |paid: f64| {
+        let mut program = program.clone();
+        program.rounding = NO_ROUNDING;
+        program.statement.fixed_premium = Some(paid);
+        let point = program.at(minimum.point.outcomes.clone(), &[], false)?;
+        Ok::<_, Error>(point.objective - dot(&minimum.multipliers, &point.room))
+    };
+    let step = STEP * spend;
+    let paying = (lagrangian(spend)? - lagrangian(spend - step)?) / step;
+    let limits = program.statement.limits.iter().zip(&minimum.multipliers);
+    let on_premium = limits.filter(|(limit, _)| limit.source == Source::Premium);
+    Ok(on_premium.map(|(limit, multiplier)| limit.terms[0].0 * multiplier).sum::<f64>() - paying)
+}

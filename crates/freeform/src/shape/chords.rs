@@ -1,0 +1,103 @@
+//! A curved profile as chords, each added where the curve is missed most.
+
+use super::profile::{Profile, snapped};
+use crate::slopes::Slopes;
+
+/// A slope this close to 0 or 1 is only the barrier's push.
+const PUSHED: f64 = 1e-9;
+/// So is one below this, before the cover starts.
+const PUSHED_BEFORE_COVER: f64 = 1e-4;
+/// A miss is charged at least this share of the curvature that its stake would have over the length
+/// of the loss, since the margins do not show all curvature.
+const UNSEEN_CURVATURE: f64 = 0.1;
+/// The slopes with which the tail might go on, beside the last chord's own.
+const FINAL_SLOPES: [f64; 5] = [1.0, 0.0, 0.5, 0.25, 0.75];
+
+/// The chord over the cells from `from` up to `to`.
+#[derive(Clone, Copy)]
+struct Chord {
+    from: usize,
+    to: usize,
+    /// What its misses cost.
+    cost: f64,
+    /// Where it would be split: after the cell that it misses most.
+    split: usize,
+}
+
+pub(super) struct Chords<'a> {
+    profile: &'a Profile<'a>,
+    chords: Vec<Chord>,
+}
+
+impl<'a> Chords<'a> {
+    pub(super) fn new(profile: &'a Profile<'a>) -> Self {
+        let mut whole = Self { profile, chords: Vec::new() };
+        whole.chords.push(whole.chord(0, profile.losses.len()));
+        whole
+    }
+
+    /// Splits the costliest chord until there are `most`, and says whether any was split.
+    pub(super) fn split_into(&mut self, most: usize) -> bool {
+        let before = self.chords.len();
+        let by_cost = |a: &(usize, &Chord), b: &(usize, &Chord)| a.1.cost.total_cmp(&b.1.cost);
+        while self.chords.len() < most
+            && let Some((i, &worst)) = self.chords.iter().enumerate().max_by(by_cost)
+            && worst.cost > 0.0
+        {
+            let halves = [self.chord(worst.from, worst.split), self.chord(worst.split, worst.to)];
+            self.chords.splice(i..=i, halves);
+        }
+        self.chords.len() > before
+    }
+
+    /// The shape, once for each way in which the tail might go on.
+    pub(super) fn shapes(&self) -> impl Iterator<Item = Slopes> {
+        let step = |chord: &Chord| {
+            (self.profile.below(chord.from).0, snapped(self.slope(chord.from, chord.to), PUSHED))
+        };
+        let mut steps: Vec<(f64, f64)> = self.chords.iter().map(step).collect();
+        let uncovered = steps.iter_mut().take_while(|(_, slope)| *slope < PUSHED_BEFORE_COVER);
+        uncovered.for_each(|(_, slope)| *slope = 0.0);
+        let top = self.profile.losses[self.profile.losses.len() - 1];
+        let finals = [steps[steps.len() - 1].1].into_iter().chain(FINAL_SLOPES);
+        finals.map(move |slope| Slopes::new(steps.iter().copied().chain([(top, slope)])).tidy(0.0))
+    }
+
+    /// From the shares of both sides, so that a slope near 1 keeps its distance from 1.
+    fn slope(&self, from: usize, to: usize) -> f64 {
+        let mut sums = [0.0; 2];
+        for cell in from..to {
+            let width = self.profile.losses[cell] - self.profile.below(cell).0;
+            sums[0] += self.profile.minimum.shares[cell][0] * width;
+            sums[1] += self.profile.minimum.shares[cell][1] * width;
+        }
+        if sums[0] > 0.0 { sums[0] / (sums[0] + sums[1]) } else { 0.0 }
+    }
+
+    /// A miss m costs g m where a slope is at a bound, and else ½ c m², but never more than the
+    /// stake times |m|.
+    fn chord(&self, from: usize, to: usize) -> Chord {
+        let Profile { losses, minimum, .. } = self.profile;
+        let margins = &minimum.margins;
+        let (start, ceded_at_start) = self.profile.below(from);
+        let slope = self.slope(from, to);
+        let usual_loss = losses[losses
+            .len()
+            .midpoint(losses.partition_point(|&loss| loss == 0.0))
+            .min(losses.len() - 1)];
+        let mut first_order = 0.0;
+        let mut second_order = 0.0;
+        let mut widest = (0.0, to);
+        for (cell, loss) in (from..).zip(&losses[from..to - 1]) {
+            let miss = ceded_at_start + slope * (loss - start) - self.profile.ceded()[cell];
+            let stake = margins.stakes[cell];
+            first_order += (margins.ceded[cell] - margins.retained[cell]) * miss;
+            second_order += miss.abs() * (margins.curvature[cell] * miss.abs()).min(2.0 * stake)
+                + UNSEEN_CURVATURE * stake * miss * miss / (loss + usual_loss);
+            if miss.abs() > widest.0 {
+                widest = (miss.abs(), cell + 1);
+            }
+        }
+        Chord { from, to, cost: first_order.abs() + 0.5 * second_order, split: widest.1 }
+    }
+}

@@ -1,0 +1,274 @@
+//! From slopes on thousands of cells to the simplest contract that is about as good.
+
+mod chords;
+mod lines;
+mod profile;
+mod standard;
+
+use cedent_core::{Law, Problem, Result};
+
+use self::chords::Chords;
+use self::profile::Profile;
+use crate::answer::Bound;
+use crate::candidate::Candidate;
+use crate::chain::Chain;
+use crate::interior::Minimum;
+use crate::local::dot;
+use crate::model::Model;
+use crate::program::{NO_ROUNDING, Program};
+use crate::repair::{Repair, polish};
+use crate::slopes::Slopes;
+use crate::statement::PREMIUM;
+use crate::tolerance::{ACCEPTED, GAP, TIE};
+
+/// A shape with a name is worth polishing if it is within this share of the optimum. Knots that are
+/// off by a coarse cell cost about that.
+const PROMISING: f64 = 1e-4;
+/// On the first cells, a shape that will prove optimal can be off by this share.
+const PLAUSIBLE: f64 = 2e-3;
+/// Polishing may evaluate so many contracts for each number of the shape: on the cells, on the true
+/// law, and there if one evaluation is slow.
+const EFFORT_ON_CELLS: usize = 15;
+const EFFORT: usize = 70;
+const SLOW_EFFORT: usize = 20;
+/// Only shapes with at most this many numbers are polished, and only so many that fall short.
+const MOST_POLISHED_NUMBERS: usize = 4;
+const MOST_POLISHED: usize = 3;
+/// A shape is tried on the true law if it is within this share of the optimum on the cells.
+const QUALIFIED: f64 = 0.5 * GAP;
+/// Data with more losses than this are slow to evaluate.
+const LARGE_DATA: usize = 20_000;
+/// The numbers of chords that are tried. Beyond the first few, more are tried only while they gain
+/// this share of the gap allowed.
+const CHORD_COUNTS: [usize; 6] = [4, 12, 32, 80, 200, 500];
+const FEW_CHORDS: usize = 32;
+const LEAST_GAIN: f64 = 0.05 * GAP;
+/// Two layers with less than this share of the loss between them are tried as one.
+const SLIVER: f64 = 0.02;
+
+pub(crate) struct Shaper<'a> {
+    problem: &'a Problem,
+    model: &'a Model,
+    /// The program without rounded corners.
+    program: Program<'a>,
+    chain: &'a Chain,
+    profile: Profile<'a>,
+    min_retention: f64,
+    /// The Lagrangian at the optimum on the cells.
+    least_on_cells: f64,
+}
+
+impl<'a> Shaper<'a> {
+    pub(crate) fn new(
+        problem: &'a Problem,
+        model: &'a Model,
+        program: &Program<'a>,
+        chain: &'a Chain,
+        minimum: &'a Minimum,
+    ) -> Self {
+        let min_retention = problem.treaty().min_retention().unwrap_or(0.0);
+        let profile = Profile::new(minimum, chain, program.cells.mixture(), min_retention);
+        let mut program = program.clone();
+        program.rounding = NO_ROUNDING;
+        let least_on_cells = minimum.point.objective;
+        Self { problem, model, program, chain, profile, min_retention, least_on_cells }
+    }
+
+    /// The simplest contract that meets the bound, or else the best. `guesses` are further shapes to
+    /// try if the profile has no name. With a family in the treaty, only its members count.
+    pub(crate) fn simplest(
+        &self,
+        repair: &Repair<'_>,
+        bound: Bound,
+        guesses: impl FnOnce() -> Result<Vec<Slopes>>,
+    ) -> Result<Option<Candidate>> {
+        let mut named = self.named(self.promising_shapes()?, repair, bound)?;
+        let is_met = |found: &Candidate| bound.is_met(found.cost, ACCEPTED);
+        if !named.last().is_some_and(is_met) {
+            let mut promising = Vec::new();
+            self.keep_promising(guesses()?, &mut promising)?;
+            named.extend(self.named(promising, repair, bound)?);
+        }
+        if named.last().is_some_and(is_met) || self.problem.treaty().family().is_some() {
+            return Ok(named.pop());
+        }
+        let curved = self.curved(repair, bound)?;
+        let least = named.iter().chain(&curved).map(|one| one.cost).fold(f64::INFINITY, f64::min);
+        Ok(named.into_iter().chain(curved).find(|found| found.cost <= least + TIE * bound.size))
+    }
+
+    /// Whether a member of the treaty's family is near enough to the optimum on these cells for finer
+    /// ones to be worth their time. Where many contracts tie, only a search can tell.
+    pub(crate) fn may_be_in_family(&self, has_ties: bool) -> Result<bool> {
+        for shape in self.first_shapes()? {
+            let member = Candidate { contract: shape.contract()?, cost: f64::INFINITY };
+            if self.is_in_family(&member)? && self.excess_on_cells(&shape)? <= PLAUSIBLE {
+                return Ok(true);
+            }
+        }
+        Ok(has_ties)
+    }
+
+    /// Shapes that follow the profile closely, whatever they cost.
+    pub(crate) fn likenesses(&self) -> Vec<Slopes> {
+        let mut chords = Chords::new(&self.profile);
+        chords.split_into(CHORD_COUNTS[CHORD_COUNTS.len() - 1]);
+        let shapes = lines::straightened(&self.profile).into_iter().chain(chords.shapes().take(3));
+        shapes.map(|shape| shape.above(self.min_retention)).collect()
+    }
+
+    /// By what share of the size a shape's Lagrangian on the cells exceeds the optimum's. That is
+    /// about its excess on the true law once it is repaired, and far quicker to find.
+    fn excess_on_cells(&self, slopes: &Slopes) -> Result<f64> {
+        let shares = slopes.shares_on(self.program.cells.losses(), self.min_retention);
+        let point = self.program.at(self.chain.outcomes_of(&shares), &[], false)?;
+        let lagrangian = point.objective - dot(&self.profile.minimum.multipliers, &point.room);
+        let excess = (lagrangian - self.least_on_cells) / self.profile.minimum.size;
+        Ok(if excess.is_nan() && lagrangian != 0.0 { f64::INFINITY } else { excess.max(0.0) })
+    }
+
+    fn straightened(&self) -> Option<Slopes> {
+        lines::straightened(&self.profile).map(|own| own.above(self.min_retention))
+    }
+
+    /// No cover, the profile's own lines, and the standard contracts that resemble it.
+    fn first_shapes(&self) -> Result<Vec<Slopes>> {
+        let mut shapes = vec![Slopes::no_cover()];
+        if let Some(own) = self.straightened() {
+            shapes.extend([own.closed_up(), own.tidy(SLIVER), own]);
+        }
+        let standard = standard::resembling(&self.profile)?;
+        shapes.extend(standard.iter().map(|shape| shape.above(self.min_retention)));
+        Ok(shapes)
+    }
+
+    /// The shapes of a few pieces that are promising on the cells, with their excess there, the
+    /// simplest first.
+    fn promising_shapes(&self) -> Result<Vec<(f64, Slopes)>> {
+        let own = self.straightened();
+        let mut promising: Vec<(f64, Slopes)> = Vec::new();
+        self.keep_promising(self.first_shapes()?, &mut promising)?;
+        let mut current = own.filter(|own| promising.iter().any(|(_, shape)| shape == own));
+        while let Some(shape) = current {
+            let before = promising.len();
+            self.keep_promising(lines::with_a_piece_less(&shape), &mut promising)?;
+            let best = promising[before..].iter().min_by(|a, b| a.0.total_cmp(&b.0));
+            current = best.map(|(_, shape)| shape.clone());
+        }
+        promising.sort_by(|a, b| a.1.complexity().cmp(&b.1.complexity()).then(a.0.total_cmp(&b.0)));
+        Ok(promising)
+    }
+
+    fn keep_promising(
+        &self,
+        shapes: Vec<Slopes>,
+        promising: &mut Vec<(f64, Slopes)>,
+    ) -> Result<()> {
+        for shape in shapes {
+            if promising.iter().all(|(_, other)| *other != shape)
+                && let excess = self.excess_on_cells(&shape)?
+                && excess <= PROMISING
+            {
+                promising.push((excess, shape));
+            }
+        }
+        Ok(())
+    }
+
+    /// The contracts of those shapes that qualify on the cells, up to the first that meets the bound.
+    fn named(
+        &self,
+        shapes: Vec<(f64, Slopes)>,
+        repair: &Repair<'_>,
+        bound: Bound,
+    ) -> Result<Vec<Candidate>> {
+        let mut named = Vec::new();
+        let mut polished = 0;
+        let mut tried = 0;
+        // The optimum on the cells is itself known only to within its gap.
+        let qualified = QUALIFIED + self.profile.minimum.gap / self.profile.minimum.size;
+        for (mut excess, mut shape) in shapes {
+            let may_polish = (1..=MOST_POLISHED_NUMBERS).contains(&shape.complexity());
+            if excess > QUALIFIED && may_polish && polished < MOST_POLISHED {
+                (shape, excess) =
+                    polish(&shape, EFFORT_ON_CELLS, |shape| self.excess_on_cells(shape))?;
+                polished += 1;
+            }
+            if excess > qualified {
+                continue;
+            }
+            let mut found = repair.near(&shape)?;
+            if !self.is_in_family(&found)? {
+                continue;
+            }
+            // A contract that meets the bound is polished only to give its numbers more digits.
+            let effort = match bound.is_met(found.cost, ACCEPTED) {
+                _ if !may_polish || repair.is_costly() => 0,
+                true if self.is_slow() => 0,
+                false if tried >= MOST_POLISHED || !bound.is_met(found.cost, PROMISING) => 0,
+                _ if self.is_slow() => SLOW_EFFORT,
+                _ => EFFORT,
+            };
+            if effort > 0 {
+                let better = repair.polished(&shape, effort)?;
+                found = if self.is_in_family(&better)? { found.or_better(better) } else { found };
+                tried += 1;
+            }
+            let is_met = bound.is_met(found.cost, ACCEPTED);
+            named.push(found);
+            if is_met {
+                break;
+            }
+        }
+        Ok(named)
+    }
+
+    /// Whether one evaluation on the true law is slow, or too noisy to locate a minimum finely.
+    fn is_slow(&self) -> bool {
+        let is_large =
+            |law: &Law| law.as_discrete().is_some_and(|data| data.values().len() > LARGE_DATA);
+        self.model.has_plug_in()
+            || self.model.law_tolerance() > 0.0
+            || self.model.laws.iter().any(is_large)
+    }
+
+    fn is_in_family(&self, found: &Candidate) -> Result<bool> {
+        let Some(family) = self.problem.treaty().family() else { return Ok(true) };
+        cedent_contracts::family::holds(self.problem, &**family, &*found.contract)
+    }
+
+    /// The fewest chords that meet the bound, or else the best.
+    fn curved(&self, repair: &Repair<'_>, bound: Bound) -> Result<Option<Candidate>> {
+        let most_ceded = self.model.most_ceded(self.profile.minimum.point.parts[PREMIUM].value);
+        let finish = |shape: Slopes| shape.above(self.min_retention).between(0.0, most_ceded);
+        let mut chords = Chords::new(&self.profile);
+        let mut best: Option<Candidate> = None;
+        for count in CHORD_COUNTS {
+            let is_last =
+                !chords.split_into(count) || count == CHORD_COUNTS[CHORD_COUNTS.len() - 1];
+            // What fails on the cells fails on the true law.
+            if let Some(first) = chords.shapes().next().filter(|_| !is_last)
+                && self.excess_on_cells(&finish(first))? > ACCEPTED
+            {
+                continue;
+            }
+            let before = best.as_ref().map_or(f64::INFINITY, |best| best.cost);
+            for (i, shape) in chords.shapes().enumerate() {
+                let found = repair.near(&finish(shape))?;
+                // Only an infinite moment, which gives a cost of ∞ or 0, calls for another tail.
+                let is_usable = found.cost < f64::INFINITY && found.cost != 0.0;
+                best = best.into_iter().chain([found]).reduce(Candidate::or_better);
+                if is_usable && i == 0 {
+                    break;
+                }
+            }
+            let cost = best.as_ref().map_or(f64::INFINITY, |best| best.cost);
+            let has_gained = before - cost >= LEAST_GAIN * bound.size;
+            let has_stalled = count > FEW_CHORDS && !has_gained;
+            if is_last || has_stalled || bound.is_met(cost, ACCEPTED) {
+                break;
+            }
+        }
+        Ok(best)
+    }
+}

@@ -1,0 +1,31 @@
+//! How the gap that `optimal` allows is shared among its sources.
+//!
+//! Each figure is a share of the problem's size, which is the optimal cost without the insurer's
+//! wealth. The tolerances that concern one step alone stand beside that step.
+
+/// A gap below this counts as closed.
+pub(crate) const GAP: f64 = 1e-6;
+
+/// What averaging within cells may take from the bound, together with any cuts.
+pub(crate) const CELLS: f64 = 0.5 * GAP;
+
+/// What the interior-point method may leave. It converges so fast that a small share costs little.
+pub(crate) const INTERIOR_POINT: f64 = 0.02 * GAP;
+
+/// What the cuts under a plug-in may leave. Differences alone can cost half of this.
+pub(crate) const CUTS: f64 = 0.2 * GAP;
+
+/// The gap at which a contract is accepted. The rest is kept for the checks that every solution
+/// passes, which may move it away from a jump in the objective.
+pub(crate) const ACCEPTED: f64 = 0.8 * GAP;
+
+/// Two contracts whose costs differ by less than this are equally good, and the simpler wins.
+pub(crate) const TIE: f64 = 0.1 * GAP;
+
+/// The error of a true cost: integrals aim at 1e-11, and a root amplifies their error. A contract
+/// that beats the bound by more than this disproves the bound.
+pub(crate) const ROUNDING: f64 = 1e-9;
+
+/// The share of a computed law's own tolerance by which a bound is lowered. A total is accepted
+/// when halving its grid changes it by the tolerance, which leaves a third of that as its error.
+pub(crate) const COMPUTED_LAW: f64 = 0.3;

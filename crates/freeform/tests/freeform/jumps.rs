@@ -1,0 +1,84 @@
+//! The class `any`, where the criterion is not convex and the best contract jumps.
+
+use cedent_core::Status;
+use serde_json::{Value, json};
+
+use crate::draw::Draw;
+use crate::{assert_close, proved, solve};
+
+fn range_value_at_risk() -> Value {
+    json!({
+        "claims": {"kind": "exponential", "mean": 1.0},
+        "premium": {"kind": "expected-value", "loading": 0.3},
+        "criterion": {"kind": "range-value-at-risk", "level": 0.9, "top": 0.99},
+        "treaty": {"class": "any"},
+    })
+}
+
+/// E[X − d; d < X ≤ q] for exponential claims, where q is passed with a probability of 0.01.
+fn truncated_mean(retention: f64) -> f64 {
+    (-retention).exp() - 0.01 * (1.0 + 100.0_f64.ln() - retention)
+}
+
+#[test]
+fn range_value_at_risk_buys_a_truncated_stop_loss() {
+    let solution = proved(&range_value_at_risk());
+    let retention = -(1.013_f64 / 1.3).ln();
+    assert_close(solution.objective, retention + 1.3 * truncated_mean(retention), 1e-9);
+    assert_close(solution.contract.ceded(4.0), 4.0 - retention, 1e-9);
+    assert_eq!(solution.contract.ceded(5.0), 0.0);
+}
+
+#[test]
+fn a_budget_raises_the_retention_of_the_truncated_stop_loss() {
+    let mut case = range_value_at_risk();
+    let budget = 1.3 * truncated_mean(1.0);
+    case["treaty"]["budget"] = json!(budget);
+    assert_close(proved(&case).objective, 1.0 + budget, 1e-9);
+}
+
+#[test]
+fn other_principles_find_the_jump_by_search() {
+    let mut case = range_value_at_risk();
+    case["premium"] = json!({"kind": "standard-deviation", "loading": 0.2});
+    let any = solve(&case).unwrap();
+    case["treaty"]["class"] = json!("monotone");
+    assert_eq!(any.status, Status::BestFound);
+    assert!(any.objective < 0.97 * proved(&case).objective);
+    assert!(any.contract.ceded(5.0) < 0.5 * any.contract.ceded(4.5));
+}
+
+/// The least value at risk, over every set that may be left out and every retention at a loss.
+fn brute_force(losses: &[f64], probabilities: &[f64], tail: f64, price: f64) -> f64 {
+    let mut least = f64::INFINITY;
+    for set in 0..1_u32 << losses.len() {
+        let covered = || (0..losses.len()).filter(move |i| set >> i & 1 == 0);
+        if covered().map(|i| probabilities[i]).sum::<f64>() < 1.0 - tail {
+            continue;
+        }
+        for retention in [0.0].iter().chain(losses) {
+            let mean: f64 =
+                covered().map(|i| probabilities[i] * (losses[i] - retention).max(0.0)).sum();
+            least = least.min(retention + price * mean);
+        }
+    }
+    least
+}
+
+#[test]
+fn value_at_risk_leaves_out_the_best_set_of_outcomes() {
+    for seed in 0..40 {
+        let mut draw = Draw::new(seed);
+        let count = draw.pick(&[4, 7, 10, 13]);
+        let (losses, probabilities) = draw.outcomes(count);
+        let level = draw.between(0.6, 0.95);
+        let case = json!({
+            "claims": {"kind": "discrete", "values": losses, "probabilities": probabilities},
+            "premium": {"kind": "expected-value", "loading": 0.2},
+            "criterion": {"kind": "value-at-risk", "level": level},
+            "treaty": {"class": "any"},
+        });
+        let least = brute_force(&losses, &probabilities, 1.0 - level, 1.2);
+        assert_close(solve(&case).unwrap().objective, least, 1e-8);
+    }
+}

@@ -1,0 +1,78 @@
+//! Exponential moments on heavy tails, where one party's amount grows like a logarithm.
+
+use serde_json::{Value, json};
+
+use crate::{assert_close, proved};
+
+fn lomax() -> Value {
+    json!({"kind": "lomax", "shape": 3.0, "scale": 2.0})
+}
+
+fn under_an_exponential_premium(criterion: &str) -> Value {
+    json!({
+        "claims": lomax(),
+        "premium": {"kind": "exponential", "aversion": 0.7},
+        "criterion": {"kind": criterion},
+        "treaty": {"budget": 0.6},
+    })
+}
+
+#[test]
+fn the_variance_is_proved_under_an_exponential_premium() {
+    assert_close(proved(&under_an_exponential_premium("variance")).objective, 1.376_410_4, 1e-6);
+}
+
+#[test]
+fn the_semivariance_is_proved_under_an_exponential_premium() {
+    let solution = proved(&under_an_exponential_premium("semivariance"));
+    assert_close(solution.objective, 1.224_060_8, 1e-6);
+}
+
+#[test]
+fn the_adjustment_coefficient_is_proved_under_a_proportional_hazard() {
+    let case = json!({
+        "claims": lomax(),
+        "premium": {"kind": "proportional-hazard", "power": 0.6},
+        "criterion": {"kind": "adjustment-coefficient"},
+        "insurer": {"loading": 0.15},
+    });
+    assert_close(proved(&case).objective, 0.033_047_28, 1e-6);
+}
+
+#[test]
+fn cover_that_nears_the_reinsurer_s_whole_wealth_is_proved() {
+    let case = json!({
+        "claims": {"kind": "mixture", "components": [
+            {"kind": "discrete", "values": [0.0, 2.40458003396937], "probabilities": [0.8, 0.2],
+             "weight": 0.4},
+            {"kind": "exponential", "mean": 1.683206023778559, "weight": 0.6},
+        ]},
+        "premium": {"kind": "zero-utility", "utility": {"kind": "logarithmic"}, "wealth": 3.0},
+        "criterion": {"kind": "distortion", "distortion": {"kind": "wang-transform", "shift": 0.7}},
+        "treaty": {"budget": 0.49016979341578304},
+    });
+    assert_close(proved(&case).objective, 2.037_024, 1e-6);
+}
+
+/// The premium is checked from its definition, on the reinsurer's own probabilities.
+#[test]
+fn a_zero_utility_budget_is_spent_on_the_reinsurer_s_own_law() {
+    let losses: Vec<f64> = (1..=60).map(|i| 0.1 * f64::from(i)).collect();
+    let weights = |rate: f64| {
+        let total: f64 = losses.iter().map(|loss| (-rate * loss).exp()).sum();
+        losses.iter().map(|loss| (-rate * loss).exp() / total).collect::<Vec<_>>()
+    };
+    let law =
+        |rate: f64| json!({"kind": "discrete", "values": losses, "probabilities": weights(rate)});
+    let solution = proved(&json!({
+        "claims": law(1.0),
+        "premium": {"kind": "zero-utility", "utility": "logarithmic", "wealth": 8.0},
+        "criterion": "variance",
+        "reinsurer": {"claims": law(0.8)},
+        "treaty": {"budget": 0.4},
+    }));
+    let utilities = losses.iter().map(|&loss| (8.4 - solution.contract.ceded(loss)).ln());
+    let expected: f64 = utilities.zip(weights(0.8)).map(|(utility, p)| p * utility).sum();
+    crate::assert_close(expected.exp(), 8.0, 1e-7);
+    assert!(solution.contract.breaks().len() > 7, "the contract is to be a curve");
+}
