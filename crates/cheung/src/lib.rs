@@ -5,10 +5,10 @@ mod theorems;
 
 use std::sync::Arc;
 
-use cedent_contracts::conclude;
+use cedent_contracts::{conclude, family};
 use cedent_core::{
-    Class, Contract, CriterionStructure, Distortion, Error, Optimiser, Problem, Result, Solution,
-    Status, Table, register,
+    Class, Contract, ContractFamily, CriterionStructure, Distortion, Error, Optimiser, Problem,
+    Result, Solution, Status, Table, register,
 };
 
 /// The least VaR or CTE among convex contracts.
@@ -56,10 +56,12 @@ fn case(problem: &Problem) -> Result<(Case, f64)> {
         _ => return Err(Error::not_covered("the criterion is neither VaR nor CTE")),
     };
     problem.check_single_loss()?;
-    let family = problem.treaty().family().map(|family| family.name());
-    if problem.treaty().class() != Class::Convex
-        && !matches!(family, Some("stop-loss" | "change-loss" | "quota-share"))
-    {
+    let is_convex = |given: &Arc<dyn ContractFamily>| {
+        let convex = [family::stop_loss(), family::change_loss(), family::quota_share()];
+        convex.iter().any(|standard| family::are_same(&**given, &**standard))
+    };
+    let treaty = problem.treaty();
+    if treaty.class() != Class::Convex && !treaty.family().is_some_and(is_convex) {
         return Err(Error::not_covered("the class is not `convex`"));
     }
     Ok((case, level))

@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use cedent_contracts::{StopLoss, conclude};
 use cedent_core::{
-    Contract, CriterionStructure, Deviation, Error, Optimiser, Problem, Result, Solution, Utility,
-    register,
+    Class, Contract, CriterionStructure, Deviation, Error, Optimiser, Problem, Result, Solution,
+    Term, Utility, register,
 };
 use cedent_numerics::find_positive_root;
 
@@ -27,14 +27,33 @@ fn terms(problem: &Problem) -> Result<(f64, Option<Arc<dyn Utility>>)> {
         problem.criterion().structure(),
         CriterionStructure::Deviation(Deviation::Variance)
     );
-    if is_poisson && is_variance
-        || utility.as_ref().is_some_and(|u| u.constant_aversion().is_some())
-    {
-        problem.check_static()?;
-    } else {
-        problem.check_single_loss()?;
+    let is_exponential = utility.as_ref().is_some_and(|u| u.constant_aversion().is_some());
+    if problem.frequency().is_some() && !(is_poisson && is_variance || is_exponential) {
+        return Err(Error::not_covered("the contract applies to each of several claims"));
+    }
+    problem.check_static_with(|term| Arrow.honours(term))?;
+    if problem.treaty().min_retention().is_some() && problem.treaty().class() == Class::Any {
+        return Err(Error::not_covered("above `min_retention`, a franchise may be better"));
     }
     Ok((loading, utility))
+}
+
+/// The least deductible that the treaty allows: that which takes all of the budget or of `spend`,
+/// or else `min_retention`.
+fn least_deductible(problem: &Problem, loading: f64) -> Result<f64> {
+    /// The share by which `spend` may pass the dearest contract's premium, in rounding.
+    const ROUNDING: f64 = 1e-10;
+    let treaty = problem.treaty();
+    let unit_price = (1.0 + loading) * problem.frequency().map_or(1.0, |counts| counts.mean());
+    let floor = treaty.min_retention().unwrap_or(0.0);
+    if let Some(spend) = treaty.spend() {
+        let dearest = unit_price * problem.claims().excess_mean(floor)?;
+        if spend > dearest * (1.0 + ROUNDING) {
+            return Err(Error::unspendable(spend, dearest));
+        }
+    }
+    let premium = treaty.spend().or(treaty.budget()).unwrap_or(f64::INFINITY);
+    Ok(problem.claims().retention_for(premium / unit_price)?.max(floor))
 }
 
 /// The deductible of `least` or more at which the marginal utility at the worst outcome is
@@ -97,6 +116,10 @@ impl Optimiser for Arrow {
         terms(problem).map(drop)
     }
 
+    fn honours(&self, term: Term) -> bool {
+        matches!(term, Term::Spend | Term::MinRetention)
+    }
+
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         let ((loading, utility), claims) = (terms(problem)?, problem.claims());
         if claims.mean()?.is_infinite() {
@@ -104,12 +127,12 @@ impl Optimiser for Arrow {
                 "the mean loss is infinite, so either the premium or the retained risk is",
             ));
         }
-        let unit_price = (1.0 + loading) * problem.frequency().map_or(1.0, |counts| counts.mean());
-        let least = claims
-            .retention_for(problem.treaty().budget().unwrap_or(f64::INFINITY) / unit_price)?;
+        let least = least_deductible(problem, loading)?;
         let deductible = match &utility {
-            Some(utility) => best_deductible(problem, loading, &**utility, least)?,
-            None => least,
+            Some(utility) if problem.treaty().spend().is_none() => {
+                best_deductible(problem, loading, &**utility, least)?
+            }
+            _ => least,
         };
         let solution = conclude(problem, self.name(), Arc::new(StopLoss::new(deductible)?))?;
         if solution.objective == f64::NEG_INFINITY {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cedent_contracts::{NoReinsurance, StopLoss, conclude};
-use cedent_core::{ClaimDistribution, Error, Problem, Result, Solution, VarianceLoading};
+use cedent_core::{ClaimDistribution, Error, Problem, Result, Solution, Term, VarianceLoading};
 
 pub(crate) struct Budgeted<'a> {
     pub(crate) claims: &'a dyn ClaimDistribution,
@@ -16,7 +16,10 @@ pub(crate) struct Budgeted<'a> {
 
 impl<'a> Budgeted<'a> {
     pub(crate) fn of(problem: &'a Problem) -> Result<Self> {
-        problem.check_single_loss()?;
+        problem.check_static_with(|term| term == Term::Spend)?;
+        if problem.frequency().is_some() {
+            return Err(Error::not_covered("the contract applies to each of several claims"));
+        }
         let (claims, structure) = (&**problem.claims(), problem.premium().structure());
         let Some((loading, g)) = structure.as_variance_related() else {
             return Err(Error::not_covered("the premium is not of the form E + g(Var)"));
@@ -25,7 +28,9 @@ impl<'a> Budgeted<'a> {
         if !structure.is_convex_up_to(variance) {
             return Err(Error::not_covered("the premium is not convex"));
         }
-        let budget = problem.treaty().budget().unwrap_or(f64::INFINITY);
+        // More cover always lowers a deviation, so a budget is spent exactly, as `spend` is.
+        let budget =
+            problem.treaty().spend().or(problem.treaty().budget()).unwrap_or(f64::INFINITY);
         Ok(Self { claims, budget, on_mean: 1.0 + loading, g, mean, variance })
     }
 

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use cedent_contracts::{ChangeLoss, StopLoss, conclude};
 use cedent_core::{
     Contract, CriterionStructure, Deviation, Error, Optimiser, Problem, Result, Solution, Table,
-    register,
+    Term, register,
 };
 use cedent_numerics::{find_positive_root, find_root};
 
@@ -62,6 +62,10 @@ impl Optimiser for GajekZagrodny {
 
     fn covers(&self, problem: &Problem) -> Result<()> {
         terms(problem).map(drop)
+    }
+
+    fn honours(&self, term: Term) -> bool {
+        term == Term::Spend
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {

@@ -1,6 +1,29 @@
 use std::sync::Arc;
 
-use cedent_core::{Contract, CriterionStructure, Discrete, Error, Problem, Result};
+use cedent_core::{Class, Contract, CriterionStructure, Discrete, Error, Problem, Result};
+
+/// Whether the residual is 0 at the problem's optimum and nowhere else, and so tells something about
+/// a contract with this premium.
+///
+/// That needs an expected utility, one loss a period, a convex principle with a derivative, and no
+/// limit on the contract but 0 ≤ ceded ≤ loss, or that it be monotone, which the optimum then is.
+pub fn deprez_gerber_applies(problem: &Problem, premium: f64) -> Result<bool> {
+    let treaty = problem.treaty();
+    let is_free = treaty.budget().or(treaty.max_ceded()).is_none()
+        && treaty.class() != Class::Convex
+        && problem.check_single_loss().is_ok();
+    if !is_free
+        || !matches!(problem.criterion().structure(), CriterionStructure::ExpectedUtility(_))
+    {
+        return Ok(false);
+    }
+    let principle = problem.premium().structure();
+    // A standard deviation has no derivative where nothing is ceded.
+    let is_smooth = principle.as_expected_value().or(principle.as_exponential()).is_some()
+        || principle.as_zero_utility().is_some()
+        || principle.as_variance_related().is_some() && premium > 0.0;
+    Ok(is_smooth && principle.is_convex_up_to(problem.claims().variance()?))
+}
 
 /// How far a contract is from Deprez and Gerber's condition for the best expected utility
 /// (theorem 5): that the premium's gradient equals marginal utility over its mean.

@@ -2,7 +2,8 @@ use std::sync::Arc;
 
 use cedent_contracts::{Layer, conclude};
 use cedent_core::{
-    Contract, CriterionStructure, Deviation, Error, Optimiser, Problem, Result, Solution, register,
+    Contract, CriterionStructure, Deviation, Error, Optimiser, Problem, Result, Solution, Term,
+    register,
 };
 use cedent_numerics::find_positive_root;
 
@@ -29,6 +30,10 @@ impl Optimiser for DeviationLayer {
 
     fn covers(&self, problem: &Problem) -> Result<()> {
         terms(problem).map(drop)
+    }
+
+    fn honours(&self, term: Term) -> bool {
+        term == Term::Spend
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {

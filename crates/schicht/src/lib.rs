@@ -8,5 +8,5 @@ mod layer;
 
 pub use arrow::Arrow;
 pub use change_loss::GajekZagrodny;
-pub use deprez_gerber::deprez_gerber_residual;
+pub use deprez_gerber::{deprez_gerber_applies, deprez_gerber_residual};
 pub use layer::DeviationLayer;
