@@ -1,9 +1,40 @@
-//! Equations (8) and (10), by Newton's method inside the brackets of section 4.
+//! The two equations for α and R, by Newton's method inside the brackets of the paper's section 4.
+//!
+//! For a given R, the treaty is best under exponential utility when α solves the paper's (10),
+//!
+//! 2 g′(Var Z) (α + E Z) = 1.
+//!
+//! Since exp(R × retained) = 1 + Z/α, R is that treaty's adjustment coefficient when it solves (24),
+//!
+//! ln(1 + E Z / α) / R + E Z + g(Var Z) = income.
+//!
+//! The first is solved afresh at each R that is tried for the second.
 
 use cedent_core::{Discrete, Error, Problem, Result, VarianceLoading};
 use cedent_numerics::newton_root;
 
+use crate::nodes::Nodes;
 use crate::terms::Terms;
+
+/// Newton's method stops at this relative step.
+const ROOT_TOLERANCE: f64 = 1e-11;
+/// The nodes are refined until R and the premium change by less than this share, or by ten times the
+/// tolerance of computed claims.
+const NODES_TOLERANCE: f64 = 1e-9;
+const MOST_ROUNDS: u8 = 10;
+/// A premium below this many standard deviations of the loss is compared as if it were that much.
+const LEAST_PREMIUM: f64 = 1e-3;
+/// An α this small, in standard deviations, stands for no reinsurance, and must then cede less than
+/// the second number.
+const LEAST_ALPHA: f64 = 1e-100;
+const NOTHING_CEDED: f64 = 1e-12;
+/// A first step down in ln α of less than this shows that (10) has a root nearby.
+const NEAR_ROOT: f64 = 0.3;
+/// No step in ln α is longer than this.
+const MOST_LOG_STEP: f64 = 60.0;
+/// The curve turns from keeping to ceding around the loss −ln(αR) / R, which may lie far out. The
+/// nodes are cut at these multiples of 1/R from there.
+const AROUND_TURN: [f64; 6] = [-16.0, -8.0, -3.0, 0.0, 4.0, 16.0];
 
 /// The parameters and figures of the treaty of theorem 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,123 +52,88 @@ pub struct OptimalTreaty {
     pub premium: f64,
 }
 
+impl OptimalTreaty {
+    fn none(coefficient: f64) -> Self {
+        Self { alpha: 0.0, coefficient, ceded_mean: 0.0, ceded_variance: 0.0, premium: 0.0 }
+    }
+
+    fn cuts(&self) -> Vec<f64> {
+        let turn = -(self.alpha * self.coefficient).ln();
+        let cuts = AROUND_TURN.iter().map(|step| (turn + step) / self.coefficient);
+        cuts.filter(|loss| loss.is_finite() && *loss > 0.0).collect()
+    }
+}
+
 /// Solves for the optimal treaty, whatever limits the problem's `treaty` sets.
 pub fn optimal_treaty(problem: &Problem) -> Result<OptimalTreaty> {
     let terms = Terms::of(problem)?;
     let g = terms.curve_loading()?;
     terms.check_solvable()?;
-    let (claims, variance) = (terms.claims, terms.claims.variance()?);
-    let coefficient = terms.aversion.unwrap_or((problem.income() - claims.mean()?) / variance);
-    let mut treaty = OptimalTreaty {
-        alpha: 0.0,
-        coefficient,
-        ceded_mean: 0.0,
-        ceded_variance: 0.0,
-        premium: 0.0,
-    };
+    let claims = terms.claims;
+    let variance = claims.variance()?;
+    let guess = terms.aversion.unwrap_or((problem.income() - claims.mean()?) / variance);
+    let mut treaty = OptimalTreaty::none(guess);
     if variance == 0.0 {
         return Ok(treaty);
     }
-    let (unit, tolerance) = (variance.sqrt(), (10.0 * claims.tolerance()).max(1e-9));
-    let mut bend = Vec::new();
-    for round in 0..10_u8 {
-        let losses = Discrete::from_law(claims, &bend, round.saturating_sub(1))?;
-        let mut nodes =
-            Nodes { exponents: vec![(f64::NAN, f64::NAN); losses.values().len()], losses, g, unit };
+    let unit = variance.sqrt();
+    let tolerance = (10.0 * claims.tolerance()).max(NODES_TOLERANCE);
+    for round in 0..MOST_ROUNDS {
+        // The second round adds the cuts, and each later one doubles the nodes.
+        let nodes =
+            Nodes::new(Discrete::from_law(claims, &treaty.cuts(), round.saturating_sub(1))?);
+        let mut equations = Equations { nodes, g, unit };
         let next = match terms.aversion {
-            Some(aversion) => nodes.best_at(aversion, treaty.alpha)?.treaty,
-            None => nodes.best(problem.income(), treaty)?,
+            Some(aversion) => equations.best_at(aversion, treaty.alpha)?.treaty,
+            None => equations.best(problem.income(), treaty)?,
         };
         let is_close = |a: f64, b: f64, least: f64| (a - b).abs() <= tolerance * a.max(least);
         let is_settled = round > 0
             && is_close(next.coefficient, treaty.coefficient, 0.0)
-            && is_close(next.premium, treaty.premium, 1e-3 * unit);
+            && is_close(next.premium, treaty.premium, LEAST_PREMIUM * unit);
         treaty = next;
         if is_settled || claims.as_discrete().is_some() {
             return Ok(treaty);
         }
-        // The curve turns within a few 1/R of this loss, which may lie far out.
-        let turn = -(treaty.alpha * treaty.coefficient).ln();
-        let steps = [-16.0, -8.0, -3.0, 0.0, 4.0, 16.0];
-        bend = steps.iter().map(|step| (turn + step) / treaty.coefficient).collect();
-        bend.retain(|loss| loss.is_finite() && *loss > 0.0);
     }
     Err(Error::not_reached("the optimal treaty's integrals did not settle"))
 }
 
-/// An α this small, in standard deviations, stands for no reinsurance.
-const LEAST_ALPHA: f64 = 1e-100;
-
-/// The one set of nodes for all integrals.
-struct Nodes<'a> {
-    losses: Discrete,
-    /// R times the retained amount at each node and its `exp_m1`, kept as the next start.
-    exponents: Vec<(f64, f64)>,
+struct Equations<'a> {
+    nodes: Nodes,
     g: &'a dyn VarianceLoading,
+    /// The loss's standard deviation.
     unit: f64,
 }
 
 struct Trial {
     treaty: OptimalTreaty,
-    /// ln((α + E\[Z\]) 2g′), which has the sign of h in (11), and its derivative in ln α.
-    miss: f64,
-    slope: f64,
+    /// The logarithm of the left-hand side of (10), and its derivative in ln α.
+    residual: f64,
+    derivative: f64,
     /// The retained amount's cumulant at R, and its derivative.
     cumulant: f64,
     tilted_mean: f64,
 }
 
-impl Nodes<'_> {
+impl Equations<'_> {
     fn trial(&mut self, coefficient: f64, alpha: f64) -> Trial {
-        let bend = alpha * coefficient;
-        let (mut centre, mut sums) = (None, [0.0; 5]);
-        for ((loss, weight), exponent) in self.losses.outcomes().zip(&mut self.exponents) {
-            let target = coefficient * loss;
-            let most = target / (1.0 + bend);
-            let (mut v, mut growth) =
-                if exponent.0 <= most { *exponent } else { (most, most.exp_m1()) };
-            for _ in 0..100 {
-                let step = (v + bend * growth - target) / (1.0 + bend * (1.0 + growth));
-                if step.abs() <= 1e-5 * v.min(1.0) {
-                    // One step of Halley's method finishes it, without another exponential.
-                    let step =
-                        step * (1.0 + 0.5 * step * (1.0 - 1.0 / (1.0 + bend * (1.0 + growth))));
-                    (v, growth) = (v - step, growth - (1.0 + growth) * step * (1.0 - 0.5 * step));
-                    break;
-                }
-                // Far from the root, an upper bound on it is the better start.
-                v = if step.abs() < 0.5 {
-                    v - step
-                } else {
-                    (v - step).min((loss / alpha).ln_1p()).min(target)
-                };
-                growth = v.exp_m1();
-            }
-            *exponent = (v, growth);
-            let ceded = alpha * growth;
-            let (moved, rise) = (
-                ceded - *centre.get_or_insert(ceded),
-                ceded / (1.0 + coefficient * (ceded + alpha)),
-            );
-            let terms = [moved, moved * moved, rise, moved * rise, v * (ceded + alpha)];
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
-        }
-        let [moved, square, rise, covariance, tilted] = sums;
-        let (mean, variance) =
-            (moved + centre.unwrap_or(0.0), (square - moved * moved).max(1e-300));
-        let (price, widening) = (self.g.slope(variance), 2.0 * (covariance - moved * rise));
+        let ceded = self.nodes.integrals(coefficient, alpha);
+        let marginal_loading = self.g.slope(ceded.variance);
+        let shifted_mean = alpha + ceded.mean;
         Trial {
             treaty: OptimalTreaty {
                 alpha,
                 coefficient,
-                ceded_mean: mean,
-                ceded_variance: variance,
-                premium: mean + self.g.loading(variance),
+                ceded_mean: ceded.mean,
+                ceded_variance: ceded.variance,
+                premium: ceded.mean + self.g.loading(ceded.variance),
             },
-            miss: (2.0 * price * (alpha + mean)).ln(),
-            slope: (alpha + rise) / (alpha + mean) + self.g.curvature(variance) / price * widening,
-            cumulant: (mean / alpha).ln_1p(),
-            tilted_mean: tilted / (coefficient * (alpha + mean)),
+            residual: (2.0 * marginal_loading * shifted_mean).ln(),
+            derivative: (alpha + ceded.mean_change) / shifted_mean
+                + self.g.curvature(ceded.variance) / marginal_loading * ceded.variance_change,
+            cumulant: (ceded.mean / alpha).ln_1p(),
+            tilted_mean: ceded.tilted_exponent / (coefficient * shifted_mean),
         }
     }
 
@@ -145,34 +141,28 @@ impl Nodes<'_> {
     fn best_at(&mut self, coefficient: f64, guess: f64) -> Result<Trial> {
         let least = LEAST_ALPHA * self.unit;
         let mut last = self.trial(coefficient, if guess > least { guess } else { self.unit });
-        let (start, is_near) = (last.treaty.alpha, last.miss < 0.3 * last.slope);
+        let is_near = last.residual < NEAR_ROOT * last.derivative;
         if !is_near
             && let none = self.trial(coefficient, least)
-            && none.miss >= 0.0
+            && none.residual >= 0.0
         {
-            if none.treaty.ceded_mean > 1e-12 * self.unit {
+            if none.treaty.ceded_mean > NOTHING_CEDED * self.unit {
                 return Err(Error::not_reached(
                     "the optimal treaty is too close to a stop loss for its α to be represented",
                 ));
             }
-            let treaty = OptimalTreaty {
-                alpha: 0.0,
-                ceded_mean: 0.0,
-                ceded_variance: 0.0,
-                premium: 0.0,
-                coefficient,
-            };
-            return Ok(Trial { treaty, ..none });
+            return Ok(Trial { treaty: OptimalTreaty::none(coefficient), ..none });
         }
+        let start = last.treaty.alpha;
         let step = |alpha: f64| {
             if alpha != last.treaty.alpha {
                 last = self.trial(coefficient, alpha);
             }
             // The slope that makes the step Newton's in ln α.
-            let ratio = (-last.miss / last.slope).clamp(-60.0, 60.0).exp_m1();
-            Ok::<_, Error>((last.miss, -last.miss / (alpha * ratio)))
+            let log_step = (-last.residual / last.derivative).clamp(-MOST_LOG_STEP, MOST_LOG_STEP);
+            Ok::<_, Error>((last.residual, -last.residual / (alpha * log_step.exp_m1())))
         };
-        newton_root(step, start, (least, f64::INFINITY), 1e-11)?;
+        newton_root(step, start, (least, f64::INFINITY), ROOT_TOLERANCE)?;
         Ok(last)
     }
 
@@ -183,12 +173,10 @@ impl Nodes<'_> {
             let trial = self.best_at(coefficient, treaty.alpha)?;
             treaty = trial.treaty;
             let equivalent = trial.cumulant / coefficient;
-            Ok::<_, Error>((
-                equivalent + treaty.premium - income,
-                (trial.tilted_mean - equivalent) / coefficient,
-            ))
+            let slope = (trial.tilted_mean - equivalent) / coefficient;
+            Ok::<_, Error>((equivalent + treaty.premium - income, slope))
         };
-        newton_root(step, guess, (0.0, f64::INFINITY), 1e-11)?;
+        newton_root(step, guess, (0.0, f64::INFINITY), ROOT_TOLERANCE)?;
         Ok(treaty)
     }
 }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod equations;
+mod nodes;
 mod stop_loss;
 mod terms;
 
@@ -17,9 +18,10 @@ use terms::Terms;
 #[derive(Debug, Clone, Copy, Default)]
 pub struct GuerraCenteno;
 
-fn wants_stop_loss(problem: &Problem, terms: &Terms<'_>) -> bool {
-    terms.g.is_none()
-        || problem.treaty().family().is_some_and(|family| family.name() == "stop-loss")
+fn wants_stop_loss(terms: &Terms<'_>) -> Result<bool> {
+    let family = terms.problem.treaty().family().filter(|family| family.parameters().len() == 1);
+    Ok(terms.g.is_none()
+        || family.is_some() && terms.allows_stop_loss(terms.claims.typical_loss()?)?)
 }
 
 impl Optimiser for GuerraCenteno {
@@ -29,7 +31,7 @@ impl Optimiser for GuerraCenteno {
 
     fn covers(&self, problem: &Problem) -> Result<()> {
         let terms = Terms::of(problem)?;
-        if wants_stop_loss(problem, &terms) {
+        if wants_stop_loss(&terms)? {
             terms.check_coefficient()
         } else {
             terms.curve_loading().map(drop)
@@ -38,7 +40,7 @@ impl Optimiser for GuerraCenteno {
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         let (terms, claims) = (Terms::of(problem)?, problem.claims());
-        if wants_stop_loss(problem, &terms) {
+        if wants_stop_loss(&terms)? {
             let contract = StopLoss::new(best_stop_loss(problem)?.retention)?;
             let mut solution = conclude(problem, self.name(), Arc::new(contract))?;
             solution.status = if terms.g.is_none() { Status::Optimal } else { Status::BestFound };

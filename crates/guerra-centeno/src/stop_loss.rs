@@ -3,10 +3,18 @@
 use std::sync::Arc;
 
 use cedent_contracts::StopLoss;
-use cedent_core::{Contract, Error, Law, Problem, Result};
+use cedent_core::{Contract, Error, Law, Outline, Problem, Result};
 use cedent_numerics::{find_positive_root, find_root};
 
 use crate::terms::Terms;
+
+/// Retentions are tried where these shares of the positive claims lie above.
+const TAILS: [f64; 13] =
+    [0.9, 0.5, 0.2, 0.05, 1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-10, 1e-14, 1e-24, 1e-60];
+/// So are the atoms between two of those, if there are no more than this.
+const FEW_ATOMS: usize = 8;
+/// A retention this share of an atom is just below it.
+const JUST_BELOW: f64 = 1.0 - 1e-12;
 
 /// A retention and its adjustment coefficient.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -35,16 +43,17 @@ pub fn best_stop_loss(problem: &Problem) -> Result<BestStopLoss> {
             false => peaks.push(find_positive_root(fall, claims.mean()?)?),
         }
     } else {
-        let (mut last, is_heavy) = ((0.0, -1.0), claims.outline().tail().rate() == 0.0);
-        for tail in [0.9, 0.5, 0.2, 0.05, 1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-10, 1e-14, 1e-24, 1e-60]
-        {
-            let retention =
-                claims.upper_quantile(tail * claims.survival(0.0))?.min(top * (1.0 - 1e-12));
-            let point = (retention, fall(retention)?);
-            if last.1 < 0.0 && point.1 >= 0.0 {
-                peaks.push(root_between(fall, last, point)?);
+        let outline = claims.outline();
+        let (mut last, is_heavy) = ((0.0, -1.0), outline.tail().rate() == 0.0);
+        for tail in TAILS {
+            let next = claims.upper_quantile(tail * claims.survival(0.0))?;
+            for retention in on_the_way(&outline, last.0, next) {
+                let point = (retention, fall(retention)?);
+                if last.1 < 0.0 && point.1 >= 0.0 {
+                    peaks.push(root_between(fall, last, point)?);
+                }
+                last = point;
             }
-            last = point;
             // Far out on a heavy tail, R does not rise again.
             if is_heavy && tail <= 1e-7 && last.1 >= 0.0 {
                 break;
@@ -66,6 +75,19 @@ pub fn best_stop_loss(problem: &Problem) -> Result<BestStopLoss> {
         peaks.into_iter().map(at_peak).chain(end.map(at_end)).collect::<Result<Vec<_>>>()?;
     let best = candidates.into_iter().max_by(|a, b| a.coefficient.total_cmp(&b.coefficient));
     best.ok_or_else(|| Error::not_reached("no stop loss has an adjustment coefficient"))
+}
+
+/// The retentions to try above `from`, up to `to`. The slope of R jumps up at an atom, so R can have
+/// a peak between each two, which only the slope just below the second shows.
+fn on_the_way(outline: &Outline, from: f64, to: f64) -> Vec<f64> {
+    let atoms = outline.atoms();
+    let [first, end] = [from, to].map(|loss| atoms.partition_point(|atom| atom.0 <= loss));
+    let passed = if end <= first + FEW_ATOMS { &atoms[first.min(end)..end] } else { &[] };
+    let sides = passed.iter().flat_map(|atom| [JUST_BELOW * atom.0, atom.0]);
+    let last = JUST_BELOW * outline.upper();
+    let mut retentions: Vec<f64> = sides.chain([to]).map(|retention| retention.min(last)).collect();
+    retentions.dedup();
+    retentions
 }
 
 /// The root of `fall` between two points with their values, in as few integrals as will do.

@@ -46,6 +46,13 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// Whether the treaty's family, if it has one, holds this stop loss.
+    pub(crate) fn allows_stop_loss(&self, retention: f64) -> Result<bool> {
+        let Some(family) = self.problem.treaty().family() else { return Ok(true) };
+        let contract = cedent_contracts::StopLoss::new(retention)?;
+        Ok(self.problem.family_values(&**family, &contract)?.is_some())
+    }
+
     /// g, if theorem 1 applies.
     pub(crate) fn curve_loading(&self) -> Result<&dyn VarianceLoading> {
         let g = self.g.as_deref().filter(|_| self.loading == 0.0);
@@ -99,17 +106,10 @@ impl<'a> Terms<'a> {
         }
         let contract = Arc::new(cedent_contracts::StopLoss::new(retention)?) as _;
         Err(match self.problem.objection(&contract, cost - retention)? {
-            None if self
-                .problem
-                .treaty()
-                .family()
-                .is_none_or(|family| family.name() == "stop-loss") =>
-            {
-                Error::no_solution(format!(
-                    "there is a riskless profit: with a retention of {retention}, loss and premium \
+            None if self.allows_stop_loss(retention)? => Error::no_solution(format!(
+                "there is a riskless profit: with a retention of {retention}, loss and premium \
                      never exceed the income, {income}"
-                ))
-            }
+            )),
             _ => Error::not_covered("without the treaty's limits there is a riskless profit"),
         })
     }
