@@ -9,14 +9,14 @@ use crate::terms::Control;
 pub(crate) struct Switch {
     pub(crate) surplus: f64,
     /// The jump of V″.
-    pub(crate) bend: f64,
+    pub(crate) curvature_jump: f64,
 }
 
 impl Switch {
     /// What the trapezoid rule misses of V′ in the cell that ends at `node`.
     pub(crate) fn missed_area(self, node: usize, step: f64) -> f64 {
         let past = (node as f64 * step - self.surplus).clamp(0.0, step);
-        -0.5 * self.bend * past * (step - past)
+        -0.5 * self.curvature_jump * past * (step - past)
     }
 }
 
@@ -28,9 +28,11 @@ pub(crate) struct Curve {
     pub(crate) regimes: Vec<usize>,
     pub(crate) controls: Vec<Control>,
     pub(crate) switches: Vec<Switch>,
+    /// The rise of V over each cell, by the trapezoid rule with its corrections.
+    pub(crate) rises: Vec<f64>,
     /// V(∞) − V at each node.
     remainders: Vec<f64>,
-    /// The rate at which V′ falls at the end.
+    /// The rate at which V′ falls at the end, which is 0 under a heavy tail.
     pub(crate) decay: f64,
 }
 
@@ -48,7 +50,7 @@ impl Curve {
     }
 
     /// Sums V's rises from the far end, where they go on as a geometric series.
-    pub(crate) fn finish(&mut self, rises: &[f64]) -> Result<()> {
+    pub(crate) fn finish(&mut self) -> Result<()> {
         let (last, span) = (self.cells(), self.cells() / 8);
         self.decay =
             (self.slopes[last - span] / self.slopes[last]).ln() / (span as f64 * self.step);
@@ -57,13 +59,42 @@ impl Curve {
                 "the probability of ruin does not fall at the end of the grid",
             ));
         }
-        let mut remainder = rises[last - 1] / (self.decay * self.step).exp_m1();
-        self.remainders = vec![remainder; last + 1];
-        for (sum, rise) in self.remainders.iter_mut().zip(rises).rev() {
+        self.finish_with(self.rises[last - 1] / (self.decay * self.step).exp_m1());
+        Ok(())
+    }
+
+    /// Sums V's rises from the far end, beyond which it rises by `remainder`.
+    pub(crate) fn finish_with(&mut self, mut remainder: f64) {
+        self.remainders = vec![remainder; self.cells() + 1];
+        for (sum, rise) in self.remainders.iter_mut().zip(&self.rises).rev() {
             remainder += rise;
             *sum = remainder;
         }
-        Ok(())
+    }
+
+    /// V(∞) − V at a node.
+    pub(crate) fn remainder(&self, node: usize) -> f64 {
+        self.remainders[node]
+    }
+
+    /// The first `cells` of a finished curve.
+    pub(crate) fn shortened(&self, cells: usize) -> Self {
+        let end = cells as f64 * self.step;
+        Self {
+            step: self.step,
+            slopes: self.slopes[..=cells].to_vec(),
+            regimes: self.regimes[..=cells].to_vec(),
+            controls: self.controls[..=cells].to_vec(),
+            switches: self
+                .switches
+                .iter()
+                .copied()
+                .filter(|switch| switch.surplus <= end)
+                .collect(),
+            rises: self.rises[..cells].to_vec(),
+            remainders: self.remainders[..=cells].to_vec(),
+            decay: self.decay,
+        }
     }
 
     /// The cell that holds a surplus up to the horizon, and the place in it.
@@ -86,14 +117,14 @@ impl Curve {
         let (cell, t) = self.cell(surplus);
         let kink = |t: f64| {
             self.switch_in(cell).map_or(0.0, |switch| {
-                0.5 * switch.bend
+                0.5 * switch.curvature_jump
                     * ((cell as f64 + t) * self.step - switch.surplus).max(0.0).powi(2)
             })
         };
         // V″ as the neighbours have it, so that the error is as smooth in the step as at the nodes.
         let mut change = self.slopes[cell + 1] - self.slopes[cell];
         change -= self.switch_in(cell).map_or(0.0, |switch| {
-            switch.bend * ((cell + 1) as f64 * self.step - switch.surplus).max(0.0)
+            switch.curvature_jump * ((cell + 1) as f64 * self.step - switch.surplus).max(0.0)
         });
         let twist = match self.regimes.get(cell.wrapping_sub(1)..cell + 3) {
             Some(near) if near.iter().all(|regime| *regime == near[0]) => {

@@ -1,9 +1,10 @@
 //! The contract at an infinite surplus, which has the greatest adjustment coefficient.
 
-use cedent_core::Result;
+use cedent_core::{Error, Result};
 use cedent_numerics::{find_positive_root, minimise};
 
-use crate::terms::{Control, Family, Terms};
+use crate::family::Family;
+use crate::terms::{Control, Terms};
 
 /// Lundberg's equation for a contract: negative where `decay` is below its coefficient.
 fn lundberg(terms: &Terms<'_>, control: Control, decay: f64) -> Result<f64> {
@@ -26,8 +27,13 @@ pub(crate) fn refine(
     let rounds = if terms.family == Family::Layer { 4 } else { 2 };
     for _ in 0..if control.share > 0.0 { rounds } else { 0 } {
         let best = |at: f64, reach: f64, top: f64, with: &dyn Fn(f64) -> Control| {
+            // The least value is about 0, so the income is added to give its rounding a scale.
             let scan = [(at - reach).max(0.0), at, (at + reach).min(top)];
-            minimise(|x| lundberg(terms, with(x), decay), &scan).map(|found| with(found.0))
+            minimise(
+                |x| Ok::<_, Error>(lundberg(terms, with(x), decay)? + terms.gross_income()),
+                &scan,
+            )
+            .map(|found| with(found.0))
         };
         control = match terms.family {
             Family::QuotaShare => {

@@ -1,20 +1,33 @@
 //! Steps the HJB equation along one grid of surpluses.
 
-use cedent_core::{Error, Result};
+use cedent_core::{Error, Result, checkpoint};
 
 use crate::curve::{Curve, Switch};
+use crate::family::Family;
+use crate::heavy::{Cut, best_held, has_faded, held_remainder};
 use crate::interpolate::next_root;
 use crate::menu::{AT_SURPLUS, Choices, History, INTERIOR, Menu, NO_COVER};
-use crate::terms::{Control, Terms};
+use crate::terms::Terms;
 
 /// A grid may take this many products, which is a few seconds.
 pub(crate) const MOST_WORK: usize = 6_000_000_000;
 const MOST_CELLS: usize = 4_000_000;
+/// The factor by which V′ may rise from one node to the next, besides what claims explain.
+const RISE: f64 = 1.02;
+const RISE_WITH_ATOMS: f64 = 1.5;
+/// Cover has to be better than none by this share, which is more than rounding.
+const ROUNDING: f64 = 1e-13;
+/// Below this, V′ is about to underflow.
+const LEAST_SLOPE: f64 = 1e-280;
 
 pub(crate) enum Stop {
     /// When V′ is exponential to this tolerance.
     Settled(f64),
     After(usize),
+    /// Under a heavy tail, when holding one share from there on loses less than this.
+    Faded(f64),
+    /// Under a heavy tail, after this many cells, with the rest summed as the cut says.
+    AtCut(usize, Cut),
 }
 
 /// The curve, and the work that it took.
@@ -24,62 +37,110 @@ pub(crate) fn march(
     level: u32,
     stop: Stop,
 ) -> Result<(Curve, usize)> {
-    let (mut menu, income) = (Menu::new(terms, step, level)?, terms.income(Control::NONE)?);
-    let mut curve = Curve::new(step);
-    let (mut rises, mut recent) = (Vec::new(), Vec::<Choices>::new());
+    let mut march = March {
+        terms,
+        menu: Menu::new(terms, step, level)?,
+        curve: Curve::new(step),
+        recent: Vec::new(),
+    };
     for node in 0.. {
-        let (surplus, before) =
-            (node as f64 * step, curve.slopes.last().copied().unwrap_or(f64::INFINITY));
-        rises.extend((node > 0).then_some(0.5 * step * before));
-        let history = |ceiling| History {
-            rises: &rises,
-            first_slope: curve.slopes.first().copied().unwrap_or(0.0),
-            ceiling,
-        };
-        // V′ can fall abruptly, but it rises no faster than claims arrive.
-        let ceiling = before * (1.02 + 8.0 * step / income);
-        let choices = menu.choose(&history(ceiling))?;
-        // Cover has to be better by more than rounding.
-        let merit = |regime: &usize| {
-            choices.best[*regime].slope * if *regime == NO_COVER { 1.0 - 1e-13 } else { 1.0 }
-        };
-        let regime = (0..3).min_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(NO_COVER);
-        let slope = choices.best[regime].slope;
-        if !(slope > 1e-280 && slope <= ceiling) || menu.work > MOST_WORK || node > MOST_CELLS {
-            return Err(Error::not_reached(format!(
-                "the strategy has not settled by a surplus of {surplus:.3e}"
-            )));
-        }
-        if let (Some(rise), Some(&former)) = (rises.last_mut(), curve.regimes.last()) {
-            let atom = terms.outline.mass_at(surplus);
-            let others = choices.best[AT_SURPLUS].slope.min(choices.best[INTERIOR].slope);
-            *rise += 0.5 * step * others.min(choices.best[NO_COVER].slope + atom / income);
-            if former != regime {
-                let switch = locate(&recent, &choices, (former, regime), node, step);
-                *rise += if atom == 0.0 { switch.missed_area(node, step) } else { 0.0 };
-                curve.switches.push(switch);
-            } else if let Some(mean) = menu.gross_mean(node - 1).filter(|_| regime == NO_COVER) {
-                // The trapezoid misses what atoms and steep densities do to P(X > s).
-                let ends =
-                    terms.claims.survival(surplus - step) + terms.claims.survival(surplus) + atom;
-                *rise += step * (mean - 0.5 * ends) / income;
-            }
-        }
-        recent.drain(..recent.len().saturating_sub(3));
-        recent.push(choices);
-        curve.slopes.push(slope);
-        curve.regimes.push(regime);
-        curve.controls.push(choices.best[regime].control);
+        checkpoint()?;
+        march.advance(node)?;
         let is_done = match stop {
-            Stop::After(cells) => node >= cells,
-            Stop::Settled(tolerance) => node % 8 == 0 && is_settled(terms, &curve, tolerance)?,
+            Stop::After(cells) | Stop::AtCut(cells, _) => node >= cells,
+            Stop::Faded(tolerance) => has_faded(terms, &march.curve, tolerance)?,
+            Stop::Settled(tolerance) => {
+                node % 8 == 0 && is_settled(terms, &march.curve, tolerance)?
+            }
         };
         if is_done {
             break;
         }
     }
-    curve.finish(&rises)?;
-    Ok((curve, menu.work))
+    let mut curve = march.curve;
+    match stop {
+        Stop::Settled(_) | Stop::After(_) => curve.finish()?,
+        Stop::Faded(_) => curve.finish_with(best_held(terms, step, &curve.rises)?.1),
+        Stop::AtCut(_, cut) => {
+            curve.finish_with(cut.ratio * held_remainder(terms, step, &curve.rises, cut.share)?);
+        }
+    }
+    Ok((curve, march.menu.work()))
+}
+
+struct March<'a> {
+    terms: &'a Terms<'a>,
+    menu: Menu<'a>,
+    curve: Curve,
+    /// The choices at the last four nodes.
+    recent: Vec<Choices>,
+}
+
+impl March<'_> {
+    /// Finds V′ and the best contract at the next node.
+    fn advance(&mut self, node: usize) -> Result<()> {
+        let step = self.curve.step;
+        let before = self.curve.slopes.last().copied().unwrap_or(f64::INFINITY);
+        self.curve.rises.extend((node > 0).then_some(0.5 * step * before));
+        // V′ can fall abruptly, but it rises no faster than claims arrive. With atoms, a grid can
+        // be a little early with a fall, and has to come back from it.
+        let room = if self.terms.has_atoms() && self.terms.family != Family::StopLoss {
+            RISE_WITH_ATOMS
+        } else {
+            RISE
+        };
+        let ceiling = before * (room + 8.0 * step / self.terms.gross_income());
+        let first_slope = self.curve.slopes.first().copied().unwrap_or(0.0);
+        let choices =
+            self.menu.choose(&History { rises: &self.curve.rises, first_slope, ceiling })?;
+        let merit = |regime: &usize| match *regime {
+            NO_COVER => choices.best[NO_COVER].slope * (1.0 - ROUNDING),
+            regime => choices.best[regime].slope,
+        };
+        let regime = (0..3).min_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(NO_COVER);
+        let slope = choices.best[regime].slope;
+        if !(slope > LEAST_SLOPE && slope <= ceiling)
+            || self.menu.work() > MOST_WORK
+            || node > MOST_CELLS
+        {
+            return Err(Error::not_reached(format!(
+                "the strategy has not settled by a surplus of {:.3e}",
+                node as f64 * step
+            )));
+        }
+        self.complete_rise(node, &choices, regime);
+        self.recent.drain(..self.recent.len().saturating_sub(3));
+        self.recent.push(choices);
+        self.curve.slopes.push(slope);
+        self.curve.regimes.push(regime);
+        self.curve.controls.push(choices.best[regime].control);
+        Ok(())
+    }
+
+    /// Adds the second half of the trapezoid over the cell that ends at `node`.
+    fn complete_rise(&mut self, node: usize, choices: &Choices, regime: usize) {
+        let (Some(rise), Some(&former)) = (self.curve.rises.last_mut(), self.curve.regimes.last())
+        else {
+            return;
+        };
+        let step = self.curve.step;
+        let surplus = node as f64 * step;
+        let income = self.terms.gross_income();
+        // Just below an atom, that claim still ruins an insurer without cover.
+        let atom = self.terms.outline.mass_at(surplus);
+        let covered = choices.best[AT_SURPLUS].slope.min(choices.best[INTERIOR].slope);
+        *rise += 0.5 * step * covered.min(choices.best[NO_COVER].slope + atom / income);
+        if former != regime {
+            let switch = locate(&self.recent, choices, (former, regime), node, step);
+            *rise += if atom == 0.0 { switch.missed_area(node, step) } else { 0.0 };
+            self.curve.switches.push(switch);
+        } else if let Some(mean) = self.menu.gross_mean(node - 1).filter(|_| regime == NO_COVER) {
+            // The trapezoid misses what atoms and steep densities do to P(X > s).
+            let claims = self.terms.claims;
+            let ends = claims.survival(surplus - step) + claims.survival(surplus) + atom;
+            *rise += step * (mean - 0.5 * ends) / income;
+        }
+    }
 }
 
 /// Where between the last node and this one the regime changes.
@@ -98,11 +159,13 @@ fn locate(
     let is_kink = (before - after).is_finite();
     let part = match is_kink {
         true => root(&lead).unwrap_or(before / (before - after)),
-        false => root(&|choices| choices.pull).filter(|_| former == AT_SURPLUS).unwrap_or(0.5),
+        false => root(&|choices| choices.derivative_at_surplus)
+            .filter(|_| former == AT_SURPLUS)
+            .unwrap_or(0.5),
     };
     Switch {
         surplus: (node as f64 - 1.0 + part) * step,
-        bend: if is_kink { (after - before) / step } else { 0.0 },
+        curvature_jump: if is_kink { (after - before) / step } else { 0.0 },
     }
 }
 
@@ -119,12 +182,12 @@ fn is_settled(terms: &Terms<'_>, curve: &Curve, tolerance: f64) -> Result<bool> 
     }
     let log = |back: usize| (curve.slopes[last - back] / curve.slopes[last]).ln();
     let rate = log(span) / span as f64;
-    let bow = (1..8)
+    let deviation = (1..8)
         .map(|i| i * span / 8)
         .map(|back| (log(back) - rate * back as f64).abs())
         .fold(0.0, f64::max);
     // An exponential tail needs a contract under which the retained claim has one.
     let is_light = terms.outline.tail().rate() > 0.0
         || control.share == 1.0 && control.retention + control.limit > 0.0;
-    Ok(rate > 0.0 && is_light && bow <= tolerance * log(span).min(1.0))
+    Ok(rate > 0.0 && is_light && deviation <= tolerance * log(span).min(1.0))
 }

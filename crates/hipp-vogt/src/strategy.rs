@@ -6,13 +6,33 @@ use cedent_contracts::NoReinsurance;
 use cedent_core::{Contract, Error, Problem, Result, Strategy, Table};
 
 use crate::curve::Curve;
+use crate::family::Family;
+use crate::heavy::{Cut, FarEnd};
 use crate::limit;
 use crate::march::{MOST_WORK, Stop, march};
 use crate::terms::{Control, Terms};
 
-/// With atoms the error falls slowly, and an answer this good is given with a warning.
-const TOLERATED_WITH_ATOMS: f64 = 2e-3;
+/// With atoms or a heavy retained tail the error falls slowly, and an answer this good is given with a warning.
+const TOLERATED: f64 = 2e-3;
+/// Once it is this good, only a quarter of the usual work goes into improving it.
+const GOOD_WITH_ATOMS: f64 = 1e-4;
+/// A share or a limit on atoms improves more slowly still, and gets the usual work divided by this.
+const ROUGH_SAVING: usize = 8;
+/// Halving the step takes about this multiple of the work.
+const NEXT_GRID_WORK: usize = 5;
 const MOST_LEVELS: u32 = 12;
+/// The share of the tolerance that the summed tail may have, and the least that rounding allows.
+const TAIL_SHARE: f64 = 0.3;
+const ROUNDING: f64 = 1e-12;
+/// A share or a limit on atoms comes no nearer than this, so its tail need not.
+const ROUGH_TAIL: f64 = 1e-5;
+/// The first grid of a quota share on data is made coarser while a claim spans more cells than this.
+const MOST_CELLS_IN_CLAIM: f64 = 400.0;
+/// The error of the summed tail in a first estimate.
+const FIRST_ESTIMATE_TAIL: f64 = 1e-3;
+/// From the third grid on, finer ones move the greatest premium far less than this. So a strategy that
+/// pays this multiple of the budget is declined without them.
+const CLEARLY_OVER_BUDGET: f64 = 1.25;
 
 /// The optimal contract and the probability of ruin at every surplus.
 #[derive(Debug, Clone)]
@@ -22,6 +42,8 @@ pub struct DynamicStrategy {
     limit: Control,
     decay: f64,
     error: f64,
+    /// What follows the grids under a heavy tail.
+    far_end: Option<FarEnd>,
 }
 
 fn extrapolated(coarse: &Curve, fine: &Curve, surplus: f64) -> f64 {
@@ -29,65 +51,122 @@ fn extrapolated(coarse: &Curve, fine: &Curve, surplus: f64) -> f64 {
     close * (close / rough).cbrt()
 }
 
-/// Solves the HJB equation to the treaty's tolerance.
+/// Solves the HJB equation to the treaty's tolerance, over the treaty's family, or over stop losses
+/// if it names none.
 pub fn optimal_strategy(problem: &Problem) -> Result<DynamicStrategy> {
     let terms = Terms::of(problem)?;
     problem.check_solvable()?;
-    let tolerance = problem.treaty().tolerance();
-    // The part of the error that the summed tail may have.
-    let in_tail = (0.3 * tolerance).max(1e-12);
-    if in_tail >= tolerance {
+    refined(&terms)
+}
+
+/// The probability of ruin from the present surplus, on the coarsest grid.
+pub(crate) fn first_estimate(terms: &Terms<'_>) -> Result<f64> {
+    let curve = first_curve(terms, FIRST_ESTIMATE_TAIL)?;
+    let surplus = terms.problem.insurer().surplus();
+    let within = surplus.min(curve.horizon());
+    Ok(curve.ruin(within) * (-curve.decay * (surplus - within)).exp())
+}
+
+pub(crate) fn refined(terms: &Terms<'_>) -> Result<DynamicStrategy> {
+    let tolerance = terms.problem.treaty().tolerance();
+    let is_rough = terms.has_atoms() && terms.family != Family::StopLoss;
+    let in_tail = (TAIL_SHARE * tolerance).max(if is_rough { ROUGH_TAIL } else { ROUNDING });
+    if tolerance <= ROUNDING {
         return Err(Error::not_reached(format!(
             "a tolerance of {tolerance:e} cannot be reached, since rounding is larger; raise `treaty.tolerance`"
         )));
     }
-    let mut curves = vec![march(&terms, first_step(&terms)?, 0, Stop::Settled(in_tail))?.0];
-    let (mut errors, mut is_stuck) = (vec![f64::INFINITY], false);
+    let first = first_curve(terms, in_tail)?;
+    let cut = terms.stays_heavy().then(|| Cut::choose(terms, &first, in_tail)).transpose()?;
+    let mut curves = vec![first.shortened(cut.map_or(first.cells(), |cut| cut.cells))];
+    let mut error = f64::INFINITY;
     for level in 1..=MOST_LEVELS {
-        let (last, error) = (&curves[curves.len() - 1], errors[errors.len() - 1]);
-        if error <= tolerance || is_stuck {
-            break;
-        }
-        let (curve, work) = march(&terms, 0.5 * last.step, level, Stop::After(2 * last.cells()))?;
+        let last = &curves[curves.len() - 1];
+        let cells = 2 * last.cells();
+        let stop = cut.map_or(Stop::After(cells), |cut| Stop::AtCut(cells, cut));
+        let (curve, work) = march(terms, 0.5 * last.step, level, stop)?;
         curves.push(curve);
         if let [.., first, second, third] = &curves[..] {
-            let change = |surplus| {
-                (extrapolated(second, third, surplus) / extrapolated(first, second, surplus) - 1.0)
-                    .abs()
-            };
-            let nodes = (0..=first.cells()).map(|node| node as f64 * first.step);
-            let asked = problem.insurer().surplus().min(first.horizon());
-            // With a density the error falls at least fourfold with each halving.
-            let left = if terms.has_atoms() { 1.0 } else { 1.0 / 3.0 };
-            errors.push(in_tail + left * nodes.chain([asked]).map(change).fold(0.0, f64::max));
+            error = in_tail + remaining_error(terms, [first, second, third]);
+            check_budget(terms, third, CLEARLY_OVER_BUDGET)?;
         }
-        is_stuck = 5 * work
-            > if terms.has_atoms() && errors[errors.len() - 1] < 1e-4 {
-                MOST_WORK / 4
-            } else {
-                MOST_WORK
-            };
+        let allowed_work = match error {
+            ..=TOLERATED if is_rough => MOST_WORK / ROUGH_SAVING,
+            ..GOOD_WITH_ATOMS if terms.has_atoms() => MOST_WORK / 4,
+            _ => MOST_WORK,
+        };
+        // A finer grid cannot mend what the tail is wrong by.
+        let is_enough = error <= tolerance || cut.is_some_and(|cut| error <= cut.error);
+        if is_enough || NEXT_GRID_WORK * work > allowed_work {
+            break;
+        }
     }
-    let error = errors[errors.len() - 1];
-    let allowed = if terms.has_atoms() { tolerance.max(TOLERATED_WITH_ATOMS) } else { tolerance };
+    error += cut.map_or(0.0, |cut| (cut.error - in_tail).max(0.0));
+    let is_slow = terms.has_atoms() || terms.stays_heavy();
+    let allowed = if is_slow { tolerance.max(TOLERATED) } else { tolerance };
     let (Some(fine), Some(coarse), true) = (curves.pop(), curves.pop(), error <= allowed) else {
         return Err(Error::not_reached(format!(
             "the tolerance of {tolerance:e} cannot be reached: the finest grid leaves a relative \
              error of {error:.0e}; raise `treaty.tolerance`"
         )));
     };
+    check_budget(terms, &fine, 1.0)?;
+    if cut.is_some() {
+        check_budget(terms, &first, 1.0)?;
+        let far_end = FarEnd::new(terms, first)?;
+        let limit = far_end.held;
+        return Ok(DynamicStrategy {
+            coarse,
+            fine,
+            limit,
+            decay: 0.0,
+            error,
+            far_end: Some(far_end),
+        });
+    }
     let decay = fine.decay + (fine.decay - coarse.decay) / 3.0;
-    let (limit, decay) = limit::refine(&terms, fine.controls[fine.cells()], decay, fine.step)?;
-    if let Some(budget) = problem.treaty().budget() {
-        for &control in &fine.controls {
-            if problem.income() - terms.rate * terms.income(control)? > budget {
-                return Err(Error::not_covered(
-                    "the optimal strategy at times pays more than the `budget`",
-                ));
-            }
+    let (limit, decay) = limit::refine(terms, fine.controls[fine.cells()], decay, fine.step)?;
+    Ok(DynamicStrategy { coarse, fine, limit, decay, error, far_end: None })
+}
+
+/// The coarsest grid, up to where the tail can be summed to `tolerance`.
+fn first_curve(terms: &Terms<'_>, tolerance: f64) -> Result<Curve> {
+    let mut step = first_step(terms)?;
+    if terms.family == Family::QuotaShare && terms.has_atoms() {
+        // A share of the greatest claim is kept, and the grid has to reach several times as far.
+        let greatest = terms.outline.atoms().last().map_or(0.0, |atom| atom.0);
+        let most = terms.claims.mean()? / terms.claims.survival(0.0) / 4.0;
+        while greatest > MOST_CELLS_IN_CLAIM * step && 2.0 * step <= most {
+            step *= 2.0;
         }
     }
-    Ok(DynamicStrategy { coarse, fine, limit, decay, error })
+    let stop = if terms.stays_heavy() { Stop::Faded } else { Stop::Settled };
+    Ok(march(terms, step, 0, stop(tolerance))?.0)
+}
+
+/// What further halvings would still change, judged by the last two extrapolations.
+fn remaining_error(terms: &Terms<'_>, [first, second, third]: [&Curve; 3]) -> f64 {
+    let change = |surplus| {
+        (extrapolated(second, third, surplus) / extrapolated(first, second, surplus) - 1.0).abs()
+    };
+    let nodes = (0..=first.cells()).map(|node| node as f64 * first.step);
+    let asked = terms.problem.insurer().surplus().min(first.horizon());
+    // With a density the error falls at least fourfold with each halving, and with atoms twofold.
+    let left = if terms.has_atoms() { 1.0 } else { 1.0 / 3.0 };
+    left * nodes.chain([asked]).map(change).fold(0.0, f64::max)
+}
+
+/// Declines a strategy that at some surplus pays more than this `multiple` of the budget.
+fn check_budget(terms: &Terms<'_>, curve: &Curve, multiple: f64) -> Result<()> {
+    let Some(budget) = terms.problem.treaty().budget() else { return Ok(()) };
+    for &control in &curve.controls {
+        if terms.problem.income() - terms.rate * terms.income(control)? > multiple * budget {
+            return Err(Error::not_covered(
+                "the optimal strategy at times pays more than the `budget`",
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// A step that resolves a claim and the least retention there is income for, and that meets the
@@ -96,10 +175,19 @@ fn first_step(terms: &Terms<'_>) -> Result<f64> {
     let claims = terms.claims;
     let size = claims.mean()? / claims.survival(0.0);
     let mut least = size;
-    while least > size / 16.0
-        && terms.income(Control { retention: least, ..Control::ALL })?
-            > claims.limited_mean(least)?
-    {
+    let leaves_a_profit = |kept: f64| {
+        Ok::<_, Error>(match terms.family {
+            Family::QuotaShare => {
+                let control = Control { share: 1.0 - kept / size, ..Control::ALL };
+                terms.income(control)? > claims.mean()? * kept / size
+            }
+            _ => {
+                terms.income(Control { retention: kept, ..Control::ALL })?
+                    > claims.limited_mean(kept)?
+            }
+        })
+    };
+    while least > size / 16.0 && leaves_a_profit(least)? {
         least /= 2.0;
     }
     let wanted = least / 5.0;
@@ -120,7 +208,8 @@ impl DynamicStrategy {
         contract(self.limit)
     }
 
-    /// The R for which the probability of ruin falls as exp(−R × surplus) in the end.
+    /// The R for which the probability of ruin falls as exp(−R × surplus) in the end. It is 0 for a
+    /// quota share of heavy-tailed claims.
     pub fn decay_rate(&self) -> f64 {
         self.decay
     }
@@ -138,22 +227,23 @@ fn contract(control: Control) -> Arc<dyn Contract> {
 
 impl Strategy for DynamicStrategy {
     fn contract(&self, surplus: f64) -> Arc<dyn Contract> {
-        contract(if surplus > self.horizon() {
-            self.limit
-        } else {
-            self.fine.control(surplus.max(0.0))
+        contract(match &self.far_end {
+            _ if surplus <= self.horizon() => self.fine.control(surplus.max(0.0)),
+            Some(far_end) => far_end.control(surplus),
+            None => self.limit,
         })
     }
 
     fn ruin_probability(&self, surplus: f64) -> f64 {
-        let within = surplus.min(self.horizon());
-        match surplus {
-            ..0.0 => 1.0,
-            _ => {
-                extrapolated(&self.coarse, &self.fine, within)
-                    * (-self.decay * (surplus - within)).exp()
-            }
+        if surplus < 0.0 {
+            return 1.0;
         }
+        let within = surplus.min(self.horizon());
+        let fall = match &self.far_end {
+            Some(far_end) => far_end.ruin(surplus) / far_end.ruin(within),
+            None => (-self.decay * (surplus - within)).exp(),
+        };
+        extrapolated(&self.coarse, &self.fine, within) * fall
     }
 
     fn switch_points(&self) -> Vec<f64> {
@@ -167,7 +257,10 @@ impl Strategy for DynamicStrategy {
             }
             _ => fine.surplus,
         };
-        self.fine.switches.iter().enumerate().map(located).map(|surplus| surplus.max(0.0)).collect()
+        let far = self.far_end.iter().flat_map(|far_end| &far_end.curve.switches);
+        let later = far.map(|switch| switch.surplus).filter(|&surplus| surplus > self.horizon());
+        let near = self.fine.switches.iter().enumerate().map(located);
+        near.map(|surplus| surplus.max(0.0)).chain(later).collect()
     }
 
     fn horizon(&self) -> f64 {

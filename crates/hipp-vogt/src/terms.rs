@@ -8,12 +8,7 @@ use cedent_core::{
     Problem, Result,
 };
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Family {
-    StopLoss,
-    QuotaShare,
-    Layer,
-}
+use crate::family::Family;
 
 /// A share of a layer. Each family leaves one or two of the numbers free.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,54 +40,69 @@ pub(crate) struct Terms<'a> {
     pub(crate) family: Family,
     /// The paper's λ.
     pub(crate) rate: f64,
+    has_atoms: bool,
     principle: PremiumStructure,
 }
 
+fn decline<T>(reason: &str) -> Result<T> {
+    Err(Error::not_covered(reason))
+}
+
+/// The paper's λ, if the problem has the assumptions that every family needs.
+pub(crate) fn claim_rate(problem: &Problem) -> Result<f64> {
+    if !problem.treaty().is_dynamic() {
+        return decline("the treaty is not dynamic");
+    }
+    problem.check_terms(|_| false)?;
+    let (CriterionStructure::RuinProbability, Some(counts)) =
+        (problem.criterion().structure(), problem.frequency())
+    else {
+        return decline("the criterion is not the probability of ruin");
+    };
+    if problem.cover_to_design().is_some() {
+        return decline("it does not design the policy that `min_cover` asks for");
+    }
+    if !problem.premium().structure().is_additive() {
+        return Err(Error::not_covered(format!(
+            "`{}` gives no premium rate: its premium for two periods is not twice that for one",
+            problem.premium().name()
+        )));
+    }
+    Ok(counts.mean())
+}
+
 impl<'a> Terms<'a> {
+    /// The terms of the treaty's family, or of the paper's stop loss if it has none.
     pub(crate) fn of(problem: &'a Problem) -> Result<Self> {
-        let (treaty, principle) = (problem.treaty(), problem.premium().structure());
-        let decline = |reason: &str| Err(Error::not_covered(reason));
-        if !treaty.is_dynamic() {
-            return decline("the treaty is not dynamic");
-        }
-        let (CriterionStructure::RuinProbability, Some(counts)) =
-            (problem.criterion().structure(), problem.frequency())
-        else {
-            return decline("the criterion is not the probability of ruin");
+        claim_rate(problem)?;
+        let Some(family) = problem.treaty().family() else {
+            return Self::with(problem, Family::StopLoss);
         };
-        let family = match treaty.family().map(|family| family.name()) {
-            None | Some("stop-loss") => Family::StopLoss,
-            Some("quota-share") => Family::QuotaShare,
-            Some("layer") if treaty.class() != Class::Convex => Family::Layer,
-            Some("layer") => return decline("a limited layer is not convex"),
-            Some(_) => return decline("the family is not `stop-loss`, `quota-share` or `layer`"),
-        };
-        if problem.cover_to_design().is_some() {
-            return decline("it does not design the policy that `min_cover` asks for");
+        match Family::of(&**family, problem.claims().typical_loss()?) {
+            Some(family) => Self::with(problem, family),
+            None => decline("the family is not that of all stop losses, quota shares or layers"),
         }
-        if !principle.is_additive() {
-            return Err(Error::not_covered(format!(
-                "`{}` gives no premium rate: its premium for two periods is not twice that for one",
-                problem.premium().name()
-            )));
+    }
+
+    pub(crate) fn with(problem: &'a Problem, family: Family) -> Result<Self> {
+        let rate = claim_rate(problem)?;
+        if family == Family::Layer && problem.treaty().class() == Class::Convex {
+            return decline("a limited layer is not convex");
         }
         let claims = &**problem.claims();
-        let terms = Self {
-            problem,
-            claims,
-            outline: claims.outline(),
-            family,
-            rate: counts.mean(),
-            principle,
-        };
-        let is_capped = treaty.max_ceded().is_some_and(|most| most < terms.outline.upper());
+        let outline = claims.outline();
+        let has_atoms = outline.atoms().iter().any(|atom| atom.0 > 0.0);
+        let principle = problem.premium().structure();
+        let terms = Self { problem, claims, outline, family, rate, has_atoms, principle };
+        let is_capped = terms.greatest_limit() < terms.outline.upper();
         if is_capped && family != Family::Layer {
             return decline("`max_ceded` needs the family `layer`");
         }
         let unlimited = Control { retention: claims.typical_loss()?, ..Control::ALL };
         if terms.outline.tail().rate() == 0.0
             && claims.mean()?.is_finite()
-            && (is_capped || family == Family::QuotaShare || terms.income(unlimited)?.is_infinite())
+            && family != Family::QuotaShare
+            && (is_capped || terms.income(unlimited)?.is_infinite())
         {
             return decline(
                 "every contract with a finite premium leaves the retained claim a heavy tail, so \
@@ -103,7 +113,21 @@ impl<'a> Terms<'a> {
     }
 
     pub(crate) fn has_atoms(&self) -> bool {
-        self.outline.atoms().iter().any(|atom| atom.0 > 0.0)
+        self.has_atoms
+    }
+
+    /// Whether the retained claim has a heavy tail under every contract: a share of one that has.
+    pub(crate) fn stays_heavy(&self) -> bool {
+        self.family == Family::QuotaShare && self.outline.tail().rate() == 0.0
+    }
+
+    pub(crate) fn greatest_limit(&self) -> f64 {
+        self.problem.treaty().max_ceded().unwrap_or(f64::INFINITY)
+    }
+
+    /// The income without reinsurance, per expected claim.
+    pub(crate) fn gross_income(&self) -> f64 {
+        self.problem.income() / self.rate
     }
 
     /// The income after reinsurance, per expected claim.

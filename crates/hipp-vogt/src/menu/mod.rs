@@ -1,103 +1,102 @@
-//! The right-hand side of the HJB equation (3), minimised over the contracts at one surplus.
+//! The right-hand side of the HJB equation, minimised over the contracts at one surplus.
 //!
-//! With V(0) = 1, a contract's value of V′(s) is (P(Y > s) + ∫ V′(s − y) P(Y > y) dy) over the
-//! income per claim, for the retained claim Y. All terms are positive, so V′ keeps its digits.
+//! Let V(s) be the probability of survival, scaled so that V(0) = 1. For a contract that leaves the
+//! insurer the claim Y and the income c per expected claim, the paper's equation (3) gives the slope
+//!
+//! V′(s) = (P(Y > s) + ∫₀ˢ V′(s − y) P(Y > y) dy) / c,
+//!
+//! and the best contract is the one with the least. All terms are positive, so V′ keeps its digits.
+//! Retentions are tried at every point of the grid. Shares and limits come from a menu, which is
+//! scanned coarsely and then descended, and the minimum is interpolated between its entries.
 
-mod entry;
+mod atoms;
+mod choice;
+mod cover;
 mod kernel;
 
 use cedent_core::Result;
 
-use self::entry::Entry;
+use self::atoms::Atoms;
+pub(crate) use self::choice::{AT_SURPLUS, Choices, History, INTERIOR, NO_COVER};
+use self::choice::{Choice, Node};
+use self::cover::Cover;
 use self::kernel::Kernel;
+use crate::family::Family;
 use crate::interpolate::lowest;
-use crate::terms::{Control, Family, Terms};
+use crate::terms::{Control, Terms};
 
-const COARSE: usize = 16;
-
-/// The three regimes of remark 1, which index a [`Choices`].
-pub(crate) const NO_COVER: usize = 0;
-pub(crate) const AT_SURPLUS: usize = 1;
-pub(crate) const INTERIOR: usize = 2;
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Choice {
-    pub(crate) slope: f64,
-    pub(crate) control: Control,
-}
-
-/// The best of each regime.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Choices {
-    pub(crate) best: [Choice; 3],
-    /// Positive where a retention just below the surplus beats one at it.
-    pub(crate) pull: f64,
-}
-
-impl Choices {
-    const NOTHING: Self =
-        Self { best: [Choice { slope: f64::INFINITY, control: Control::NONE }; 3], pull: f64::NAN };
-}
-
-/// The past, as one step needs it.
-pub(crate) struct History<'a> {
-    /// The rise of V over each cell. The last lacks its half step of the slope to be found.
-    pub(crate) rises: &'a [f64],
-    pub(crate) first_slope: f64,
-    /// No contract with a greater slope is of interest.
-    pub(crate) ceiling: f64,
-}
+/// The coarse scan tries this many entries.
+const SCANNED: usize = 16;
+/// The menu has four times as many on the first grid, and doubles with the grid this often. With
+/// atoms the grid's own error is greater, and a finer menu gains nothing.
+const MOST_DOUBLINGS: u32 = 7;
+const MOST_DOUBLINGS_WITH_ATOMS: u32 = 2;
+/// Limits are spaced evenly if no claim exceeds this multiple of a typical one.
+const SHORT_TAIL: f64 = 30.0;
+/// A limit has to beat unlimited cover by this share, or only rounding prefers it.
+const ROUNDING: f64 = 1e-11;
+/// The integral below the retention is extended by this many cells at a time.
+const BLOCK: usize = 32;
 
 pub(crate) struct Menu<'a> {
     terms: &'a Terms<'a>,
     step: f64,
-    unit: f64,
     gross: Kernel,
-    /// From no cover to full cover.
-    entries: Vec<Entry>,
-    /// The entry that was best in each regime.
-    last: [usize; 3],
-    /// The numerator for each retention on the grid, without what lies above the cover.
     below: Vec<f64>,
-    ratios: Vec<f64>,
-    /// How many products have been summed.
-    pub(crate) work: usize,
+    entries: Entries,
+    atoms: Atoms,
 }
 
-fn ratio(numerator: f64, income: f64) -> f64 {
-    if income > 0.0 { numerator / income } else { f64::INFINITY }
+/// The shares or limits, from no cover to full cover.
+struct Entries {
+    family: Family,
+    /// The greatest limit, and the typical loss by which limits are spaced if that is far away.
+    greatest_limit: f64,
+    is_capped: bool,
+    unit: f64,
+    covers: Vec<Cover>,
+    /// The entry that was best in each regime.
+    last: [usize; 3],
+    slopes: Vec<f64>,
+    /// How many products have been summed.
+    work: usize,
+}
+
+/// A minimum over the menu, `offset` entries from the entry `index`.
+#[derive(Clone, Copy)]
+struct Minimum {
+    index: usize,
+    offset: f64,
+    slope: f64,
 }
 
 impl<'a> Menu<'a> {
     pub(crate) fn new(terms: &'a Terms<'a>, step: f64, level: u32) -> Result<Self> {
-        let size = if terms.family == Family::StopLoss { 1 } else { (4 * COARSE) << level.min(7) };
-        let entries = (0..=size).map(|_| Entry::default()).collect();
-        let (unit, gross) = (terms.claims.typical_loss()?, Kernel::default());
-        Ok(Self {
-            terms,
-            step,
-            unit,
-            gross,
-            entries,
+        let doublings = if terms.has_atoms() { MOST_DOUBLINGS_WITH_ATOMS } else { MOST_DOUBLINGS };
+        let size = match terms.family {
+            Family::StopLoss => 1,
+            _ => (4 * SCANNED) << level.min(doublings),
+        };
+        let mut entries = Entries {
+            family: terms.family,
+            greatest_limit: terms.greatest_limit().min(terms.outline.upper()),
+            is_capped: terms.greatest_limit() < terms.outline.upper(),
+            unit: terms.claims.typical_loss()?,
+            covers: Vec::new(),
             last: [1; 3],
-            below: Vec::new(),
-            ratios: Vec::new(),
+            slopes: Vec::new(),
             work: 0,
-        })
+        };
+        let cover =
+            |i: usize| Cover::new(entries.control(i as f64 / size as f64), terms.family, step);
+        entries.covers = (0..=size).map(cover).collect();
+        let atoms = Atoms::new(&terms.outline, |x| terms.claims.survival(x));
+        Ok(Self { terms, step, gross: Kernel::new(0.0, step), below: Vec::new(), entries, atoms })
     }
 
-    fn control(&self, place: f64) -> Control {
-        let part = place / (self.entries.len() - 1) as f64;
-        let top = self.terms.outline.upper();
-        let limit = match self.terms.problem.treaty().max_ceded().filter(|&most| most < top) {
-            _ if self.terms.family == Family::QuotaShare => {
-                return Control { share: part, ..Control::ALL };
-            }
-            Some(most) => most * part,
-            None if top < 30.0 * self.unit && part < 1.0 => top * part,
-            None => self.unit * part / (1.0 - part).powi(3),
-        };
-        Control { limit, ..Control::ALL }
+    /// How many products have been summed.
+    pub(crate) fn work(&self) -> usize {
+        self.entries.work
     }
 
     /// The mean gross survival over a cell.
@@ -106,103 +105,169 @@ impl<'a> Menu<'a> {
     }
 
     pub(crate) fn choose(&mut self, history: &History<'_>) -> Result<Choices> {
-        let (cells, income) = (history.rises.len(), self.terms.income(Control::NONE)?);
-        let (mut sum, most) = (0.0, history.ceiling * income);
-        self.below.clear();
-        self.below.push(0.0);
-        for block in history.rises.rchunks(32) {
-            let done = self.below.len() - 1;
-            self.gross.extend(self.terms, 0.0, self.step, done + block.len())?;
-            self.below.extend(block.iter().rev().zip(&self.gross.means[done..]).map(
-                |(rise, mean)| {
-                    sum += rise * mean;
-                    sum
-                },
-            ));
-            if sum > most || self.gross.means[self.below.len() - 2] == 0.0 {
-                break;
+        let whole = self.integrate_gross(history)?;
+        let Self { terms, step, below, entries, atoms, .. } = self;
+        let node = Node { terms, step: *step, history, below, first_mean: self.gross.means[0] };
+        let numerator = whole + terms.claims.survival(node.surplus());
+        let bare = node.slope(numerator, terms.gross_income(), node.first_mean);
+        let mut choices = Choices::NOTHING;
+        let regimes = match terms.family {
+            Family::StopLoss => {
+                choices = entries.choices(1, &node)?;
+                &[][..]
+            }
+            Family::QuotaShare => &[INTERIOR],
+            Family::Layer => &[AT_SURPLUS, INTERIOR],
+        };
+        let has_jumps = atoms.reach_beyond(node.surplus());
+        for &regime in regimes {
+            if let Some(minimum) = entries.search(&node, regime, bare, has_jumps)? {
+                entries.take(minimum, &node, regime, &mut choices)?;
             }
         }
-        self.work += 4 * self.below.len();
-        let own = if cells > 0 { 0.5 * self.step * self.gross.means[0] } else { 0.0 };
-        let bare = ratio(sum + self.terms.claims.survival(cells as f64 * self.step), income - own);
-        let mut choices = match self.terms.family {
-            Family::StopLoss => self.entry(1, history)?,
-            _ => self.search(bare, history)?,
-        };
+        match terms.family {
+            Family::QuotaShare if has_jumps => {
+                atoms.improve_share(&node, &mut choices, &mut entries.work)?
+            }
+            Family::Layer if has_jumps => {
+                atoms.improve_limit(&node, &mut choices, &mut entries.work)?
+            }
+            _ => {}
+        }
         choices.best[NO_COVER].slope = bare;
         Ok(choices)
     }
 
-    /// The best limit or share in each regime: a coarse scan, then a climb down the fine menu.
-    fn search(&mut self, bare: f64, history: &History<'_>) -> Result<Choices> {
-        let (size, mut choices) = (self.entries.len() - 1, Choices::NOTHING);
-        let regimes = if self.terms.family == Family::Layer {
-            &[AT_SURPLUS, INTERIOR][..]
-        } else {
-            &[INTERIOR]
-        };
-        for &regime in regimes {
-            let previous = self.last[regime];
-            let mut value = |index: usize| match index {
-                0 => Ok(bare),
-                _ if index > size => Ok(f64::INFINITY),
-                _ => self.entry(index, history).map(|found| found.best[regime].slope),
-            };
-            let scan =
-                (0..=COARSE + 1).map(|i| value(i * size / COARSE)).collect::<Result<Vec<_>>>()?;
-            let dips = (1..=COARSE).filter(|&i| scan[i] < scan[i - 1] && scan[i] <= scan[i + 1]);
-            let dip =
-                dips.min_by(|&a, &b| scan[a].total_cmp(&scan[b])).map_or(1, |i| i * size / COARSE);
-            let mut best: Option<(usize, f64, f64)> = None;
-            for (mut index, mut stride) in
-                [(previous, 1), (dip, if dip > 1 { size / COARSE / 2 } else { 1 })]
-            {
-                if best.is_some_and(|best| best.0.abs_diff(index) < size / COARSE) {
-                    continue;
-                }
-                while index > 0 {
-                    let (here, sides) =
-                        (value(index)?, [index.saturating_sub(stride), index + stride]);
-                    let [down, up] = [value(sides[0])?, value(sides[1])?];
-                    match down.min(up) < here {
-                        true => index = sides[usize::from(up < down)],
-                        false if stride > 1 => stride /= 2,
-                        false => break,
-                    }
-                }
-                if index > 0 {
-                    let far_left = if index > 1 { value(index - 2)? } else { f64::INFINITY };
-                    let (offset, slope) = lowest([
-                        far_left,
-                        value(index - 1)?,
-                        value(index)?,
-                        value(index + 1)?,
-                        value(index + 2)?,
-                    ]);
-                    best = best.filter(|best| best.2 <= slope).or(Some((index, offset, slope)));
-                }
-            }
-            // A limit that only rounding prefers is no limit.
-            if best.is_some_and(|best| scan[COARSE] <= best.2 * (1.0 + 1e-11)) {
-                best = Some((size, 0.0, scan[COARSE]));
-            }
-            self.last[regime] = best.map_or(1, |best| best.0);
-            if let Some((index, offset, slope)) = best {
-                let (found, beside) =
-                    (self.entry(index, history)?, (index as f64 + offset.signum()) as usize);
-                let other =
-                    if offset != 0.0 && beside > 0 { self.entry(beside, history)? } else { found };
-                let [here, there] =
-                    [found, other].map(|entry| entry.best[regime].control.retention);
-                let control = Control {
-                    retention: here + offset.abs() * (there - here),
-                    ..self.control(index as f64 + offset)
-                };
-                choices.best[regime] = Choice { slope, control };
-                choices.pull = if regime == AT_SURPLUS { found.pull } else { choices.pull };
+    /// Fills `below`, until the integral is too great for any contract to be of interest, and
+    /// returns its last value.
+    fn integrate_gross(&mut self, history: &History<'_>) -> Result<f64> {
+        let most = history.ceiling * self.terms.gross_income();
+        let mut sum = 0.0;
+        self.gross.extend(self.terms.claims, 1)?;
+        self.below.clear();
+        self.below.push(0.0);
+        for block in history.rises.rchunks(BLOCK) {
+            let done = self.below.len() - 1;
+            self.gross.extend(self.terms.claims, done + block.len())?;
+            let terms = block.iter().rev().zip(&self.gross.means[done..]);
+            self.below.extend(terms.map(|(rise, mean)| {
+                sum += rise * mean;
+                sum
+            }));
+            if sum > most || self.gross.means[self.below.len() - 2] == 0.0 {
+                break;
             }
         }
-        Ok(choices)
+        self.entries.work += 4 * self.below.len();
+        Ok(sum)
     }
+}
+
+impl Entries {
+    /// The share or limit at this `part` of the way from no cover to full cover.
+    fn control(&self, part: f64) -> Control {
+        let is_short = self.greatest_limit < SHORT_TAIL * self.unit && part < 1.0;
+        let limit = match self.family {
+            Family::QuotaShare => return Control { share: part, ..Control::ALL },
+            _ if self.is_capped || is_short => self.greatest_limit * part,
+            _ => self.unit * part / (1.0 - part).powi(3),
+        };
+        Control { limit, ..Control::ALL }
+    }
+
+    fn choices(&mut self, index: usize, node: &Node<'_>) -> Result<Choices> {
+        self.covers[index].choices(node, &mut self.slopes, &mut self.work)
+    }
+
+    /// The best entry in a regime, descending from the last best and from the best of a coarse scan.
+    /// No cover has the slope `bare`. Where the slope `has_jumps`, it cannot be interpolated.
+    fn search(
+        &mut self,
+        node: &Node<'_>,
+        regime: usize,
+        bare: f64,
+        has_jumps: bool,
+    ) -> Result<Option<Minimum>> {
+        let size = self.covers.len() - 1;
+        let spacing = size / SCANNED;
+        let previous = self.last[regime];
+        let mut slope = |index: usize| match index {
+            0 => Ok(bare),
+            _ if index > size => Ok(f64::INFINITY),
+            _ => self.choices(index, node).map(|found| found.best[regime].slope),
+        };
+        let scan = (0..=SCANNED + 1).map(|i| slope(i * spacing)).collect::<Result<Vec<_>>>()?;
+        let dips = (1..=SCANNED).filter(|&i| scan[i] < scan[i - 1] && scan[i] <= scan[i + 1]);
+        let deepest = dips.min_by(|&a, &b| scan[a].total_cmp(&scan[b]));
+        let from_scan = deepest.map_or((1, 1), |i| (i * spacing, spacing / 2));
+        let mut best: Option<Minimum> = None;
+        for (start, stride) in [(previous, 1), from_scan] {
+            if best.is_some_and(|best| best.index.abs_diff(start) < spacing) {
+                continue;
+            }
+            let Some(index) = descend(&mut slope, start, stride)? else { continue };
+            let mut minimum = Minimum { index, offset: 0.0, slope: slope(index)? };
+            if !has_jumps {
+                let far_left = if index > 1 { slope(index - 2)? } else { f64::INFINITY };
+                let near = [
+                    far_left,
+                    slope(index - 1)?,
+                    minimum.slope,
+                    slope(index + 1)?,
+                    slope(index + 2)?,
+                ];
+                (minimum.offset, minimum.slope) = lowest(near);
+            }
+            best = best.filter(|best| best.slope <= minimum.slope).or(Some(minimum));
+        }
+        if best.is_some_and(|best| scan[SCANNED] <= best.slope * (1.0 + ROUNDING)) {
+            best = Some(Minimum { index: size, offset: 0.0, slope: scan[SCANNED] });
+        }
+        self.last[regime] = best.map_or(1, |best| best.index);
+        Ok(best)
+    }
+
+    /// Writes the contract at a minimum into `choices`.
+    fn take(
+        &mut self,
+        minimum: Minimum,
+        node: &Node<'_>,
+        regime: usize,
+        choices: &mut Choices,
+    ) -> Result<()> {
+        let Minimum { index, offset, slope } = minimum;
+        let found = self.choices(index, node)?;
+        let beside = (index as f64 + offset.signum()) as usize;
+        let other = if offset != 0.0 && beside > 0 { self.choices(beside, node)? } else { found };
+        let [here, there] = [found, other].map(|entry| entry.best[regime].control.retention);
+        let part = (index as f64 + offset) / (self.covers.len() - 1) as f64;
+        let control =
+            Control { retention: here + offset.abs() * (there - here), ..self.control(part) };
+        choices.best[regime] = Choice { slope, control };
+        if regime == AT_SURPLUS {
+            choices.derivative_at_surplus = found.derivative_at_surplus;
+        }
+        Ok(())
+    }
+}
+
+/// Steps downhill from `index`, halving the `stride` when neither side is lower. There is no minimum
+/// if that leads to no cover.
+fn descend(
+    slope: &mut impl FnMut(usize) -> Result<f64>,
+    mut index: usize,
+    mut stride: usize,
+) -> Result<Option<usize>> {
+    while index > 0 {
+        let sides = [index.saturating_sub(stride), index + stride];
+        let [down, up] = [slope(sides[0])?, slope(sides[1])?];
+        if down.min(up) < slope(index)? {
+            index = sides[usize::from(up < down)];
+        } else if stride > 1 {
+            stride /= 2;
+        } else {
+            return Ok(Some(index));
+        }
+    }
+    Ok(None)
 }
