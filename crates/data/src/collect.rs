@@ -1,262 +1,368 @@
-//! From rows to observations.
+//! From the rows of one or more tables to records.
 
-use cedent_core::{Error, Result};
+use cedent_core::{Error, Result, checkpoint};
 
-use crate::date::{self, Date, NoDate};
+use crate::columns::fold;
+use crate::dates::spelling::Written;
+use crate::doubts::Doubts;
+use crate::field::{Field, Sort};
+use crate::gather::{Conventions, Fault, Gathered, Parsed};
 use crate::layout::Layout;
-use crate::notation::{Notation, Numbers, Readings};
+use crate::left_out::{ADDS_UP, LeftOut, total_refused, with_advice};
+use crate::notation::{Notation, Readings};
+use crate::options::Options;
+use crate::records::Records;
 use crate::row::{Cell, Row, Rows, at_row};
-use crate::years::{Coverage, Years};
-use crate::{Observations, Reader, Totals, totals};
+use crate::totals::{self, Ledger, Totals};
 
 const MOST_ROWS: u64 = 100_000_000;
 
-/// The first rows that the options do not exclude, and their layout.
-pub(crate) fn survey(rows: &mut dyn Rows, options: &Reader) -> Result<(Vec<Row>, Layout)> {
-    let mut head = Vec::new();
-    while head.len() < 50 {
-        let more = rows.head()?;
-        if more.is_empty() {
-            break;
-        }
-        head.extend(more.into_iter().filter(|row| !options.ignores(row.number)));
-    }
-    let layout = Layout::find(&head, options)?;
-    Ok((head, layout))
+/// The sheet that a table is on.
+#[derive(Debug, Clone)]
+pub(crate) struct Sheet {
+    pub(crate) name: String,
+    /// The year in its name, if each year has a sheet.
+    pub(crate) year: Option<u16>,
 }
 
-pub(crate) fn collect(rows: &mut impl Rows, options: &Reader) -> Result<Observations> {
-    let (head, layout) = survey(rows, options)?;
-    let mut claims = Claims { notation: Notation::new(options.decimal), ..Claims::default() };
-    head[layout.start..].iter().try_for_each(|row| claims.add(row, &layout, options))?;
-    let mut row = Row::default();
-    while rows.next(&mut row)? {
-        if row.number > MOST_ROWS {
-            return Err(Error::invalid("a file may have at most 100 million rows"));
-        }
-        if !options.ignores(row.number) {
-            claims.add(&row, &layout, options)?;
-        }
-    }
-    claims.finish(layout, options)
-}
-
-/// The cells beside an amount.
-#[derive(Default)]
-struct Details {
-    weight: Option<Readings>,
-    limit: Option<Readings>,
-    censored: Option<bool>,
-    date: Option<Date>,
-}
-
-/// Rows that were left out for one reason: how many, and the first few.
-#[derive(Default)]
-struct LeftOut(usize, Vec<String>);
-
-impl LeftOut {
-    fn add(&mut self, row: u64, reason: &str) {
-        self.0 += 1;
-        if self.1.len() < 5 {
-            self.1.push(format!("row {row}: {reason}"));
-        }
-    }
-
-    fn warning(&self, what: &str) -> Option<String> {
-        let more = if self.0 > self.1.len() { "; and more" } else { "" };
-        let rows = if self.0 == 1 { "row is" } else { "rows are" };
-        (self.0 > 0)
-            .then(|| format!("{} {rows} left out {what} ({}{more}).", self.0, self.1.join("; ")))
-    }
-}
-
-#[derive(Default)]
-struct Claims {
-    notation: Notation,
-    amounts: Numbers,
-    weights: Numbers,
-    limits: Numbers,
-    censored: Vec<bool>,
-    years: Vec<u16>,
-    coverage: Coverage,
-    first_row: u64,
-    last_row: u64,
-    sum: f64,
-    sum_at_last_total: f64,
-    bad: LeftOut,
+pub(crate) struct Collector<'a> {
+    pub(crate) options: &'a Options,
+    pub(crate) fields: &'a [Field],
+    /// Whether each row is a claim, so that equal rows and chance sums deserve a look.
+    are_claims: bool,
+    /// The places, warnings and notes so far. The values come last.
+    pub(crate) records: Records,
+    conventions: Conventions,
+    is_comma_separated: bool,
+    sheet: Option<Sheet>,
+    gathered: Vec<Gathered>,
+    /// The first field of amounts, which a totals row would add up.
+    amount: Option<usize>,
+    /// Its name on the first sheet.
+    amount_name: Option<String>,
+    parsed: Vec<Parsed>,
+    filled: Vec<u8>,
+    fewest_filled: Option<usize>,
+    /// Under each decimal mark.
+    sum: Readings,
+    sum_at_last_total: Readings,
+    doubts: Doubts,
     totals: LeftOut,
+    formulas: LeftOut,
+    bad: LeftOut,
+    first_fault: Option<Error>,
 }
 
-impl Claims {
-    fn add(&mut self, row: &Row, layout: &Layout, options: &Reader) -> Result<()> {
-        if let Some(width) = layout.width.filter(|&width| row.width() > width) {
+impl<'a> Collector<'a> {
+    pub(crate) fn new(options: &'a Options, fields: &'a [Field], are_claims: bool) -> Self {
+        let notation = Notation::new(options.decimal);
+        Self {
+            options,
+            fields,
+            are_claims,
+            records: Records::default(),
+            conventions: Conventions {
+                notation,
+                dates: options.dates,
+                counts_from_1904: false,
+                loose_date: None,
+            },
+            is_comma_separated: false,
+            sheet: None,
+            gathered: fields.iter().map(|_| Gathered::default()).collect(),
+            amount: fields.iter().position(|field| field.sort == Sort::Amount),
+            amount_name: None,
+            parsed: vec![Parsed::Absent; fields.len()],
+            filled: Vec::new(),
+            fewest_filled: None,
+            sum: [0.0; 2],
+            sum_at_last_total: [0.0; 2],
+            doubts: Doubts::default(),
+            totals: LeftOut::default(),
+            formulas: LeftOut::default(),
+            bad: LeftOut::default(),
+            first_fault: None,
+        }
+    }
+
+    /// Adds the rows of one table.
+    pub(crate) fn read(&mut self, rows: &mut dyn Rows, sheet: Option<Sheet>) -> Result<()> {
+        if let Some(sheet) = &sheet {
+            self.records.places.enter_sheet(&sheet.name);
+        }
+        self.sheet = sheet;
+        self.sum_at_last_total = self.sum;
+        let outcome = self.read_rows(rows).map_err(|error| self.on_sheet(error));
+        // The rows after a fault are read only to count those like it.
+        outcome.map_err(|error| self.refusal().unwrap_or(error))
+    }
+
+    fn read_rows(&mut self, rows: &mut dyn Rows) -> Result<()> {
+        let mut layout = Layout::survey(rows, self.options, self.fields)?;
+        let dialect = rows.dialect();
+        self.conventions.counts_from_1904 = dialect.counts_from_1904;
+        self.is_comma_separated = dialect.is_comma_separated;
+        self.compare_names(&layout);
+        self.records.column_names = layout.column_names();
+        self.records.warnings.append(&mut layout.warnings);
+        self.records.notes.append(&mut layout.notes);
+        self.doubts.enter(&layout);
+        if !self.are_claims {
+            let wanted = layout.columns.iter().flatten().copied();
+            rows.narrow(&wanted.chain(self.doubts.watched()).collect::<Vec<_>>());
+        }
+        layout.body().iter().try_for_each(|row| self.add(row, &layout))?;
+        let mut row = Row::default();
+        while rows.next(&mut row)? {
+            checkpoint()?;
+            if row.number > MOST_ROWS {
+                return Err(Error::invalid("a file may have at most 100 million rows"));
+            }
+            if !self.options.ignores(row.number) {
+                self.add(&row, &layout)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A column that is given by its position may hold something else on another sheet.
+    fn compare_names(&mut self, layout: &Layout) {
+        let name = layout.amount.and_then(|amount| layout.name_of(amount));
+        let Some((name, sheet)) = name.zip(self.sheet.as_ref()) else { return };
+        let first = self.amount_name.get_or_insert_with(|| name.into());
+        if fold(first) != fold(name) {
+            self.records.warnings.push(format!(
+                "The amounts on sheet `{}` are headed `{name}`, and those before them `{first}`. \
+                 They are added up as if they were of one sort and in one unit.",
+                sheet.name
+            ));
+        }
+    }
+
+    fn on_sheet(&self, error: Error) -> Error {
+        match &self.sheet {
+            Some(sheet) => error.during(format_args!("sheet `{}`", sheet.name)),
+            None => error,
+        }
+    }
+
+    fn add(&mut self, row: &Row, layout: &Layout) -> Result<()> {
+        // An amount that is merged over several rows is one claim.
+        if layout.amount.is_some_and(|amount| row.continued.contains(&amount)) {
+            return Ok(());
+        }
+        if let Some(width) = layout.exceeded_width(row) {
             let problem = format!(
                 "it has {} cells where {width} are expected; if a number or a text contains the \
                  delimiter, put it in quotation marks, or set `delimiter`",
-                row.width()
+                row.fields.unwrap_or(row.width())
             );
-            return self.reject(row, &problem, options);
+            self.reject(row, &problem);
+            return Ok(());
         }
-        let amount = self.number(row, layout.amount, "amount")?;
-        if self.amounts.settle(self.notation.mark) {
-            self.sum = self.amounts.values.iter().sum();
-        }
-        let sums = [self.sum, self.sum - self.sum_at_last_total];
-        let adds_up =
-            amount.as_ref().is_ok_and(|x| sums.iter().any(|&sum| totals::matches(x[0], sum)));
-        let details = self.details(row, layout, options)?;
-        if options.totals != Totals::Keep {
-            let label = totals::label(row, layout.amount, adds_up);
-            if label.is_some() || adds_up && details.is_err() && self.amounts.values.len() > 1 {
-                self.sum_at_last_total = self.sum;
-                let reason =
-                    label.map_or(ADDS_UP.into(), |label| format!("it is labelled {label}"));
-                return self.total(row.number, &reason, options);
+        let fault = self.parse(row, layout)?;
+        let amount = self.parsed_amount();
+        if let Some(reason) = self.is_total(row, layout, amount, fault.is_some()) {
+            self.sum_at_last_total = self.sum;
+            if self.options.totals == Totals::Refuse {
+                return Err(at_row(row.number, total_refused(&reason)));
             }
-        }
-        let (amount, details) = match (amount, details) {
-            (Ok(amount), Ok(details)) => (amount, details),
-            (Err(problem), _) | (_, Err(problem)) => return self.reject(row, &problem, options),
-        };
-        if self.amounts.values.is_empty() {
-            self.first_row = row.number;
-        }
-        (self.last_row, self.sum) = (row.number, self.sum + amount[0]);
-        self.amounts.push(amount);
-        details.weight.into_iter().for_each(|weight| self.weights.push(weight));
-        details.limit.into_iter().for_each(|limit| self.limits.push(limit));
-        self.censored.extend(details.censored);
-        if let Some(date) = details.date {
-            self.years.push(date.year);
-            self.coverage.add(date);
+            let place = name_of(row, self.sheet.as_ref());
+            self.totals.add(|| format!("{place}: {reason}"));
+        } else if fault.is_some() && self.is_stray_formula(row) {
+            self.formulas.add(|| name_of(row, self.sheet.as_ref()));
+        } else if let Some(fault) = fault {
+            self.reject(row, &fault);
+        } else {
+            let amount = amount.unwrap_or_default();
+            self.sum = [self.sum[0] + amount[0], self.sum[1] + amount[1]];
+            self.keep(row, layout);
         }
         Ok(())
     }
 
-    /// The outer error ends the reading. The inner one is a fault of this row alone.
-    #[inline]
-    fn number(&mut self, row: &Row, column: usize, what: &str) -> Result<Result<Readings, String>> {
-        let cell = row.cell(column);
-        Ok(match self.notation.read(cell, row.number)? {
-            Some(readings) if readings[0] >= 0.0 => Ok(readings),
-            Some(_) => Err(format!("the {what} {cell} is negative")),
-            None if cell == Cell::Empty => Err(format!("the {what} is empty")),
-            None => Err(format!("the {what} {cell} is not a number")),
-        })
+    /// Whether the row holds only formulas without a value, and too few to be a claim like those
+    /// before it. A program that writes a workbook leaves its totals so.
+    fn is_stray_formula(&self, row: &Row) -> bool {
+        row.cells().all(|cell| cell.1 == Cell::Unsaved)
+            && self.fewest_filled.is_some_and(|fewest| (1..fewest).contains(&row.filled()))
     }
 
+    /// Reads the row's cells into `parsed`, and returns the first fault among them.
     #[inline]
-    fn details(
-        &mut self,
+    fn parse(&mut self, row: &Row, layout: &Layout) -> Result<Option<Fault>> {
+        let mut first_fault = None;
+        let year = self.sheet.as_ref().and_then(|sheet| sheet.year);
+        for ((field, column), parsed) in
+            self.fields.iter().zip(&layout.columns).zip(&mut self.parsed)
+        {
+            let outcome = match (column, year) {
+                (Some(column), _) => self.conventions.read(field, row.cell(*column), row.number)?,
+                (None, Some(year)) if field.sort == Sort::Date => {
+                    Ok(Parsed::Date(Written::Year(year)))
+                }
+                (None, _) => Ok(Parsed::Absent),
+            };
+            *parsed = outcome.unwrap_or_else(|fault| {
+                first_fault.get_or_insert(fault);
+                Parsed::Absent
+            });
+        }
+        Ok(first_fault)
+    }
+
+    /// The amount of the row just parsed, which may have shown the decimal mark.
+    #[inline]
+    fn parsed_amount(&mut self) -> Option<Readings> {
+        self.gathered[self.amount?].numbers.settle(self.conventions.notation.mark);
+        match self.parsed[self.amount?] {
+            Parsed::Number(amount) => Some(amount),
+            _ => None,
+        }
+    }
+
+    /// Why the row is a total, if a label says so, or if it adds up and is no whole claim.
+    #[inline]
+    fn is_total(
+        &self,
         row: &Row,
         layout: &Layout,
-        options: &Reader,
-    ) -> Result<Result<Details, String>> {
-        let weight = layout.weight.map(|column| self.number(row, column, "weight")).transpose()?;
-        let limit = layout.limit.map(|column| match row.cell(column) {
-            cell if cell.is_missing() => Ok(Ok([f64::INFINITY; 2])),
-            _ => self.number(row, column, "limit"),
-        });
-        let limit = limit.transpose()?;
-        let gather = || {
-            Ok(Details {
-                weight: weight.transpose()?,
-                limit: limit.transpose()?,
-                censored: layout.censored.map(|column| flag(row.cell(column))).transpose()?,
-                date: layout.date.map(|column| dated(row.cell(column), options)).transpose()?,
-            })
+        amount: Option<Readings>,
+        is_faulty: bool,
+    ) -> Option<String> {
+        if self.options.totals == Totals::Keep {
+            return None;
+        }
+        let adds_up_under = |amount: Readings, mark: usize| {
+            // Subtotals that have yet to be found double the sum.
+            let whole = self.sum[mark];
+            let doubled = if is_faulty { whole / 2.0 } else { whole };
+            let sums = [whole, whole - self.sum_at_last_total[mark], doubled];
+            sums.iter().any(|&sum| totals::matches(amount[mark], sum))
         };
-        Ok(gather())
-    }
-
-    fn reject(&mut self, row: &Row, problem: &str, options: &Reader) -> Result<()> {
-        if !options.skip_bad_rows {
-            let advice = "correct it, list it in `ignore_rows`, or set `skip_bad_rows`";
-            return Err(at_row(row.number, format!("{problem}; {advice}")));
+        let adds_up =
+            amount.is_some_and(|amount| adds_up_under(amount, 0) || adds_up_under(amount, 1));
+        match totals::label(row, layout.amount?, adds_up) {
+            Some(label) => Some(format!("it is labelled {label}")),
+            None => (adds_up && is_faulty && self.records.count() > 1).then(|| ADDS_UP.into()),
         }
-        self.bad.add(row.number, problem);
-        Ok(())
     }
 
-    fn total(&mut self, row: u64, reason: &str, options: &Reader) -> Result<()> {
-        if options.totals == Totals::Refuse {
-            let advice =
-                "set `totals` to \"drop\" to leave it out, or to \"keep\" if it is a claim";
-            return Err(at_row(
-                row,
-                format!("this looks like a totals row, since {reason}; {advice}"),
+    #[inline]
+    fn keep(&mut self, row: &Row, layout: &Layout) {
+        for ((gathered, column), parsed) in
+            self.gathered.iter_mut().zip(&layout.columns).zip(&self.parsed)
+        {
+            gathered.push(*parsed, column.map_or(Cell::Empty, |column| row.cell(column)));
+        }
+        self.doubts.watch(row, self.records.count(), layout.amount);
+        if self.are_claims {
+            self.doubts.compare(row);
+        }
+        self.filled.push(row.filled().min(u8::MAX.into()) as u8);
+        self.fewest_filled = Some(row.filled().min(self.fewest_filled.unwrap_or(usize::MAX)));
+        self.records.places.push(row.number);
+    }
+
+    fn reject(&mut self, row: &Row, problem: &str) {
+        if self.first_fault.is_none() {
+            self.first_fault = Some(self.on_sheet(at_row(row.number, problem)));
+        }
+        self.bad.add(|| format!("{}: {problem}", name_of(row, self.sheet.as_ref())));
+    }
+
+    /// The error for the rows that could not be read, unless they are to be left out.
+    fn refusal(&self) -> Option<Error> {
+        let is_fatal = !self.options.skip_bad_rows || self.records.count() == 0;
+        let first = self.first_fault.as_ref().filter(|_| is_fatal)?;
+        Some(with_advice(first, self.bad.count, self.records.count()))
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Records> {
+        self.refusal().map_or(Ok(()), Err)?;
+        let count = self.records.count();
+        if count == 0 {
+            let totals = self.totals.warning("as totals").unwrap_or_default();
+            return Err(Error::invalid(format!("there are no claims. {totals}")));
+        }
+        let note = self.conventions.notation.settle(self.is_comma_separated);
+        let note = note.map_err(|error| self.on_sheet(error))?;
+        let mut records = std::mem::take(&mut self.records);
+        records.notes.extend(note);
+        records.currency = self.conventions.notation.currency.map(|shown| shown.0.into());
+        for (gathered, field) in std::mem::take(&mut self.gathered).into_iter().zip(self.fields) {
+            let finished = gathered.finish(field.sort, count, &self.conventions);
+            let (values, warnings) =
+                finished.map_err(|(record, problem)| records.error_at(record, problem))?;
+            records.values.push(values);
+            records.warnings.extend(warnings);
+        }
+        records.warnings.extend(self.conventions.loose_date.take());
+        let dates = (0..self.fields.len()).find_map(|field| records.dates(field));
+        let has_days = dates.is_some_and(|dates| dates.iter().all(|date| date.day().is_some()));
+        std::mem::take(&mut self.doubts).report(&mut records, has_days);
+        self.remove_unlabelled_totals(&mut records)?;
+        records.warnings.extend(self.totals.warning("as totals"));
+        records.warnings.extend(self.formulas.warning("as mere formulas with no saved value"));
+        let reason = if self.bad.count > count {
+            "as unreadable, and they are most of the file"
+        } else {
+            "as unreadable"
+        };
+        records.warnings.extend(self.bad.warning(reason));
+        Ok(records)
+    }
+
+    /// Subtotals go first, and then a grand total of what is left.
+    fn remove_unlabelled_totals(&mut self, records: &mut Records) -> Result<()> {
+        let Some(field) = self.amount.filter(|_| self.options.totals != Totals::Keep) else {
+            return Ok(());
+        };
+        let dates = (0..self.fields.len()).find_map(|field| records.dates(field));
+        let amounts = records.numbers(field).unwrap_or_default();
+        let ledger = Ledger { amounts, filled: &self.filled, dates };
+        let subtotals = ledger.subtotals();
+        if ledger.may_be_chance(&subtotals) {
+            let places: Vec<String> = subtotals.iter().map(|&at| records.places.name(at)).collect();
+            records.warnings.push(format!(
+                "The round amount in {} is the sum of claims beside it, and counts as a claim. \
+                 List subtotals in `ignore_rows`.",
+                places.join(" and in ")
             ));
+        } else {
+            self.remove_totals(records, &subtotals)?;
         }
-        self.totals.add(row, reason);
+        let amounts = records.numbers(field).unwrap_or_default();
+        let Some(record) = totals::grand_total(amounts).filter(|_| self.are_claims) else {
+            return Ok(());
+        };
+        // Among three claims, such as 1, 2 and 3, the sum is as likely a coincidence.
+        if amounts.len() > 3 || self.options.totals == Totals::Drop {
+            return self.remove_totals(records, &[record]);
+        }
+        let row = records.row(record);
+        records
+            .warnings
+            .push(format!("Row {row} counts as a claim, though {ADDS_UP}; see `totals`."));
         Ok(())
     }
 
-    fn finish(mut self, layout: Layout, options: &Reader) -> Result<Observations> {
-        self.notation.check()?;
-        for numbers in [&mut self.amounts, &mut self.weights, &mut self.limits] {
-            numbers.settle(self.notation.mark);
+    fn remove_totals(&mut self, records: &mut Records, totals: &[usize]) -> Result<()> {
+        let Some(&first) = totals.first() else { return Ok(()) };
+        if self.options.totals == Totals::Refuse {
+            return Err(records.error_at(first, total_refused(ADDS_UP)));
         }
-        let mut warnings = layout.warnings;
-        let mut total = totals::unlabelled(&self.amounts.values)
-            .filter(|_| options.totals != Totals::Keep && self.totals.0 == 0);
-        if let Some(index) = total {
-            let row = if index == 0 { self.first_row } else { self.last_row };
-            // Among three claims, such as 1, 2 and 3, the sum is as likely a coincidence.
-            if self.amounts.values.len() > 3 || options.totals == Totals::Drop {
-                self.total(row, ADDS_UP, options)?;
-            } else {
-                warnings
-                    .push(format!("Row {row} counts as a claim, though {ADDS_UP}; see `totals`."));
-                total = None;
-            }
+        for &record in totals {
+            self.totals.add(|| format!("{}: {ADDS_UP}", records.places.name(record)));
         }
-        warnings.extend(self.totals.warning("as totals"));
-        warnings.extend(self.bad.warning("as unreadable"));
-        if self.amounts.values.is_empty() {
-            return Err(Error::invalid(format!("there are no claims. {}", warnings.join(" "))));
-        }
-        let mut claims = Observations::new(self.amounts.values)?;
-        if layout.weight.is_some() {
-            claims = claims.with_weights(self.weights.values)?;
-        }
-        if layout.censored.or(layout.limit).is_some() {
-            self.censored.resize(claims.count(), false);
-            for ((flag, amount), limit) in
-                self.censored.iter_mut().zip(claims.amounts()).zip(self.limits.values)
-            {
-                // Registers write a limit of 0 for a policy that has none.
-                *flag |= limit > 0.0 && *amount >= limit;
-            }
-            claims = claims.with_censored(self.censored)?;
-        }
-        claims.warnings = warnings;
-        claims.years = layout.date.map(|_| Years::new(self.years));
-        if let Some(total) = total {
-            claims = claims.filter(|index| index != total)?;
-        }
-        claims.within(options.first_year, options.last_year, &self.coverage)
+        records.remove(totals);
+        Ok(())
     }
 }
 
-const ADDS_UP: &str = "its amount is the sum of the others";
-
-fn flag(cell: Cell<'_>) -> Result<bool, String> {
-    let text = cell.text();
-    let among = |words: &str| words.split(' ').any(|word| word.eq_ignore_ascii_case(&text));
-    if among("1 1.0 true t yes y x wahr ja vrai oui censored") {
-        Ok(true)
-    } else if text.is_empty() || among("0 0.0 false f no n falsch nein nee nej faux non uncensored")
-    {
-        Ok(false)
-    } else {
-        Err(format!("the censoring flag {cell} is neither 1 nor 0, true nor false"))
+fn name_of(row: &Row, sheet: Option<&Sheet>) -> String {
+    match sheet.filter(|sheet| sheet.year.is_some()) {
+        Some(sheet) => format!("row {} of sheet `{}`", row.number, sheet.name),
+        None => format!("row {}", row.number),
     }
-}
-
-fn dated(cell: Cell<'_>, options: &Reader) -> Result<Date, String> {
-    date::parse(cell, options.date_order).map_err(|reason| match reason {
-        NoDate::Ambiguous => format!("the year in {cell} may be first or last (set `date_order`)"),
-        NoDate::Unreadable if cell == Cell::Empty => "the date is empty".into(),
-        NoDate::Unreadable => format!("{cell} is not a date or a year"),
-    })
 }

@@ -3,9 +3,7 @@
 use std::fmt::{self, Display};
 
 use cedent_core::registry::unknown;
-use cedent_core::{Error, Result};
-
-use crate::row::Row;
+use cedent_core::{Error, Result, Table};
 
 /// A column or a sheet: its name in any letter case, or its position counted from 1.
 ///
@@ -46,12 +44,14 @@ pub(crate) fn fold(name: &str) -> String {
     name.chars().filter(meant).flat_map(char::to_lowercase).collect()
 }
 
-/// The positions and texts of a header's cells.
-pub(crate) fn names(header: &Row) -> Vec<(usize, String)> {
-    header.cells().map(|(column, cell)| (column, cell.text().chars().take(200).collect())).collect()
-}
-
 impl Column {
+    /// The column that a key of a problem names by text or by a whole number, if it is given.
+    pub fn from_key(keys: &Table, key: &str) -> Option<Self> {
+        let value = keys.get(key)?;
+        let position = || Some(usize::try_from(value.as_u64()?).unwrap_or(usize::MAX).into());
+        value.as_str().map(Self::from).or_else(position)
+    }
+
     /// The name, unless it could be a position.
     pub(crate) fn name(&self) -> Option<&str> {
         match &self.0 {
@@ -60,7 +60,7 @@ impl Column {
         }
     }
 
-    /// The index from 0, among `count` columns or sheets of which some have `names`.
+    /// The index from 0, among `count` columns or sheets of which some have one or more `names`.
     pub(crate) fn find(
         &self,
         what: &str,
@@ -68,12 +68,17 @@ impl Column {
         count: usize,
     ) -> Result<usize> {
         let position = match &self.0 {
+            // A sheet or a column may be named 2021.
+            Label::Position(position) if *position > count => {
+                return Self::from(position.to_string().as_str()).find(what, names, count);
+            }
             Label::Position(position) => *position,
             Label::Name(name) => {
                 let mut found: Vec<_> = names.iter().filter(|entry| entry.1 == *name).collect();
                 if found.is_empty() {
                     found.extend(names.iter().filter(|entry| fold(&entry.1) == fold(name)));
                 }
+                found.dedup_by_key(|entry| entry.0);
                 match (found.as_slice(), name.parse()) {
                     ([only], _) => return Ok(only.0),
                     ([], Ok(position)) => position,

@@ -1,222 +1,284 @@
-//! Where the header is, where the claims start, and which column holds what.
-
-use std::collections::BTreeMap;
+//! Where the data start, and which column holds what.
 
 use cedent_core::{Error, Result};
 
-use crate::columns::{fold, names};
-use crate::date::{self, NoDate};
-use crate::row::{Cell, Row, at_row};
-use crate::{Column, Reader, number};
+use crate::columns::{Column, fold};
+use crate::field::{Field, Sort};
+use crate::header::{self, Header, columns_where, first_typical, is_name, is_number, is_value};
+use crate::number;
+use crate::options::Options;
+use crate::row::{Cell, Row, Rows, at_row};
 
-pub(crate) fn is_number(cell: Cell<'_>) -> bool {
-    number::parse(cell).is_some()
-}
+/// The layout is worked out from at least this many rows.
+const LEAST_HEAD: usize = 50;
 
-/// A number or a date, and so no part of a header.
-pub(crate) fn is_value(cell: Cell<'_>) -> bool {
-    let dated = || {
-        let text = cell.text();
-        !text.contains([';', '\t', '|'])
-            && (!text.contains(',') || text.contains(", ") && text.starts_with(char::is_alphabetic))
-            && text.chars().filter(char::is_ascii_digit).count() > 3
-            && date::parse(cell, None) != Err(NoDate::Unreadable)
-    };
-    is_number(cell) || matches!(cell, Cell::Date(_)) || dated()
-}
-
-/// Text that can name a column, unlike a mistyped or a missing amount.
-fn is_name(cell: Cell<'_>) -> bool {
-    let text = cell.text();
-    let count = |test: fn(char) -> bool| text.chars().filter(|&c| test(c)).count();
-    let mostly_digits = count(char::is_numeric) >= count(char::is_alphabetic);
-    let spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?', '#']);
-    !(cell.is_missing()
-        || spreadsheet_error
-        || mostly_digits && !text.starts_with(char::is_alphabetic))
-}
-
+/// The first rows of a table, and what they show.
 #[derive(Debug)]
 pub(crate) struct Layout {
-    /// The index in the head of the first row of claims.
-    pub(crate) start: usize,
+    head: Vec<Row>,
+    /// The index in the head of the first row of data.
+    start: usize,
     /// The most fields that a row may fill.
-    pub(crate) width: Option<usize>,
-    pub(crate) amount: usize,
-    pub(crate) weight: Option<usize>,
-    pub(crate) date: Option<usize>,
-    pub(crate) censored: Option<usize>,
-    pub(crate) limit: Option<usize>,
+    width: Option<usize>,
+    /// The median number of fields in the rows of data, empty ones included.
+    usual_fields: Option<usize>,
+    /// Each field's column, if it has one.
+    pub(crate) columns: Vec<Option<usize>>,
+    /// The column of the first field of amounts.
+    pub(crate) amount: Option<usize>,
+    /// The names of the columns, of which one may have several.
+    pub(crate) names: Vec<(usize, String)>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Layout {
-    pub(crate) fn find(head: &[Row], options: &Reader) -> Result<Self> {
-        if head.is_empty() {
-            return Err(Error::invalid("there are no claims: it is empty"));
-        }
-        let mut warnings = Vec::new();
-        let typed = columns_where(head, is_value);
-        let header = match options.header_row {
-            Some(0) => None,
-            Some(number) => {
-                Some(head.iter().position(|row| row.number == number).ok_or_else(|| {
-                    at_row(number, "it is empty or missing, so it is no header").at("header_row")
-                })?)
-            }
-            None => {
-                named_header(head, options).or_else(|| guess_header(head, &typed, &mut warnings))
-            }
+    /// Reads the first rows, and finds the fields in them.
+    pub(crate) fn survey(rows: &mut dyn Rows, options: &Options, fields: &[Field]) -> Result<Self> {
+        let mut layout = Self {
+            head: first_rows(rows, options)?,
+            start: 0,
+            width: None,
+            usual_fields: None,
+            columns: Vec::new(),
+            amount: None,
+            names: Vec::new(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
         };
-        let names = header.map(|index| names(&head[index])).unwrap_or_default();
-        let body = &head[header.map_or(0, |index| index + 1)..];
-        if body.is_empty() {
+        let typed = columns_where(&layout.head, is_value);
+        let has_header = match rows.dialect().header {
+            Some(names) => {
+                layout.names = Header::single(&names).names();
+                true
+            }
+            None => layout.find_header(options, fields, &typed)?,
+        };
+        if layout.body().is_empty() {
             return Err(Error::invalid(
                 "there are no claims: no row has a number below the header",
             ));
         }
-        let count = head.iter().map(Row::width).max().unwrap_or(0);
-        let find = |column: &Option<Column>, key: &str| {
-            let found = column.as_ref().map(|column| column.find("column", &names, count));
-            found.transpose().map_err(|error| error.at(key))
-        };
-        let (weight, date) = (find(&options.weight, "weight")?, find(&options.date, "date")?);
-        let censored = find(&options.censored, "censored")?;
-        let limit = find(&options.limit, "limit_column")?;
-        let taken = [weight, date, censored, limit];
-        let amount = match find(&options.column, "column")? {
-            Some(amount) if taken.contains(&Some(amount)) => {
-                return Err(Error::invalid("the amounts need a column of their own").at("column"));
+        layout.find_columns(fields)?;
+        if !has_header {
+            if options.header_row.is_none() {
+                layout.start = start_without_header(&layout.head, &typed, layout.amount)?;
             }
-            Some(amount) => amount,
-            None => only_numeric(body, &names, &taken)?,
+            layout.width = layout.head[layout.start].fields;
+        }
+        let mut lengths: Vec<_> = layout.body().iter().map(|row| row.fields).collect();
+        lengths.sort_unstable();
+        layout.usual_fields = lengths[(lengths.len() - 1) / 2];
+        layout.warn_of_numbers_above();
+        Ok(layout)
+    }
+
+    /// The rows of data that the survey has read.
+    pub(crate) fn body(&self) -> &[Row] {
+        &self.head[self.start..]
+    }
+
+    /// The number of cells that a text file's row should have had, if it has too many.
+    ///
+    /// An amount that its own comma cuts in two may push only an empty cell over the end, which
+    /// shows in a row longer than most: by a group of three digits after the amount, or by any
+    /// number in a column that does not always have one.
+    #[inline]
+    pub(crate) fn exceeded_width(&self, row: &Row) -> Option<usize> {
+        let width = self.width?;
+        let is_cut = || {
+            let is_longer = row.fields > Some(width) && self.usual_fields == Some(width);
+            is_longer && self.amount.is_some_and(|amount| self.has_piece_after(row, amount))
         };
-        let start = match header {
-            Some(index) => index + 1,
-            None if options.header_row.is_some() => 0,
-            None => start_without_header(head, &typed, amount)?,
+        (row.width() > width || is_cut()).then_some(width)
+    }
+
+    fn has_piece_after(&self, row: &Row, amount: usize) -> bool {
+        const GROUP: usize = 3;
+        let next = row.cell(amount + 1);
+        let whole_digits = next.text().bytes().take_while(u8::is_ascii_digit).count();
+        let is_always_a_number = || self.body().iter().all(|row| is_number(row.cell(amount + 1)));
+        is_number(next) && (whole_digits == GROUP || !is_always_a_number())
+    }
+
+    /// The fullest name of each column that has one.
+    pub(crate) fn column_names(&self) -> Vec<String> {
+        let mut names = self.names.clone();
+        names.dedup_by_key(|name| name.0);
+        names.into_iter().map(|name| name.1).collect()
+    }
+
+    pub(crate) fn name_of(&self, column: usize) -> Option<&str> {
+        self.names.iter().find(|name| name.0 == column).map(|name| name.1.as_str())
+    }
+
+    /// The column as a message names it.
+    pub(crate) fn describe(&self, column: usize) -> String {
+        self.name_of(column).map_or_else(|| (column + 1).to_string(), |name| format!("`{name}`"))
+    }
+
+    /// Says whether there is a header, and if so takes its names and starts the data below it.
+    fn find_header(
+        &mut self,
+        options: &Options,
+        fields: &[Field],
+        typed: &[usize],
+    ) -> Result<bool> {
+        let head = &self.head;
+        let required = fields.iter().filter(|field| !field.may_be_absent);
+        let wanted = required.filter_map(|field| field.column.as_ref()).find_map(Column::name);
+        let index = match options.header_row {
+            Some(0) => return Ok(false),
+            Some(number) => head.iter().position(|row| row.number == number).ok_or_else(|| {
+                at_row(number, "it is empty or missing, so it is no header").at("header_row")
+            })?,
+            None if let Some(index) = wanted.and_then(|name| header::named(head, name)) => index,
+            None => {
+                let Some((index, warning)) = header::guess(head, typed) else { return Ok(false) };
+                self.warnings.extend(warning);
+                index
+            }
         };
-        if let Some(row) =
-            head[..header.unwrap_or(0)].iter().find(|row| is_number(row.cell(amount)))
+        let second =
+            head.get(index + 1).filter(|row| header::is_second_row(&head[index], row, typed));
+        let header = match second {
+            Some(lower) => Header::joining(&head[index], lower),
+            None => Header::ending_at(head, index),
+        };
+        self.notes.extend(second.map(|lower| {
+            format!("Rows {} and {} are read as one header.", head[index].number, lower.number)
+        }));
+        self.start = index + 1 + usize::from(second.is_some());
+        self.names = header.names();
+        self.width = header.fields();
+        Ok(true)
+    }
+
+    fn find_columns(&mut self, fields: &[Field]) -> Result<()> {
+        let named = self.names.last().map_or(0, |name| name.0 + 1);
+        let count = self.head.iter().map(Row::width).fold(named, usize::max);
+        for field in fields {
+            let found =
+                field.column.as_ref().map(|column| column.find("column", &self.names, count));
+            self.columns.push(match found.transpose() {
+                Err(_) if field.may_be_absent => None,
+                found => found.map_err(|error| error.at(field.key))?,
+            });
+        }
+        let Some(first) = fields.iter().position(|field| field.sort == Sort::Amount) else {
+            return Ok(());
+        };
+        if fields[first].column.is_none() {
+            self.columns[first] = Some(self.only_numeric()?);
+        }
+        self.amount = self.columns[first];
+        let sharing =
+            self.columns.iter().filter(|column| column.is_some() && **column == self.amount);
+        if sharing.count() > 1 {
+            let problem = format!("the {}s need a column of their own", fields[first].noun());
+            return Err(Error::invalid(problem).at(fields[first].key));
+        }
+        Ok(())
+    }
+
+    /// The one column of plain numbers, if its name says that it holds amounts. The others have
+    /// only formulas without a value, or labels such as `10k` or `2B`.
+    fn only_plain(&mut self, numeric: &[usize]) -> Option<usize> {
+        const AMOUNTS: [&str; 8] =
+            ["loss", "amount", "incurred", "paid", "cost", "severity", "schaden", "betrag"];
+        let is_plain = |cell: Cell<'_>| is_number(cell) && !number::has_multiple(cell);
+        let has_plain =
+            |column: &&usize| self.body().iter().any(|row| is_plain(row.cell(**column)));
+        let [&only] = numeric.iter().filter(has_plain).collect::<Vec<_>>()[..] else { return None };
+        let name = fold(self.name_of(only)?);
+        let is_of_amounts = AMOUNTS.iter().any(|word| name.contains(word))
+            && !["id", "no", "nr", "number", "year"].iter().any(|word| name.ends_with(word))
+            || name == "paid";
+        is_of_amounts.then(|| {
+            self.warnings.push(format!(
+                "The column {} is taken as the amounts, though another may hold numbers too; \
+                 `column` settles it.",
+                self.describe(only)
+            ));
+            only
+        })
+    }
+
+    fn only_numeric(&mut self) -> Result<usize> {
+        let mut numeric =
+            columns_where(self.body(), |cell| is_number(cell) || cell == Cell::Unsaved);
+        numeric.retain(|&column| !self.columns.contains(&Some(column)));
+        if numeric.len() > 1
+            && let Some(plain) = self.only_plain(&numeric)
         {
-            warnings.push(format!(
+            return Ok(plain);
+        }
+        let body = self.body();
+        match numeric.as_slice() {
+            [only] => Ok(*only),
+            [] => Err(at_row(
+                body[0].number,
+                format!(
+                    "{} is not a number, and no column holds amounts; check `delimiter` and \
+                     `encoding`",
+                    body[0].cell(body[0].width().saturating_sub(1))
+                ),
+            )),
+            several => {
+                let listed: Vec<_> = several.iter().take(20).map(|&at| self.describe(at)).collect();
+                let other_way = if self.names.is_empty() {
+                    ", or set `decimal` if the commas are within numbers"
+                } else {
+                    ""
+                };
+                Err(Error::invalid(format!(
+                    "several columns hold numbers ({}); set `column` to the one with the \
+                     amounts{other_way}",
+                    listed.join(", ")
+                )))
+            }
+        }
+    }
+
+    fn warn_of_numbers_above(&mut self) {
+        let Some(amount) = self.amount else { return };
+        let above = &self.head[..self.start.saturating_sub(1)];
+        if let Some(row) = above.iter().find(|row| is_number(row.cell(amount))) {
+            self.warnings.push(format!(
                 "Row {} has {} above the header, which is not counted as a claim.",
                 row.number,
                 row.cell(amount)
             ));
         }
-        for (key, used) in [("weight", weight), ("censored", censored)] {
-            let unused = |entry: &&(usize, String)| entry.0 != amount && fold(&entry.1) == key;
-            if let Some((_, name)) = names.iter().find(unused).filter(|_| used.or(limit).is_none())
-            {
-                warnings.push(format!("The column `{name}` is not used; set `{key}` to use it."));
-            }
+    }
+}
+
+/// The first rows that the options do not exclude.
+fn first_rows(rows: &mut dyn Rows, options: &Options) -> Result<Vec<Row>> {
+    let mut head = Vec::new();
+    while head.len() < LEAST_HEAD {
+        let more = rows.head()?;
+        if more.is_empty() {
+            break;
         }
-        let width = head.get(header.unwrap_or(start)).and_then(|row| row.fields);
-        Ok(Self { start, width, amount, weight, date, censored, limit, warnings })
+        head.extend(more.into_iter().filter(|row| !options.ignores(row.number)));
     }
-}
-
-/// The columns with at least a quarter as many cells that pass `test` as the best one has.
-fn columns_where(rows: &[Row], test: fn(Cell<'_>) -> bool) -> Vec<usize> {
-    let mut counts = BTreeMap::<usize, usize>::new();
-    for (column, _) in rows.iter().flat_map(Row::cells).filter(|cell| test(cell.1)) {
-        *counts.entry(column).or_default() += 1;
-    }
-    let most = counts.values().max().copied().unwrap_or(0);
-    counts.into_iter().filter(|entry| 4 * entry.1 > most).map(|entry| entry.0).collect()
-}
-
-/// The fullest row that has the name of a column asked for.
-fn named_header(head: &[Row], options: &Reader) -> Option<usize> {
-    let wanted =
-        [&options.column, &options.weight, &options.date, &options.censored, &options.limit];
-    let name = fold(wanted.into_iter().flatten().find_map(Column::name)?);
-    let has_name = |row: &Row| row.cells().any(|cell| fold(&cell.1.text()) == name);
-    let first = head.iter().position(has_name)?;
-    // A title may repeat the name, but a header below some claims starts a second table.
-    let above_claims = |index: &usize| !head[*index].cells().any(|cell| is_number(cell.1));
-    let later = (first + 1..head.len()).take_while(above_claims).filter(|&i| has_name(&head[i]));
-    std::iter::once(first).chain(later).max_by_key(|&index| head[index].filled())
-}
-
-/// The first row that has a value wherever most rows have one.
-fn first_typical(head: &[Row], typed: &[usize]) -> Option<usize> {
-    let typical = |row: &Row| typed.iter().all(|&column| is_value(row.cell(column)));
-    head.iter().position(typical).or_else(|| {
-        head.iter().position(|row| typed.iter().any(|&column| is_value(row.cell(column))))
-    })
-}
-
-/// The last of the fullest rows of names above the claims.
-fn guess_header(head: &[Row], typed: &[usize], warnings: &mut Vec<String>) -> Option<usize> {
-    if typed.is_empty() {
-        return Some(0);
-    }
-    let named = |row: &Row| {
-        let count = typed.iter().filter(|&&column| is_name(row.cell(column))).count();
-        if row.cells().any(|cell| is_value(cell.1)) { 0 } else { count }
-    };
-    let first = first_typical(head, typed)?;
-    let wide_enough =
-        |row: &Row| row.fields.is_none() || row.fields > Some(1) || head[first].width() == 1;
-    let candidates =
-        (0..first).filter(|&index| named(&head[index]) > 0 && wide_enough(&head[index]));
-    let header = candidates.max_by_key(|&index| (named(&head[index]), head[index].filled()))?;
-    let (row, above) = (&head[header], head[..header].last());
-    let rival = |above: &Row| named(above) > 0 && above.filled() == row.filled();
-    if typed.len() == 1 && above.is_some_and(|above| rival(above) && above.number + 1 == row.number)
-    {
-        warnings.push(format!(
-            "Row {} ({}) is taken as the header; if it is not, set `header_row`.",
-            row.number,
-            row.cell(typed[0])
-        ));
-    }
-    Some(header)
+    if head.is_empty() { Err(Error::invalid("there are no claims: it is empty")) } else { Ok(head) }
 }
 
 /// Passes over titles, which are lone cells of text above wider rows.
-fn start_without_header(head: &[Row], typed: &[usize], amount: usize) -> Result<usize> {
+fn start_without_header(head: &[Row], typed: &[usize], amount: Option<usize>) -> Result<usize> {
     let typical = first_typical(head, typed).unwrap_or(0);
     let title = |row: &&Row| {
         row.filled() == 1 && head[typical].filled() > 1 && is_name(row.cell(row.width() - 1))
     };
     let start = head[..typical].iter().take_while(title).count();
     let first = &head[start];
-    if is_number(first.cell(amount))
+    if amount.is_some_and(|amount| is_number(first.cell(amount)))
         && typed.iter().any(|&column| !is_value(first.cell(column)) && is_name(first.cell(column)))
     {
         let problem = "it may be a header or a claim; set `header_row` to its number, or to 0";
         return Err(at_row(first.number, problem));
     }
     Ok(start)
-}
-
-fn only_numeric(body: &[Row], names: &[(usize, String)], taken: &[Option<usize>]) -> Result<usize> {
-    let mut numeric = columns_where(body, is_number);
-    numeric.retain(|&column| !taken.contains(&Some(column)));
-    let describe = |column: &usize| match names.iter().find(|entry| entry.0 == *column) {
-        Some((_, name)) => format!("`{name}`"),
-        None => (column + 1).to_string(),
-    };
-    match numeric.as_slice() {
-        [only] => Ok(*only),
-        [] => Err(at_row(
-            body[0].number,
-            format!(
-                "{} is not a number, and no column holds amounts; check `delimiter` and `encoding`",
-                body[0].cell(body[0].width() - 1)
-            ),
-        )),
-        several => Err(Error::invalid(format!(
-            "several columns hold numbers ({}); set `column` to the one with the amounts{}",
-            several.iter().take(20).map(describe).collect::<Vec<_>>().join(", "),
-            if names.is_empty() {
-                ", or set `decimal` if the commas are within numbers"
-            } else {
-                ""
-            }
-        ))),
-    }
 }

@@ -2,8 +2,7 @@
 
 use cedent_core::Result;
 
-use crate::Decimal;
-use crate::number::parse;
+use crate::number::{Decimal, parse};
 use crate::row::{Cell, at_row};
 
 /// A number's readings with a decimal point and a decimal comma, equal once the mark is known.
@@ -16,7 +15,9 @@ pub(crate) struct Notation {
     shown_in: Option<u64>,
     /// The first cell that depended on the mark while it was unknown.
     doubt: Option<(u64, String, Readings)>,
-    currency: Option<(&'static str, u64)>,
+    /// Whether one such cell has a point.
+    doubts_a_point: bool,
+    pub(crate) currency: Option<(&'static str, u64)>,
 }
 
 impl Notation {
@@ -40,14 +41,16 @@ impl Notation {
                 value
             }
             (None, Some(point), Some(comma)) => {
-                if point != comma && self.doubt.is_none() {
-                    self.doubt = Some((row, cell.to_string(), [point, comma]));
+                if point != comma {
+                    self.doubt.get_or_insert_with(|| (row, cell.to_string(), [point, comma]));
+                    self.doubts_a_point |= point.abs() < comma.abs();
                 }
                 return Ok(Some([point, comma]));
             }
             (None, Some(value), None) | (None, None, Some(value)) => {
                 let mark = if number.point.is_some() { Decimal::Point } else { Decimal::Comma };
-                (self.mark, self.shown_in) = (Some(mark), Some(row));
+                self.mark = Some(mark);
+                self.shown_in = Some(row);
                 value
             }
             _ => return Err(at_row(row, self.conflict(cell))),
@@ -63,9 +66,18 @@ impl Notation {
         format!("{cell} is not a number with the decimal {mark} that {source}")
     }
 
-    /// Refuses a file in which no cell showed the mark that some cell depends on.
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Refuses a file in which no cell showed the mark that some cell depends on. Where commas
+    /// part the cells, a quoted `79,100` has thousands, and a note says so.
+    pub(crate) fn settle(&mut self, is_comma_separated: bool) -> Result<Option<String>> {
+        let has_thousands = is_comma_separated && !self.doubts_a_point;
         match &self.doubt {
+            Some((_, cell, [point, _])) if self.mark.is_none() && has_thousands => {
+                self.mark = Some(Decimal::Point);
+                Ok(Some(format!(
+                    "{cell} is read as {point}, since the file is comma-separated. Set `decimal` \
+                     to \"comma\" if the comma is the decimal mark."
+                )))
+            }
             Some((row, cell, [point, comma])) if self.mark.is_none() => Err(at_row(
                 *row,
                 format!(
@@ -73,7 +85,7 @@ impl Notation {
                      to \"point\" to read it as {point}, or to \"comma\" to read it as {comma}"
                 ),
             )),
-            _ => Ok(()),
+            _ => Ok(None),
         }
     }
 }
@@ -95,10 +107,12 @@ impl Numbers {
         self.values.push(point);
     }
 
-    /// Applies the mark if it is known, and says whether that changed any value.
+    /// Applies the mark if it is known.
     #[inline]
-    pub(crate) fn settle(&mut self, mark: Option<Decimal>) -> bool {
+    pub(crate) fn settle(&mut self, mark: Option<Decimal>) {
         let other = self.with_comma.take_if(|_| mark.is_some());
-        other.filter(|_| mark == Some(Decimal::Comma)).map(|values| self.values = values).is_some()
+        if let Some(values) = other.filter(|_| mark == Some(Decimal::Comma)) {
+            self.values = values;
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Amounts as people write them.
 
+use crate::currency::without_currency;
 use crate::row::Cell;
 
 /// The mark between the whole part of a number and its fraction.
@@ -20,36 +21,24 @@ pub(crate) struct Number {
     pub(crate) currency: Option<&'static str>,
 }
 
-/// Each currency's spellings, its name first. Where one spelling begins or ends another, the
-/// longer comes first.
-const CURRENCIES: &[&[&str]] = &[
-    &["EUR", "euros", "euro", "€"],
-    &["BRL", "R$"],
-    &["CAD", "CA$", "C$"],
-    &["AUD", "AU$", "A$"],
-    &["NZD", "NZ$"],
-    &["HKD", "HK$"],
-    &["USD", "US$", "$"],
-    &["GBP", "£"],
-    &["JPY", "¥", "￥", "円"],
-    &["CHF", "SFr.", "Fr."],
-    &["INR", "₹", "Rs.", "Rs"],
-    &["PLN", "zł"],
-    &["CZK", "Kč"],
-    &["HUF", "Ft"],
-    &["RUB", "₽"],
-    &["KRW", "₩"],
-    &["TRY", "₺"],
-    &["ILS", "₪"],
-    &["CNY", "RMB", "元"],
-    &["DKK"],
-    &["NOK"],
-    &["SEK"],
-    &["kr", "kr."],
-    &["SGD"],
-    &["MXN"],
-    &["ZAR"],
-    &["AED"],
+/// The words for thousands, millions and billions, with their powers of ten. Where one ends
+/// another, the longer comes first.
+const MULTIPLES: &[(&str, i32)] = &[
+    ("million", 6),
+    ("billion", 9),
+    ("tsd.", 3),
+    ("tsd", 3),
+    ("mio.", 6),
+    ("mio", 6),
+    ("mrd.", 9),
+    ("mrd", 9),
+    ("mln", 6),
+    ("mn", 6),
+    ("mm", 6),
+    ("bn", 9),
+    ("k", 3),
+    ("m", 6),
+    ("b", 9),
 ];
 
 #[inline]
@@ -92,10 +81,19 @@ fn plain(bytes: &[u8]) -> Option<Number> {
 }
 
 fn decorated(text: &str) -> Option<Number> {
+    // Japanese and Chinese input gives wide forms of the ASCII digits and signs.
+    const WIDE: std::ops::RangeInclusive<char> = '\u{ff01}'..='\u{ff5e}';
+    if !text.is_ascii() && text.contains(|c| WIDE.contains(&c)) {
+        let narrow =
+            |c: char| if WIDE.contains(&c) { char::from((c as u32 - 0xfee0) as u8) } else { c };
+        return decorated(&text.chars().map(narrow).collect::<String>());
+    }
     // A spreadsheet keeps a number as text with ="12" or '12.
     let mut text = text.trim_start_matches('=').trim_matches(['"', '\'']);
-    let (mut negative, mut currency) = (false, None);
-    for _ in 0..4 {
+    let mut negative = false;
+    let mut currency = None;
+    let mut power = 0;
+    for _ in 0..5 {
         text = text.trim();
         let digit = |c: char| c.is_ascii_digit();
         if text.starts_with(digit) && text.ends_with(digit) {
@@ -109,30 +107,36 @@ fn decorated(text: &str) -> Option<Number> {
         if let Some(rest) = no_cents().or_else(|| text.strip_prefix('+')) {
             text = rest;
         } else if let Some(rest) = minus().filter(|_| !negative) {
-            (text, negative) = (rest, true);
+            text = rest;
+            negative = true;
         } else if let Some((rest, name)) = without_currency(text).filter(|_| currency.is_none()) {
-            (text, currency) = (rest, Some(name));
+            text = rest;
+            currency = Some(name);
+        } else if let Some((rest, multiple)) = without_multiple(text).filter(|_| power == 0) {
+            text = rest;
+            power = multiple;
         }
     }
     let signed = |value: f64| if negative { 0.0 - value } else { value };
-    let (point, comma) = (reading(text, '.').map(signed), reading(text, ',').map(signed));
+    let [point, comma] = ['.', ','].map(|mark| reading(text, mark, power).map(signed));
     point.or(comma).map(|_| Number { point, comma, currency })
 }
 
-fn without_currency(text: &str) -> Option<(&str, &'static str)> {
-    let strip = |sign: &&str| {
-        let front = text.split_at_checked(sign.len());
-        let back = text.split_at_checked(text.len().checked_sub(sign.len())?);
-        let ends = front.into_iter().chain(back.map(|(rest, end)| (end, rest)));
-        ends.into_iter().find(|end| end.0.eq_ignore_ascii_case(sign)).map(|end| end.1)
-    };
-    CURRENCIES.iter().find_map(|signs| {
-        Some((signs.iter().filter_map(strip).min_by_key(|rest| rest.len())?, signs[0]))
+/// Whether the cell ends in a word such as `k` or `bn`.
+pub(crate) fn has_multiple(cell: Cell<'_>) -> bool {
+    without_multiple(&cell.text()).is_some()
+}
+
+/// The text before a word such as `k` or `bn`, and the power of ten that the word stands for.
+fn without_multiple(text: &str) -> Option<(&str, i32)> {
+    MULTIPLES.iter().find_map(|&(word, power)| {
+        let (rest, end) = text.split_at_checked(text.len().checked_sub(word.len())?)?;
+        end.eq_ignore_ascii_case(word).then_some((rest, power))
     })
 }
 
-/// The value of unsigned `text` if `mark` is the decimal mark.
-fn reading(text: &str, mark: char) -> Option<f64> {
+/// The value of unsigned `text` times 10^`power`, if `mark` is the decimal mark.
+fn reading(text: &str, mark: char, power: i32) -> Option<f64> {
     let (mantissa, exponent) = text.split_at(text.find(['e', 'E']).unwrap_or(text.len()));
     let (whole, fraction) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
@@ -157,5 +161,9 @@ fn reading(text: &str, mark: char) -> Option<f64> {
     let mut clean = String::with_capacity(text.len() + 1);
     clean.extend(whole.chars().filter(char::is_ascii_digit));
     clean.extend([".", fraction, exponent]);
+    if power != 0 {
+        // An exponent rounds once, where a product would round twice.
+        clean += &format!("e{power}");
+    }
     clean.parse().ok().filter(|value: &f64| value.is_finite())
 }

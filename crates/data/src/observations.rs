@@ -1,3 +1,5 @@
+//! Observed claims, with their weights, censoring and years.
+
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -24,11 +26,25 @@ pub(crate) const LIMIT: Parameter =
 #[derive(Debug, Clone)]
 pub struct Observations {
     amounts: Amounts,
-    threshold: f64,
+    pub(crate) threshold: f64,
     pub(crate) weights: Option<Vec<f64>>,
     pub(crate) censored: Option<Vec<bool>>,
     pub(crate) years: Option<Years>,
+    pub(crate) about: About,
+}
+
+/// What is known of the claims as a whole.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct About {
     pub(crate) warnings: Vec<String>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) currency: Option<String>,
+    /// The highest stated policy limit of each year, or of all years.
+    pub(crate) highest_limits: Vec<(Option<u16>, f64)>,
+    /// The year in whose money the amounts are, if they were inflated.
+    pub(crate) inflated_to: Option<u16>,
+    /// The claims before that.
+    pub(crate) recorded: Option<Arc<Observations>>,
 }
 
 #[derive(Debug, Clone)]
@@ -57,8 +73,19 @@ impl Observations {
         }
         amounts.iter().try_for_each(|&amount| AMOUNT.check(amount).map(drop))?;
         amounts.shrink_to_fit();
-        let (amounts, warnings) = (Amounts::Listed(amounts), Vec::new());
-        Ok(Self { amounts, threshold: 0.0, weights: None, censored: None, years: None, warnings })
+        Ok(Self {
+            amounts: Amounts::Listed(amounts),
+            threshold: 0.0,
+            weights: None,
+            censored: None,
+            years: None,
+            about: About::default(),
+        })
+    }
+
+    /// The same claims with other amounts.
+    pub(crate) fn with_amounts(&self, amounts: Vec<f64>) -> Result<Self> {
+        Ok(Self { amounts: Self::new(amounts)?.amounts, ..self.clone() })
     }
 
     /// Gives each claim a weight. Whole numbers say how many claims a row stands for; other
@@ -100,7 +127,7 @@ impl Observations {
         let mut kept = self.filter(|index| self.amounts[index] >= threshold)?;
         kept.threshold = threshold.max(self.threshold);
         if kept.count() < self.count() {
-            kept.warnings.push(format!(
+            kept.about.warnings.push(format!(
                 "{} of the {} claims lie below the threshold of {threshold} and are left out.",
                 self.count() - kept.count(),
                 self.count()
@@ -117,7 +144,13 @@ impl Observations {
         }
         let flags = (0..self.count()).map(|i| self.is_censored(i) || self.amounts[i] >= limit);
         let amounts = Amounts::Listed(self.amounts.iter().map(|x| x.min(limit)).collect());
-        Ok(Self { amounts, censored: Some(flags.collect()), ..self.clone() })
+        let mut claims = Self { amounts, censored: Some(flags.collect()), ..self.clone() };
+        let highest = &mut claims.about.highest_limits;
+        highest.iter_mut().for_each(|(_, stated)| *stated = stated.min(limit));
+        if highest.is_empty() && limit.is_finite() {
+            highest.push((None, limit));
+        }
+        Ok(claims)
     }
 
     pub(crate) fn filter(&self, keep: impl Fn(usize) -> bool) -> Result<Self> {
@@ -138,15 +171,14 @@ impl Observations {
         }
         let weights = self.weights.as_deref().map(|weights| pick(weights, indices));
         let years = self.years.as_ref().map(|years| {
-            let of_claims = pick(&years.of_claims, indices);
-            let mut years = Years { of_claims, first: years.first, counts: years.counts.clone() };
+            let mut years = years.with_claims(pick(&years.of_claims, indices));
             years.recount(weights.as_deref());
             years
         });
         let censored = self.censored.as_deref().map(|flags| pick(flags, indices));
-        let (amounts, warnings) =
-            (Amounts::Listed(pick(&self.amounts, indices)), self.warnings.clone());
-        Self { amounts, threshold: self.threshold, weights, censored, years, warnings }
+        let amounts = Amounts::Listed(pick(&self.amounts, indices));
+        let about = self.about.clone();
+        Self { amounts, threshold: self.threshold, weights, censored, years, about }
     }
 
     /// Holds the amounts as their law, and so in ascending order, if nothing stands beside them.
@@ -235,7 +267,27 @@ impl Observations {
 
     /// What was left out or looks doubtful, as sentences.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.about.warnings
+    }
+
+    /// Routine remarks on how the claims were read and adjusted, as sentences.
+    pub fn notes(&self) -> &[String] {
+        &self.about.notes
+    }
+
+    /// The year of each claim, if the claims have dates.
+    pub fn years(&self) -> Option<&[u16]> {
+        self.years.as_ref().map(|years| years.of_claims.as_slice())
+    }
+
+    /// The currency, if the file shows one.
+    pub fn currency(&self) -> Option<&str> {
+        self.about.currency.as_deref()
+    }
+
+    /// The highest policy limit that is stated for any claim. Inflation moves it with the claims.
+    pub fn highest_limit(&self) -> Option<f64> {
+        self.about.highest_limits.iter().map(|stated| stated.1).reduce(f64::max)
     }
 
     /// The empirical law, in which a censored claim counts at its recorded amount.

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use cedent_core::{Basis, Contract, CriterionStructure, Discrete, Law, Problem, Result};
+use cedent_core::{
+    Basis, Contract, CriterionStructure, Discrete, Law, Problem, Result, RiskCriterion,
+};
 
-use crate::Observations;
+use crate::observations::Observations;
 
 /// Fewer claims than this are a handful.
 const HANDFUL: f64 = 10.0;
@@ -76,15 +78,19 @@ fn cover(
     (share > 0.5).then(|| format!("three give {:.0}% of what the cover pays", 100.0 * share))
 }
 
+/// The highest level of the criterion and of the constraints.
 fn level(problem: &Problem, size: f64) -> Option<String> {
-    let structure = problem.criterion().structure();
-    let tail = match structure {
-        CriterionStructure::ConditionalTailExpectation(level) => 1.0 - level,
-        _ => structure.as_distortion()?.kinks().into_iter().reduce(f64::min)?,
+    let tail = |criterion: &Arc<dyn RiskCriterion>| match criterion.structure() {
+        CriterionStructure::ConditionalTailExpectation(level) => Some(1.0 - level),
+        structure => structure.as_distortion()?.kinks().into_iter().reduce(f64::min),
     };
+    let own = tail(problem.criterion()).map(|tail| (tail, "the criterion's"));
+    let constraints = problem.constraints().iter().filter_map(|bound| tail(bound.criterion()));
+    let levels = own.into_iter().chain(constraints.map(|tail| (tail, "a constraint's")));
+    let (tail, whose) = levels.min_by(|a, b| a.0.total_cmp(&b.0))?;
     let beyond = (size * tail + 1e-9).floor();
     (problem.frequency().is_none() && beyond < HANDFUL)
-        .then(|| format!("the criterion's level is passed by only {beyond}"))
+        .then(|| format!("{whose} level is passed by only {beyond}"))
 }
 
 fn influence(

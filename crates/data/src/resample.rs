@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Binomial, Distribution};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::Observations;
+use crate::observations::Observations;
 
 impl Observations {
     /// As many claims again, drawn with replacement. A seed always gives the same draw.
@@ -22,8 +22,11 @@ impl Observations {
             self.select(&drawn.collect::<Vec<_>>())
         };
         if let Some((drawn, observed)) = sample.years.as_mut().zip(self.years.as_ref()) {
-            let counts = &observed.counts;
-            drawn.counts.fill_with(|| counts[random.random_range(0..counts.len())]);
+            let span = observed.counts.len();
+            let years: Vec<usize> = (0..span).map(|_| random.random_range(0..span)).collect();
+            let pick = |values: &Vec<f64>| years.iter().map(|&year| values[year]).collect();
+            drawn.volumes = observed.volumes.as_ref().map(pick);
+            drawn.counts = pick(&observed.counts);
         }
         sample
     }

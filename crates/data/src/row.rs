@@ -4,17 +4,43 @@ use std::borrow::Cow;
 use std::fmt::{self, Display};
 
 use cedent_core::{Error, Result};
+use chrono::NaiveDate;
 
-use crate::date::Date;
 use crate::encoding::lenient;
 
 /// The most columns in a row, which is also Excel's limit.
 pub(crate) const MOST_COLUMNS: usize = 16_384;
 
+/// What a format knows about all its rows.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Dialect {
+    /// The names of the columns, where they are no row of the table.
+    pub(crate) header: Option<Row>,
+    /// Whether a count of days starts in 1904, as in workbooks from old Macs.
+    pub(crate) counts_from_1904: bool,
+    /// Whether commas part the cells, so that one within a number is hardly its decimal mark.
+    pub(crate) is_comma_separated: bool,
+}
+
+impl Dialect {
+    pub(crate) fn naming<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut header = Row::default();
+        for (column, name) in names.into_iter().enumerate() {
+            header.push_text(column, name.as_bytes());
+        }
+        Self { header: Some(header), ..Self::default() }
+    }
+}
+
 /// A stream of the rows that hold something.
 pub(crate) trait Rows {
     /// Fills `row` with the next one, or returns false at the end.
     fn next(&mut self, row: &mut Row) -> Result<bool>;
+
+    fn dialect(&self) -> Dialect;
+
+    /// Tells a format that stores its columns apart that only these are needed from here on.
+    fn narrow(&mut self, _columns: &[usize]) {}
 
     /// The first rows, from which the layout is worked out.
     fn head(&mut self) -> Result<Vec<Row>> {
@@ -32,7 +58,9 @@ pub(crate) enum Cell<'a> {
     Empty,
     Text(&'a [u8]),
     Number(f64),
-    Date(Date),
+    Date(NaiveDate),
+    /// A formula that was saved without its value.
+    Unsaved,
 }
 
 impl<'a> Cell<'a> {
@@ -44,7 +72,8 @@ impl<'a> Cell<'a> {
         match self {
             Self::Empty => "".into(),
             Self::Number(number) => number.to_string().into(),
-            Self::Date(date) => format!("a date in {}", date.year).into(),
+            Self::Date(date) => date.to_string().into(),
+            Self::Unsaved => "=…".into(),
             Self::Text(bytes) => match lenient(bytes) {
                 Cow::Borrowed(text) => text.trim_matches(padding).into(),
                 Cow::Owned(text) => text.trim_matches(padding).to_owned().into(),
@@ -54,12 +83,11 @@ impl<'a> Cell<'a> {
 
     /// Whether the cell is empty or holds one of the usual marks for no value.
     pub(crate) fn is_missing(self) -> bool {
-        const MARKS: [&str; 14] = [
+        const MARKS: [&str; 13] = [
             "",
             "na",
             "n/a",
             "n.a.",
-            "#n/a",
             "nan",
             "null",
             "none",
@@ -72,6 +100,15 @@ impl<'a> Cell<'a> {
         ];
         let text = self.text();
         MARKS.iter().any(|mark| text.eq_ignore_ascii_case(mark))
+    }
+
+    /// Whether a spreadsheet shows an error here, such as `#REF!`, `#N/A` or `Err:502`.
+    pub(crate) fn is_error(self) -> bool {
+        let text = self.text();
+        text.starts_with("Err:")
+            || text.strip_prefix('#').is_some_and(|rest| {
+                rest.ends_with(['!', '?', '#']) || ["N/A", "NV", "N/B", "N/D"].contains(&rest)
+            })
     }
 }
 
@@ -91,6 +128,11 @@ pub(crate) struct Row {
     pub(crate) number: u64,
     /// The number of fields, empty ones included, in a text file.
     pub(crate) fields: Option<usize>,
+    pub(crate) is_hidden: bool,
+    /// The columns whose cell is merged with the one above, and repeats its value.
+    pub(crate) continued: Vec<usize>,
+    /// The currencies that the cells' number formats show, by column.
+    pub(crate) currencies: Vec<(usize, &'static str)>,
     text: Vec<u8>,
     cells: Vec<(usize, Stored)>,
 }
@@ -105,6 +147,8 @@ impl Row {
     pub(crate) fn clear(&mut self) {
         self.text.clear();
         self.cells.clear();
+        self.continued.clear();
+        self.currencies.clear();
     }
 
     #[inline]
@@ -119,6 +163,20 @@ impl Row {
 
     pub(crate) fn push_value(&mut self, column: usize, value: Cell<'static>) {
         self.cells.push((column, Stored::Value(value)));
+    }
+
+    /// Gives an empty cell the value of the merged cell that covers it.
+    pub(crate) fn continue_from(&mut self, above: &Self, column: usize) {
+        let Err(position) = self.cells.binary_search_by_key(&column, |cell| cell.0) else { return };
+        match above.cell(column) {
+            Cell::Empty => return,
+            Cell::Text(text) => self.push_text(column, text),
+            Cell::Number(number) => self.push_value(column, Cell::Number(number)),
+            Cell::Date(day) => self.push_value(column, Cell::Date(day)),
+            Cell::Unsaved => self.push_value(column, Cell::Unsaved),
+        }
+        self.cells[position..].rotate_right(1);
+        self.continued.push(column);
     }
 
     /// How many cells hold something.

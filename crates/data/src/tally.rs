@@ -2,7 +2,7 @@
 
 use cedent_numerics::Sum;
 
-use crate::Observations;
+use crate::observations::Observations;
 
 /// The claims of one amount. Numbers of claims add up to [`Observations::sample_size`].
 #[derive(Debug, Clone, Copy, PartialEq)]

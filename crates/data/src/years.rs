@@ -1,9 +1,6 @@
-//! Claims per year, and years that the file covers only in part.
+//! The years of observation, with the claims and the volume of business in each.
 
-use cedent_core::{Error, Result};
-
-use crate::Observations;
-use crate::date::Date;
+use std::ops::RangeInclusive;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Years {
@@ -11,11 +8,34 @@ pub(crate) struct Years {
     pub(crate) first: u16,
     /// The claims in each year from the first on.
     pub(crate) counts: Vec<f64>,
+    /// Each year's exposure, as a multiple of that of the year which the cover is for.
+    pub(crate) volumes: Option<Vec<f64>>,
 }
 
 impl Years {
-    pub(crate) fn new(of_claims: Vec<u16>) -> Self {
-        Self { of_claims, first: 0, counts: Vec::new() }
+    pub(crate) fn new(
+        of_claims: Vec<u16>,
+        span: RangeInclusive<u16>,
+        weights: Option<&[f64]>,
+    ) -> Self {
+        let mut years =
+            Self { of_claims, first: *span.start(), counts: vec![0.0; span.len()], volumes: None };
+        years.recount(weights);
+        years
+    }
+
+    /// The same years with other claims, which have yet to be counted.
+    pub(crate) fn with_claims(&self, of_claims: Vec<u16>) -> Self {
+        Self {
+            of_claims,
+            first: self.first,
+            counts: self.counts.clone(),
+            volumes: self.volumes.clone(),
+        }
+    }
+
+    pub(crate) fn span(&self) -> RangeInclusive<u16> {
+        self.first..=self.first + (self.counts.len() - 1) as u16
     }
 
     /// Counts the claims again, over the same years.
@@ -27,108 +47,37 @@ impl Years {
             }
         }
     }
-}
 
-/// The earliest and the latest (year, month), if days come first and if months come first.
-#[derive(Debug, Default)]
-pub(crate) struct Coverage {
-    spans: [Option<[(u16, u8); 2]>; 2],
-    ruled_out: [bool; 2],
-}
-
-impl Coverage {
-    pub(crate) fn add(&mut self, date: Date) {
-        for (order, month) in date.months.into_iter().enumerate() {
-            self.ruled_out[order] |= month.is_none();
-            let month = (date.year, month.unwrap_or(0));
-            let [earliest, latest] = self.spans[order].unwrap_or([month; 2]);
-            self.spans[order] = Some([earliest.min(month), latest.max(month)]);
+    /// The counts as they would have been had every year had the volume of the year of cover, so
+    /// that their plain mean and variance estimate that year's.
+    ///
+    /// With counts N and volumes v, the mean is m = ΣN / Σv, and year y expects μ = m v. Under
+    /// Var N = μ + φ μ², Pearson's statistic Σ(N − μ)² / μ has the expectation
+    /// n − 1 + φ Σμ (1 − μ / Σμ), which gives φ. The residuals (N − μ) / √μ are then centred and
+    /// scaled to the variance m + φ m². Equal volumes of 1 give back the counts.
+    pub(crate) fn on_level_counts(&self) -> Vec<f64> {
+        let Some(volumes) = &self.volumes else { return self.counts.clone() };
+        let claims: f64 = self.counts.iter().sum();
+        let mean = claims / volumes.iter().sum::<f64>();
+        let span = self.counts.len() as f64;
+        let expected = || volumes.iter().map(|volume| mean * volume);
+        let residuals: Vec<f64> = self
+            .counts
+            .iter()
+            .zip(expected())
+            .map(|(count, mu)| (count - mu) / mu.sqrt())
+            .collect();
+        let pearson: f64 = residuals.iter().map(|residual| residual * residual).sum();
+        let leverage: f64 = expected().map(|mu| mu * (1.0 - mu / claims)).sum();
+        let dispersion = (pearson - (span - 1.0)) / leverage;
+        let variance = (mean + dispersion * mean * mean).max(0.0);
+        let centre = residuals.iter().sum::<f64>() / span;
+        let squares: f64 = residuals.iter().map(|residual| (residual - centre).powi(2)).sum();
+        // Residuals of rounding alone have no pattern to scale up.
+        if span < 2.0 || claims == 0.0 || squares < 1e-18 * span {
+            return vec![mean; self.counts.len()];
         }
+        let scale = (variance * (span - 1.0) / squares).sqrt();
+        residuals.iter().map(|residual| mean + scale * (residual - centre)).collect()
     }
-
-    /// The whole months without a claim that open (`end` 0) or close (`end` 1) the data, if
-    /// they lie in `year`.
-    fn idle_months(&self, year: u16, end: usize) -> Option<u8> {
-        let spans =
-            (0..2).filter(|&order| !self.ruled_out[order]).filter_map(|order| self.spans[order]);
-        let idle = |(at, month): (u16, u8)| match end {
-            _ if at != year => 0,
-            0 => month - 1,
-            _ => 12 - month,
-        };
-        spans.map(|span| idle(span[end])).min()
-    }
-}
-
-impl Observations {
-    /// Fixes the years of observation, counts the claims in each, and warns of doubtful years.
-    pub(crate) fn within(
-        mut self,
-        first: Option<u16>,
-        last: Option<u16>,
-        coverage: &Coverage,
-    ) -> Result<Self> {
-        let Some(years) = &self.years else {
-            return match first.or(last) {
-                Some(_) => Err(Error::invalid("`first_year` and `last_year` need a `date` column")),
-                None => Ok(self),
-            };
-        };
-        let seen = years.of_claims.iter().copied();
-        let first = first.or(seen.clone().min()).unwrap_or(0);
-        let last = last.or(seen.clone().max()).unwrap_or(0);
-        let outside = seen.filter(|year| !(first..=last).contains(year)).count();
-        if outside == self.count() {
-            return Err(Error::invalid(format!("no claim lies in the years {first} to {last}")));
-        }
-        if outside > 0 {
-            self = self.filter(|index| (first..=last).contains(&years.of_claims[index]))?;
-            self.warnings.push(format!(
-                "{outside} claims outside the years {first} to {last} are left out."
-            ));
-        }
-        if let Some(years) = &mut self.years {
-            (years.first, years.counts) = (first, vec![0.0; usize::from(last - first) + 1]);
-            years.recount(self.weights.as_deref());
-            self.warnings.extend(partial(&years.counts, first, 0, coverage));
-            self.warnings.extend(partial(&years.counts, last, 1, coverage));
-            self.warnings.extend(gaps(years));
-        }
-        Ok(self)
-    }
-}
-
-/// A warning if the year at one end has a stretch or a count too empty to be chance.
-fn partial(counts: &[f64], year: u16, end: usize, coverage: &Coverage) -> Option<String> {
-    let inwards = |step: usize| counts[if end == 0 { step } else { counts.len() - 1 - step }];
-    let (count, neighbours) = (inwards(0), (counts.len() - 1).min(3));
-    let usual = (1..=neighbours).map(inwards).sum::<f64>() / neighbours.max(1) as f64;
-    let idle = f64::from(coverage.idle_months(year, end).unwrap_or(0));
-    let missed = idle * (usual / 12.0).max(count / (12.0 - idle));
-    let evidence = if missed > 5.0 {
-        format!("it has no claim in its {} {idle} months", ["first", "last"][end])
-    } else if count < 0.5 * usual && usual - count > 3.0 * usual.sqrt() {
-        format!("it has {count:.0} claims, and the years beside it about {usual:.0}")
-    } else {
-        return None;
-    };
-    Some(format!(
-        "The year {year} looks incomplete: {evidence}. It counts as a whole year, which lowers \
-         the estimated frequency; set `{}` to leave it out.",
-        ["first_year", "last_year"][end]
-    ))
-}
-
-/// A warning if years are empty although claims are frequent, as after a mistyped date.
-fn gaps(years: &Years) -> Option<String> {
-    let empty = years.counts.iter().filter(|&&count| count == 0.0).count();
-    let usual = years.counts.iter().sum::<f64>() / (years.counts.len() - empty) as f64;
-    let first = years.first + years.counts.iter().position(|&count| count == 0.0)? as u16;
-    (usual > 5.0).then(|| {
-        format!(
-            "{empty} of the {} years have no claim, starting with {first}. They count as years \
-             without claims; check the dates if that is wrong.",
-            years.counts.len()
-        )
-    })
 }

@@ -6,9 +6,11 @@ use cedent_core::{Error, Result};
 use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
 use encoding_rs::{Decoder, Encoding};
 
-use crate::row::{MOST_COLUMNS, Row, Rows, at_row};
-use crate::{Reader, delimiter, encoding};
+use crate::encoding;
+use crate::row::{Dialect, MOST_COLUMNS, Row, Rows, at_row};
 
+/// The delimiter of a file with one column.
+pub(crate) const NONE: u8 = b'\n';
 const PIECE: u64 = 1 << 18;
 const LONGEST_ROW: usize = 1 << 20;
 pub(crate) const LARGEST_FILE: u64 = 4 << 30;
@@ -18,16 +20,36 @@ pub(crate) fn too_large() -> Error {
 }
 
 /// Text in an encoding that extends ASCII, in which every line ends with `\n`.
-struct Source<'a> {
+pub(crate) struct Source<'a> {
     input: &'a mut dyn Read,
     decoder: Option<Decoder>,
-    piece: Vec<u8>,
+    pub(crate) piece: Vec<u8>,
     bytes_read: u64,
     after_return: bool,
     ended: bool,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    /// Reads the first piece, in the encoding with this label or else the one that it shows.
+    pub(crate) fn open(input: &'a mut dyn Read, label: Option<&str>) -> Result<Self> {
+        let mut source = Self {
+            input,
+            decoder: None,
+            piece: Vec::new(),
+            bytes_read: 0,
+            after_return: false,
+            ended: false,
+        };
+        source.read()?;
+        let encoding = match label {
+            Some(label) => Some(encoding::named(label)?),
+            None => encoding::detect(&source.piece)?,
+        };
+        source.decoder = encoding.map(Encoding::new_decoder);
+        source.normalise();
+        Ok(source)
+    }
+
     fn refill(&mut self) -> Result<()> {
         self.piece.clear();
         if self.ended {
@@ -75,43 +97,30 @@ pub(crate) struct Delimited<'a> {
     ends: Vec<usize>,
     /// The first row with a quoted cell that seems to have swallowed other rows.
     pub(crate) swallowing: Option<u64>,
+    pub(crate) is_comma_separated: bool,
 }
 
 impl<'a> Delimited<'a> {
-    pub(crate) fn open(input: &'a mut dyn Read, options: &Reader) -> Result<Self> {
-        let mut source = Source {
-            input,
-            decoder: None,
-            piece: Vec::new(),
-            bytes_read: 0,
-            after_return: false,
-            ended: false,
-        };
-        source.read()?;
-        let encoding = match &options.encoding {
-            Some(label) => Some(encoding::named(label)?),
-            None => encoding::detect(&source.piece)?,
-        };
-        source.decoder = encoding.map(Encoding::new_decoder);
-        source.normalise();
-        let mark = if source.piece.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 };
-        let (declared, hint) = delimiter::declared(&source.piece[mark..]).unzip();
-        let start = mark + hint.unwrap_or(0);
-        let delimiter = match (options.delimiter, declared) {
-            (Some(given), _) => delimiter::check(given)?,
-            (None, Some(declared)) => declared,
-            (None, None) => delimiter::detect(&source.piece[start..], options),
-        };
-        Ok(Self::over(source, start, delimiter))
-    }
-
-    fn over(source: Source<'a>, position: usize, delimiter: u8) -> Self {
+    /// The rows from `position` in the source's first piece on.
+    pub(crate) fn over(source: Source<'a>, position: usize, delimiter: u8) -> Self {
         let mut builder = ReaderBuilder::new();
         builder.terminator(Terminator::Any(b'\n'));
-        builder.delimiter(if delimiter == delimiter::NONE { 0xff } else { delimiter });
-        let (record, ends) = (vec![0; LONGEST_ROW], vec![0; MOST_COLUMNS + 1]);
+        builder.delimiter(if delimiter == NONE { 0xff } else { delimiter });
+        // A row is no longer than the text, if all of that has been read.
+        let length = if source.ended { source.piece.len() + 1 } else { usize::MAX };
+        let record = vec![0; length.min(LONGEST_ROW)];
+        let ends = vec![0; length.min(MOST_COLUMNS) + 1];
         let parser = builder.build();
-        Self { source, position, parser, delimiter, record, ends, swallowing: None }
+        Self {
+            source,
+            position,
+            parser,
+            delimiter,
+            record,
+            ends,
+            swallowing: None,
+            is_comma_separated: delimiter == b',',
+        }
     }
 
     /// The first rows of `text` when it is split at `delimiter`, as far as they can be read.
@@ -173,6 +182,10 @@ impl<'a> Delimited<'a> {
 }
 
 impl Rows for Delimited<'_> {
+    fn dialect(&self) -> Dialect {
+        Dialect { is_comma_separated: self.is_comma_separated, ..Dialect::default() }
+    }
+
     fn next(&mut self, row: &mut Row) -> Result<bool> {
         row.clear();
         while let Some((line, fields)) = self.record()? {

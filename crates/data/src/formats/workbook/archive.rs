@@ -13,7 +13,7 @@ const HIGHEST_RATIO: u64 = 100;
 const LONGEST_TEXT: usize = 32 << 20;
 
 pub(crate) fn damaged(cause: impl Display) -> Error {
-    Error::invalid(format!("it is not a readable xlsx workbook ({cause})"))
+    Error::invalid(format!("it is not a readable workbook ({cause})"))
 }
 
 pub(crate) fn check_unpacked_size(bytes: &[u8]) -> Result<()> {

@@ -2,13 +2,11 @@
 
 use cedent_core::{Error, Result};
 
-use crate::delimited::Delimited;
-use crate::layout::{is_number, is_value};
+use super::delimited::{Delimited, NONE};
+use crate::header::{is_number, is_value};
+use crate::number::Decimal;
+use crate::options::Options;
 use crate::row::Row;
-use crate::{Decimal, Reader};
-
-/// Stands for a file with one column.
-pub(crate) const NONE: u8 = b'\n';
 
 pub(crate) fn check(given: char) -> Result<u8> {
     let usable = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphanumeric() && *byte != b'"';
@@ -28,7 +26,7 @@ pub(crate) fn declared(text: &[u8]) -> Option<(u8, usize)> {
 }
 
 /// The delimiter under which most of the text reads as numbers and dates.
-pub(crate) fn detect(text: &[u8], options: &Reader) -> u8 {
+pub(crate) fn detect(text: &[u8], options: &Options, is_column_given: bool) -> u8 {
     let sample = |delimiter| {
         let mut rows = Delimited::sample(text, delimiter);
         rows.retain(|row| row.number > options.skip_rows);
@@ -47,11 +45,17 @@ pub(crate) fn detect(text: &[u8], options: &Reader) -> u8 {
             best = (score, delimiter);
         }
     }
-    if best.1 == NONE && commas_separate(&whole, &commas, options) { b',' } else { best.1 }
+    let commas_may_be_marks =
+        options.decimal.is_some_and(|mark| mark != Decimal::Point || !is_column_given);
+    if best.1 == NONE && commas_separate(&whole, &commas, commas_may_be_marks) {
+        b','
+    } else {
+        best.1
+    }
 }
 
 /// Lines such as `12,345` are one number or two. The header tells which, if there is one.
-fn commas_separate(whole: &[Row], commas: &[Row], options: &Reader) -> bool {
+fn commas_separate(whole: &[Row], commas: &[Row], commas_may_be_marks: bool) -> bool {
     let Some(first) = whole.iter().position(|row| is_number(row.cell(0))) else { return true };
     let start = commas.partition_point(|row| row.number < whole[first].number);
     let (above, body) = commas.split_at(start);
@@ -60,12 +64,6 @@ fn commas_separate(whole: &[Row], commas: &[Row], options: &Reader) -> bool {
     let regular = body.iter().all(|row| row.fields == body[0].fields);
     match header {
         Some(header) => header.fields > Some(1) && 2 * split > body.len(),
-        None => {
-            split > 0
-                && (regular || first > 0)
-                && options
-                    .decimal
-                    .is_none_or(|mark| mark == Decimal::Point && options.column.is_some())
-        }
+        None => split > 0 && (regular || first > 0) && !commas_may_be_marks,
     }
 }

@@ -1,0 +1,102 @@
+//! Rows that are no claims, or not in one currency.
+
+use cedent_core::Result;
+use cedent_data::{Reader, Totals};
+
+use crate::support::{amounts, assert_refused, assert_warned, loss, read};
+
+#[test]
+fn subtotals_without_a_label_are_found() -> Result<()> {
+    let files = [
+        "year,id,loss\n2020,a,100\n2020,b,200\n2020,c,300\n2020,,600\n2021,d,70\n2021,e,15\n2021,,85",
+        "year,id,loss\n2020,,600\n2020,a,100\n2020,b,200\n2020,c,300\n2021,,85\n2021,d,70\n2021,e,15",
+        "year,id,loss\n2020,a,100\n2020,b,200\n2020,c,300\n2021,d,70\n2021,e,15\n2021,,85",
+        "year,id,loss\n2020,a,100\n2020,b,200\n2020,c,300\n2020,,600\n2021,d,70\n2021,e,15\n2021,,85\n2021,,685",
+    ];
+    for file in files {
+        assert_refused(loss().with_date("year"), file, &["totals"]);
+        let kept = amounts(loss().with_date("year").with_totals(Totals::Drop), file)?;
+        assert_eq!(kept, [100.0, 200.0, 300.0, 70.0, 15.0], "{file}");
+    }
+    let bare = "loss\n111\n25\n136\n70\n15\n9\n94\n230";
+    assert_eq!(amounts(loss().with_totals(Totals::Drop), bare)?, [111.0, 25.0, 70.0, 15.0, 9.0]);
+    assert_eq!(amounts(loss(), "id,loss\na,10\nb,20\nc,30\nd,40\ne,50")?.len(), 5);
+    Ok(())
+}
+
+#[test]
+fn round_claims_that_add_up_by_chance_are_kept_with_a_warning() -> Result<()> {
+    let files = ["loss\n1\n2\n3\n5\n8\n13", "loss,cause\n50,a\n50,b\n100,\n77,c\n13,d\n9,e"];
+    for file in files {
+        let claims = read(loss(), file)?;
+        assert_eq!(claims.count(), 6);
+        assert_warned(&claims, &["row 4", "subtotals"]);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_surplus_delimiter_is_told_from_an_amount_cut_in_two() -> Result<()> {
+    let with = |row: &str| format!("id,loss,paid\n1,10,5\n{row}\n3,40,8\n");
+    assert_eq!(amounts(loss(), with("2,25,7,"))?, [10.0, 25.0, 40.0]);
+    assert_refused(loss(), with("2,25,700,"), &["row 3", "cells"]);
+    assert_refused(loss(), "id,loss,note\n1,10,a\n2,25,7,\n3,40,\n", &["row 3", "cells"]);
+    Ok(())
+}
+
+#[test]
+fn labels_with_an_ending_do_not_hide_the_amounts() -> Result<()> {
+    let claims = read(Reader::new(), "Band,Loss\n10k,7\n20k,15\n")?;
+    assert_eq!(claims.amounts(), [7.0, 15.0]);
+    assert_warned(&claims, &["`Loss`", "`column`"]);
+    assert_refused(Reader::new(), "Loss ID,Gross\n1,10k\n2,20k\n", &["several columns"]);
+    Ok(())
+}
+
+#[test]
+fn repeats_are_named_where_they_are_no_chance() -> Result<()> {
+    assert_warned(&read(loss(), "ref,loss\nA1,10\nA2,25\nA1,10\nA3,7")?, &["row 4", "row 2"]);
+    assert_warned(&read(loss(), "Claim No,loss\n17,10\n18,25\n17,3")?, &["repeats a claim"]);
+    let pasted = format!("loss\n{}", "11\n25\n7\n48\n90\n".repeat(2));
+    assert_warned(&read(loss(), pasted)?, &["Repeated", "row 7"]);
+    let rounded = "year,loss\n2020,10\n2020,10\n2020,25\n2021,10\n2021,10\n2021,10";
+    assert_eq!(read(loss().with_date("year"), rounded)?.warnings(), [""; 0]);
+    Ok(())
+}
+
+#[test]
+fn several_currencies_are_named_and_one_is_kept() -> Result<()> {
+    assert_warned(&read(loss(), "Ccy,loss\nEUR,10\nXOF,25")?, &["`Ccy`", "EUR, XOF"]);
+    assert_warned(&read(loss(), "unit,loss\n€,10\n$,25")?, &["EUR, USD"]);
+    assert_eq!(read(loss(), "Währung,loss\nEUR,10\neur,25")?.currency(), Some("EUR"));
+    assert_eq!(read(loss().with_column(1), "Loss (DKK)\n10\n25")?.currency(), Some("DKK"));
+    Ok(())
+}
+
+#[test]
+fn a_model_s_table_is_pointed_to_its_own_kind() -> Result<()> {
+    assert_warned(&read(loss(), "Year,EventId,Loss\n1,7,10\n5,9,25")?, &["`years`"]);
+    assert_warned(&read(loss(), "EventId,Rate,Loss\n1,0.1,10\n5,0.2,25")?, &["event-loss-table"]);
+    Ok(())
+}
+
+#[test]
+fn a_column_headed_claim_numbers_them_only_if_it_holds_codes() -> Result<()> {
+    let with = |names: [&str; 3]| {
+        format!("Claim,loss\n{},11\n{},25\n{},47\n", names[0], names[1], names[2])
+    };
+    assert_warned(&read(loss(), with(["C1", "C2", "C1"]))?, &["repeats a claim", "row 4"]);
+    assert_eq!(read(loss(), with(["Fire", "Theft", "Fire"]))?.warnings(), [""; 0]);
+    Ok(())
+}
+
+#[test]
+fn days_that_are_counted_from_another_epoch_get_a_warning() -> Result<()> {
+    // The first of July 2021 as SAS, R and a spreadsheet count it.
+    for (first, is_foreign) in [(22_462, true), (18_809, true), (44_378, false)] {
+        let rows: String = (0..9).map(|i| format!("{},{}\n", first + 100 * i, 7 + i * i)).collect();
+        let claims = read(loss().with_date("date"), format!("date,loss\n{rows}"))?;
+        assert_eq!(claims.warnings().concat().contains("SAS and Stata"), is_foreign);
+    }
+    Ok(())
+}

@@ -1,0 +1,40 @@
+//! Any columns of a table.
+
+use std::sync::Arc;
+
+use cedent_core::Result;
+use cedent_core::registry::{Context, Frame, Series};
+use cedent_data::{Field, Reader};
+
+#[test]
+fn each_sort_of_field_comes_back_with_its_rows() -> Result<()> {
+    let file = "Events\nDate;Line;Sample;Loss\n02.03.2020;Fire;-1;1.200\n\n13.03.2021;Motor;2;7,5\n14.03.2021;Fire;3;9\n";
+    let fields = [
+        Field::amount("column", "loss"),
+        Field::number("sample", "sample"),
+        Field::label("line", "line"),
+        Field::date("date", "date"),
+        Field::number("weight", "weight").if_present(),
+    ];
+    let records = Reader::new().read_fields_from(file.as_bytes(), &fields)?;
+    assert_eq!(records.numbers(0), Some(&[1200.0, 7.5, 9.0][..]));
+    assert_eq!(records.numbers(1), Some(&[-1.0, 2.0, 3.0][..]));
+    assert_eq!(records.labels(2), Some((&[0, 1, 0][..], &["Fire".into(), "Motor".into()][..])));
+    let first = records.dates(3).unwrap()[0];
+    assert_eq!((first.year(), first.day()), (2020, Some(62)));
+    assert_eq!(records.numbers(4), None);
+    assert_eq!([0, 1, 2].map(|record| records.row(record)), [3, 5, 6]);
+    Ok(())
+}
+
+#[test]
+fn a_frame_stands_for_a_file_and_its_gaps_are_not_passed_over() -> Result<()> {
+    let read = |losses: Vec<f64>| {
+        let frame = Frame::new().with_column("Loss", Series::Numbers(losses))?;
+        let context = Context::new().with_object("claims", Arc::new(frame));
+        Reader::new().read_fields_in(&context, "claims", &[Field::amount("column", "loss")])
+    };
+    assert_eq!(read(vec![5.0, 9.5])?.numbers(0), Some(&[5.0, 9.5][..]));
+    assert!(read(vec![5.0, f64::NAN]).unwrap_err().to_string().contains("claims: row 2"));
+    Ok(())
+}
