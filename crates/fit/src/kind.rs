@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use cedent_core::registry::Arguments;
-use cedent_core::{Error, Law, Parameter, Result, register};
+use cedent_core::{Error, Law, Parameter, Result, RivalFits, register};
 
-use crate::tail::TAIL_THRESHOLD;
-use crate::{FAMILIES, Fit, fit, pareto_tail, rank};
+use crate::estimate::{fit, rank_once};
+use crate::families::FAMILIES;
+use crate::results::Fit;
+use crate::rivals::within_aic;
+use crate::tail::{TAIL_THRESHOLD, pareto_tail};
 
 const CHOICES: [&str; FAMILIES.len() + 2] = {
     let mut words = ["best"; FAMILIES.len() + 2];
@@ -31,7 +34,7 @@ fn build(given: &Arguments<'_>) -> Result<Law> {
     }
     let claims = cedent_data::read(given)?;
     let make = || match family {
-        "best" => Ok(rank(&claims)?.fits.swap_remove(0)),
+        "best" => Ok(rank_once(&claims, context)?.fits[0].clone()),
         "pareto-tail" => pareto_tail(&claims, threshold),
         family => fit(&claims, family),
     };
@@ -41,6 +44,7 @@ fn build(given: &Arguments<'_>) -> Result<Law> {
     };
     found.warnings.iter().for_each(|warning| context.warn(warning));
     context.note(found.clone());
+    context.note(Arc::new(RivalFits::new(within_aic)));
     Ok(found.law.clone())
 }
 

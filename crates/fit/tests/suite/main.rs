@@ -1,0 +1,5 @@
+//! Fits against closed forms, the laws that made the claims, and a search of another kind.
+
+mod awkward;
+mod known;
+mod support;
