@@ -7,7 +7,8 @@ use cedent_core::registry::Context;
 use cedent_core::{Contract, Error, ErrorKind, Parameter, Problem, Result, Solution, Table};
 use rand::Rng;
 
-use crate::Simulation;
+use crate::estimate::{Estimate, interval};
+use crate::settings::Simulation;
 
 const RESAMPLES: Parameter = Parameter::count("bootstrap", "").at_least(2.0).at_most(1e5);
 
@@ -64,6 +65,53 @@ fn parameter(contract: &Arc<dyn Contract>, name: &str) -> Option<f64> {
     })
 }
 
+/// The contract's parameters that get an interval.
+fn parameter_names(solution: &Solution) -> Vec<String> {
+    let own = solution.contract.table().unwrap_or_default();
+    let numbers = own.entries().map(|entry| entry.0).filter(|key| own.number(key).is_some());
+    let names: Vec<String> = numbers.map(String::from).collect();
+    if names.is_empty() || own.kind() == Some("piecewise-linear") {
+        return vec!["retention".into(), "limit".into()];
+    }
+    names
+}
+
+fn figure(solution: &Solution, name: &str) -> Option<f64> {
+    match name {
+        "objective" => Some(solution.objective),
+        "premium" => Some(solution.premium),
+        _ => parameter(&solution.contract, name),
+    }
+}
+
+/// What is kept of the answer on one resample.
+struct Kept {
+    kind: String,
+    figures: Vec<Option<f64>>,
+}
+
+/// The figures that get an interval, by name.
+struct Figures(Vec<String>);
+
+impl Figures {
+    fn of(solution: &Solution) -> Self {
+        Self([parameter_names(solution), vec!["objective".into(), "premium".into()]].concat())
+    }
+
+    /// The outer error ends the whole bootstrap, and the inner one only this resample.
+    fn keep(&self, answer: Result<Solution>) -> Result<Result<Kept>> {
+        match answer {
+            Err(error) if matches!(error.kind(), ErrorKind::PlugIn | ErrorKind::Cancelled) => {
+                Err(error)
+            }
+            answer => Ok(answer.map(|found| Kept {
+                kind: found.contract.table().unwrap_or_default().kind().unwrap_or("").into(),
+                figures: self.0.iter().map(|name| figure(&found, name)).collect(),
+            })),
+        }
+    }
+}
+
 impl Simulation {
     /// Reads the problem in `table` again for each resample of its claims file, and solves it
     /// with `solve`. `solution` is the answer on the claims as observed.
@@ -76,36 +124,59 @@ impl Simulation {
         solve: impl Fn(&Problem) -> Result<Solution> + Sync,
     ) -> Result<Bootstrap> {
         RESAMPLES.check(resamples as f64)?;
-        let own = solution.contract.table().unwrap_or_default();
-        let mut names: Vec<&str> =
-            own.entries().map(|entry| entry.0).filter(|key| own.number(key).is_some()).collect();
-        if names.is_empty() || own.kind() == Some("piecewise-linear") {
-            names = vec!["retention", "limit"];
-        }
-        let figures = |solution: &Solution| -> Vec<Option<f64>> {
-            let parameters = names.iter().map(|name| parameter(&solution.contract, name));
-            parameters.chain([Some(solution.objective), Some(solution.premium)]).collect()
-        };
-        let outcomes = self.in_blocks(resamples, resamples, |random, _| {
-            let problem =
-                Problem::from_table(table, &context.fork().with_resample(random.next_u64()));
-            match problem.and_then(|read| solve(&read.0)) {
-                Err(error) if error.kind() == ErrorKind::PlugIn => Err(error),
-                answer => Ok(answer
-                    .map(|found| (found.contract.table().unwrap_or_default(), figures(&found)))),
-            }
+        let figures = Figures::of(solution);
+        let outcomes = self.in_named_blocks("resampling", resamples, resamples, |random, _| {
+            let resampled = context.fork().with_resample(random.next_u64());
+            figures.keep(Problem::from_table(table, &resampled).and_then(|read| solve(&read.0)))
         })?;
-        let (solved, errors): (Vec<_>, Vec<_>) = (
-            outcomes.iter().flatten().collect(),
-            outcomes.iter().filter_map(|o| o.as_ref().err()).collect(),
-        );
+        self.summarise(solution, &figures, &outcomes)
+    }
+
+    /// The seeds that [`bootstrap`](Self::bootstrap) gives to [`Context::with_resample`], so that
+    /// the resamples can be solved elsewhere.
+    pub fn resample_seeds(&self, resamples: u64) -> Result<Vec<u64>> {
+        RESAMPLES.check(resamples as f64)?;
+        Ok(self.generators(resamples).iter_mut().map(Rng::next_u64).collect())
+    }
+
+    /// The bootstrap from the `answers` on those resamples.
+    pub fn bootstrap_from(
+        &self,
+        solution: &Solution,
+        answers: impl IntoIterator<Item = Result<Solution>>,
+    ) -> Result<Bootstrap> {
+        let figures = Figures::of(solution);
+        let outcomes = answers.into_iter().map(|answer| figures.keep(answer));
+        let outcomes = outcomes.collect::<Result<Vec<_>>>()?;
+        RESAMPLES.check(outcomes.len() as f64)?;
+        self.summarise(solution, &figures, &outcomes)
+    }
+
+    /// The interval about an estimate whose standard error comes from so many `sections`.
+    pub fn interval(&self, estimate: f64, standard_error: f64, sections: u64) -> Result<[f64; 2]> {
+        Ok(Estimate::new(estimate, standard_error, self.confidence, sections, sections)?.interval)
+    }
+
+    /// The percentile interval of a figure's values on resamples, if there are any.
+    pub fn percentiles(&self, mut values: Vec<f64>) -> Option<[f64; 2]> {
+        values.sort_by(f64::total_cmp);
+        let tail = 0.5 - 0.5 * self.confidence;
+        let rank = ((tail * (values.len() + 1) as f64) as usize).saturating_sub(1);
+        Some([*values.get(rank)?, values[values.len() - 1 - rank]])
+    }
+
+    /// What a user should know about intervals from these answers on resamples. It is an error if
+    /// fewer than two are answers.
+    pub fn resampling_warnings<T>(&self, outcomes: &[Result<T>]) -> Result<Vec<String>> {
+        let resamples = outcomes.len();
+        let solved = outcomes.iter().flatten().count();
+        let failed = resamples - solved;
         let mut warnings = Vec::new();
-        if let Some(first) = errors.first() {
+        if let Some(first) = outcomes.iter().find_map(|outcome| outcome.as_ref().err()) {
             let sentence = format!(
-                "{} of the {resamples} resamples have no answer, the first because {first}",
-                errors.len()
+                "{failed} of the {resamples} resamples have no answer, the first because {first}"
             );
-            if solved.len() < 2 {
+            if solved < 2 {
                 return Err(Error::no_solution(sentence));
             }
             warnings.push(format!(
@@ -113,34 +184,65 @@ impl Simulation {
             ));
         }
         let tail = 0.5 - 0.5 * self.confidence;
-        if tail * (solved.len() as f64) < 2.0 {
+        if tail * (solved as f64) < 2.0 {
             warnings.push(format!(
                 "So few resamples give only a rough interval; use {} or more.",
                 (5.0 / tail).round()
             ));
         }
-        let spread = |(i, (name, estimate)): (usize, (&str, Option<f64>))| {
-            let mut values: Vec<f64> = solved.iter().filter_map(|outcome| outcome.1[i]).collect();
-            values.sort_by(f64::total_cmp);
-            let rank = ((tail * (values.len() + 1) as f64) as usize).saturating_sub(1);
+        Ok(warnings)
+    }
+
+    fn summarise(
+        &self,
+        solution: &Solution,
+        figures: &Figures,
+        outcomes: &[Result<Kept>],
+    ) -> Result<Bootstrap> {
+        let resamples = outcomes.len() as u64;
+        let solved: Vec<&Kept> = outcomes.iter().flatten().collect();
+        let failed = resamples - solved.len() as u64;
+        let warnings = self.resampling_warnings(outcomes)?;
+        let spread = |(i, name): (usize, &String)| {
+            let values = solved.iter().filter_map(|kept| kept.figures[i]).collect();
             Some(Spread {
-                name: name.into(),
-                estimate: estimate?,
-                interval: [*values.get(rank)?, values[values.len() - 1 - rank]],
+                name: name.clone(),
+                estimate: figure(solution, name)?,
+                interval: self.percentiles(values)?,
             })
         };
-        let named = names.iter().copied().chain(["objective", "premium"]).zip(figures(solution));
+        let spreads = figures.0.iter().enumerate().filter_map(spread).collect();
         let mut kinds = BTreeMap::new();
-        solved.iter().for_each(|outcome| {
-            *kinds.entry(outcome.0.kind().unwrap_or_default().to_owned()).or_default() += 1
-        });
-        let (spreads, failed) =
-            (named.enumerate().filter_map(spread).collect(), errors.len() as u64);
+        for kept in &solved {
+            *kinds.entry(kept.kind.clone()).or_default() += 1;
+        }
         Ok(Bootstrap { resamples, confidence: self.confidence, spreads, kinds, failed, warnings })
     }
 }
 
 impl Bootstrap {
+    /// Reads what [`table`](Self::table) wrote. The estimates are those of `solution`, and the
+    /// warnings, which a result lists with its own, are left empty.
+    pub fn from_table(table: &Table, solution: &Solution) -> Result<Self> {
+        let intervals: Table = table.required("intervals")?;
+        let spread = |(name, _): (&str, _)| {
+            let unknown = || Error::invalid("is no figure of the solution").at(name);
+            Ok(Spread {
+                name: name.into(),
+                estimate: figure(solution, name).ok_or_else(unknown)?,
+                interval: interval(&intervals, name)?,
+            })
+        };
+        Ok(Self {
+            resamples: table.required("resamples")?,
+            confidence: table.required_number("confidence")?,
+            spreads: intervals.entries().map(spread).collect::<Result<_>>()?,
+            kinds: table.required("kinds")?,
+            failed: table.required("failed")?,
+            warnings: Vec::new(),
+        })
+    }
+
     /// The `bootstrap` of a JSON result.
     pub fn table(&self) -> Table {
         let intervals = self

@@ -1,4 +1,4 @@
-use cedent_core::{Error, Result, Table};
+use cedent_core::{Error, Result, Table, table_form};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// A simulated objective.
@@ -33,6 +33,14 @@ pub(crate) fn reach(confidence: f64, samples: u64) -> Result<f64> {
     })
 }
 
+/// The two ends under `key`, which may be infinite.
+pub(crate) fn interval(table: &Table, key: &str) -> Result<[f64; 2]> {
+    let ends = table.numbers(key).and_then(|ends| ends.try_into().ok());
+    ends.ok_or_else(|| Error::invalid("must be a list of two numbers").at(key))
+}
+
+table_form!(Estimate);
+
 impl Estimate {
     pub(crate) fn new(
         objective: f64,
@@ -62,6 +70,20 @@ impl Estimate {
     /// Whether the interval holds `value`.
     pub fn contains(&self, value: f64) -> bool {
         (self.interval[0]..=self.interval[1]).contains(&value)
+    }
+
+    /// Reads what [`table`](Self::table) wrote.
+    pub fn from_table(table: &Table) -> Result<Self> {
+        Ok(Self {
+            objective: table.required_number("objective")?,
+            standard_error: table.required_number("standard_error")?,
+            interval: interval(table, "interval")?,
+            confidence: table.required_number("confidence")?,
+            bias: table.required_number("bias")?,
+            paths: table.required("paths")?,
+            details: table.required("details")?,
+            warnings: table.required("warnings")?,
+        })
     }
 
     /// The figures as they stand in the JSON result of `cedent simulate`.

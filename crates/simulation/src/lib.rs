@@ -1,9 +1,11 @@
 #![doc = include_str!("../README.md")]
 
 mod bootstrap;
+mod check;
 mod estimate;
 mod period;
 mod process;
+mod sample;
 mod settings;
 
 pub use bootstrap::{Bootstrap, Spread};

@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use cedent_core::{Contract, Error, Problem, Result, Strategy, Table};
+use cedent_core::{Contract, Error, Problem, Result, Strategy, Table, checkpoint};
 use cedent_numerics::gauss_legendre;
 use cedent_ruin::SurplusProcess;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::estimate::reach;
-use crate::settings::{Random, uniform};
-use crate::{Estimate, Simulation};
+use crate::estimate::{Estimate, reach};
+use crate::settings::{Random, Simulation, uniform};
 
 const BLOCKS: u64 = 1024;
 /// The expected claims of a run without a given number of paths, and of one path.
@@ -75,6 +74,7 @@ fn count_ruins(
     let blocks = settings.in_blocks(paths, BLOCKS, |random, size| {
         let (mut ruins, mut claims) = (0_u64, 0_u64);
         for _ in 0..size {
+            checkpoint()?;
             let mut surplus = start;
             while (0.0..barrier).contains(&surplus) {
                 (surplus, claims) = (next(surplus, random)?, claims + 1);
@@ -226,6 +226,7 @@ pub(crate) fn maximal_loss(
     let blocks = settings.in_blocks(paths, BLOCKS, |random, size| {
         let mut sums = [0.0; 3];
         for _ in 0..size {
+            checkpoint()?;
             let (mut surplus, mut low) = (0.0, 0.0_f64);
             while surplus - low < height {
                 surplus += fixed.income * random.sample::<f64, _>(Exp1);

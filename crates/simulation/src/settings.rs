@@ -3,12 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use cedent_core::{Contract, CriterionStructure, Parameter, Problem, Result, Strategy};
+use cedent_core::{Parameter, Result, Task};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
-
-use crate::{Estimate, period, process};
 
 pub(crate) type Random = Xoshiro256PlusPlus;
 type Progress = Arc<dyn Fn(u64, u64) + Send + Sync>;
@@ -69,20 +67,14 @@ impl Simulation {
         Self { progress: Some(Arc::new(progress)), ..self }
     }
 
-    /// Estimates the objective under a fixed contract.
-    pub fn contract(&self, problem: &Problem, contract: &Arc<dyn Contract>) -> Result<Estimate> {
-        match problem.criterion().structure() {
-            CriterionStructure::RuinProbability => process::ruin(self, problem, contract),
-            CriterionStructure::ExpectedMaximalLoss => {
-                process::maximal_loss(self, problem, contract)
-            }
-            _ => period::objective(self, problem, contract),
-        }
-    }
-
-    /// Estimates the probability of ruin under a strategy, whose premium moves with the surplus.
-    pub fn strategy(&self, problem: &Problem, strategy: &dyn Strategy) -> Result<Estimate> {
-        process::dynamic_ruin(self, problem, strategy)
+    /// Independent generators, one for each block of work.
+    pub(crate) fn generators(&self, count: u64) -> Vec<Random> {
+        let mut stream = Random::seed_from_u64(self.seed);
+        let next = |_| {
+            stream.jump();
+            stream.clone()
+        };
+        (0..count).map(next).collect()
     }
 
     /// Runs `total` items in `blocks` blocks, each with its own generator, on all cores.
@@ -92,16 +84,24 @@ impl Simulation {
         blocks: u64,
         run: impl Fn(&mut Random, u64) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let (mut stream, done) = (Random::seed_from_u64(self.seed), AtomicU64::new(0));
-        let next = |_| {
-            stream.jump();
-            stream.clone()
-        };
-        let generators: Vec<Random> = (0..blocks.min(total)).map(next).collect();
+        self.in_named_blocks("simulating", total, blocks, run)
+    }
+
+    /// The same, with a name for the progress that it reports.
+    pub(crate) fn in_named_blocks<T: Send>(
+        &self,
+        name: &'static str,
+        total: u64,
+        blocks: u64,
+        run: impl Fn(&mut Random, u64) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let generators = self.generators(blocks.min(total));
         let count = generators.len() as u64;
+        let task = Task::new(name, total);
+        let done = AtomicU64::new(0);
         let block = |(i, mut random): (usize, Random)| {
             let size = total / count + u64::from((i as u64) < total % count);
-            let result = run(&mut random, size);
+            let result = task.step(size, || run(&mut random, size));
             let done = done.fetch_add(size, Ordering::Relaxed) + size;
             self.progress.iter().for_each(|progress| progress(done, total));
             result
