@@ -40,16 +40,24 @@ pub(crate) fn shares(claims: &Law, contract: &dyn Contract) -> Result<Chart> {
         .dashed("Insurer keeps", losses.iter().map(|&x| (x, contract.retained(x)))))
 }
 
-pub(crate) fn exceedance(problem: &Problem, evaluation: &Evaluation) -> Result<Chart> {
+pub(crate) fn exceedance(
+    problem: &Problem,
+    evaluation: &Evaluation,
+    period: &str,
+) -> Result<Chart> {
     let curve = |claim: Law, premium: f64| -> Result<Vec<(f64, f64)>> {
         let total = problem.total(claim)?;
         let tails = spaced(0.0, 1.0, 120).map(|t| (-9.2 * t * t - 1e-3).exp());
         tails.map(|tail| Ok((premium + total.upper_quantile(tail)?, tail))).collect()
     };
     let retained = evaluation.contract.retained_law(problem.claims())?;
-    Ok(Chart::new("", Axis::linear("Cost in the period"), Axis::log("Chance of a higher cost"))
-        .line("Net, with the premium", curve(retained, evaluation.premium)?)
-        .dashed("Gross", curve(problem.claims().clone(), 0.0)?))
+    Ok(Chart::new(
+        "",
+        Axis::linear(format!("Cost in the {period}")),
+        Axis::log("Chance of a higher cost"),
+    )
+    .line("Net, with the premium", curve(retained, evaluation.premium)?)
+    .dashed("Gross", curve(problem.claims().clone(), 0.0)?))
 }
 
 /// The objective as the retention moves and the contract's other terms stay.
@@ -86,11 +94,15 @@ pub(crate) fn retentions(
         barred.extend((!is_allowed).then_some(point));
     }
     let own_name = if problem.treaty().is_dynamic() { "The strategy" } else { "This contract" };
-    let name = if own.is_some() { "Other retentions" } else { "A stop loss" };
+    let name = match (own, problem.frequency()) {
+        (Some(_), _) => "Other retentions",
+        (None, Some(_)) => "An excess of loss",
+        (None, None) => "A stop loss",
+    };
     let mut chart =
         Chart::new("", Axis::linear("Retention"), Axis::linear(objective)).line(name, allowed);
     if !barred.is_empty() {
-        chart = chart.dashed("Not allowed by the treaty", barred);
+        chart = chart.dashed("Not allowed", barred);
     }
     Ok(match own {
         Some(own) => chart.points(own_name, [(own, evaluation.objective)]),

@@ -2,13 +2,13 @@ use std::fmt;
 
 use cedent_core::{Error, Result};
 
-use crate::text::{escape, printable};
+use crate::cell::Cell;
 
-/// A table of text, for a terminal (by printing it), CSV, Markdown or a [`Page`](crate::Page).
+/// A table for a terminal (by printing it), CSV, Markdown or a [`Page`](crate::Page).
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Grid {
     /// The header comes first.
-    rows: Vec<Vec<String>>,
+    rows: Vec<Vec<Cell>>,
 }
 
 impl Grid {
@@ -21,19 +21,38 @@ impl Grid {
 
     /// Adds a row, cut or filled to the header's length.
     pub fn push(&mut self, row: impl IntoIterator<Item = impl Into<String>>) {
-        let mut row: Vec<String> = row.into_iter().map(|cell| printable(&cell.into())).collect();
-        row.resize(self.rows.first().map_or(row.len(), Vec::len), String::new());
+        self.push_cells(row.into_iter().map(Cell::text));
+    }
+
+    /// Adds a row in which figures stay numbers for a workbook.
+    pub fn push_cells(&mut self, row: impl IntoIterator<Item = Cell>) {
+        let mut row: Vec<Cell> = row.into_iter().collect();
+        row.resize(self.rows.first().map_or(row.len(), Vec::len), Cell::default());
         self.rows.push(row);
     }
 
-    fn shown(&self) -> &[Vec<String>] {
-        let is_blank = self.rows.first().is_some_and(|header| header.iter().all(String::is_empty));
-        &self.rows[usize::from(is_blank)..]
+    pub(crate) fn width(&self) -> usize {
+        self.rows.first().map_or(0, Vec::len)
+    }
+
+    /// The header, unless it is blank.
+    pub(crate) fn header(&self) -> Option<&[Cell]> {
+        let header = self.rows.first()?;
+        header.iter().any(|cell| !cell.shown.is_empty()).then_some(header)
+    }
+
+    pub(crate) fn body(&self) -> &[Vec<Cell>] {
+        self.rows.get(1..).unwrap_or_default()
+    }
+
+    fn shown(&self) -> &[Vec<Cell>] {
+        if self.header().is_some() { &self.rows } else { self.body() }
     }
 
     /// The table as CSV. Text that a spreadsheet would run as a formula gets an apostrophe.
     pub fn csv(&self) -> Result<String> {
-        let guarded = |cell: &String| {
+        let guarded = |cell: &Cell| {
+            let cell = &cell.shown;
             let is_formula =
                 cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
             if is_formula && cell.parse::<f64>().is_err() {
@@ -52,9 +71,9 @@ impl Grid {
 
     /// The table in Markdown, whose marks the cells may use.
     pub fn markdown(&self) -> String {
-        let line = |row: &Vec<String>| {
+        let line = |row: &Vec<Cell>| {
             row.iter()
-                .map(|cell| format!("| {} ", cell.replace('|', "\\|").replace('\n', " ")))
+                .map(|cell| format!("| {} ", cell.shown.replace('|', "\\|").replace('\n', " ")))
                 .collect::<String>()
                 + "|\n"
         };
@@ -67,38 +86,24 @@ impl Grid {
             .chain(self.rows.iter().skip(1).map(line))
             .collect()
     }
-
-    pub(crate) fn html(&self) -> String {
-        let has_header = self.shown().len() == self.rows.len();
-        let line = |(i, row): (usize, &Vec<String>)| {
-            let tag = if i == 0 && has_header { "th" } else { "td" };
-            let cell = |cell: &String| {
-                format!(
-                    "<{tag}{}>{}</{tag}>",
-                    if cell.len() > 24 { " class=\"long\"" } else { "" },
-                    escape(cell)
-                )
-            };
-            format!("<tr>{}</tr>\n", row.iter().map(cell).collect::<String>())
-        };
-        format!(
-            "<div class=\"scroll\"><table>\n{}</table></div>\n",
-            self.shown().iter().enumerate().map(line).collect::<String>()
-        )
-    }
 }
 
 impl fmt::Display for Grid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = |column: usize| {
-            self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(200)
+            self.rows
+                .iter()
+                .map(|row| row[column].shown.chars().count())
+                .max()
+                .unwrap_or(0)
+                .min(200)
         };
-        let widths: Vec<usize> = (0..self.rows.first().map_or(0, Vec::len)).map(width).collect();
+        let widths: Vec<usize> = (0..self.width()).map(width).collect();
         self.shown().iter().try_for_each(|row| {
             let cells = row
                 .iter()
                 .zip(&widths)
-                .map(|(cell, width)| format!("{:width$}  ", cell.replace('\n', " ")));
+                .map(|(cell, width)| format!("{:width$}  ", cell.shown.replace('\n', " ")));
             writeln!(f, "{}", cells.collect::<String>().trim_end())
         })
     }

@@ -1,78 +1,107 @@
+use std::path::Path;
+
 use cedent_core::Result;
 
-use crate::text::escape;
-use crate::{Chart, Grid};
+use crate::block::{Block, Role};
+use crate::chart::Chart;
+use crate::file::write_whole;
+use crate::grid::Grid;
+use crate::{html, workbook};
 
-/// One self-contained HTML page. All text stays text, and nothing is fetched or run.
+/// A report: a list of sections, to be rendered as one self-contained HTML page or as a workbook.
+///
+/// All text stays text, and nothing is fetched or run. A key between backticks is set as code.
 #[derive(Debug, Clone)]
 pub struct Page {
     title: String,
-    body: String,
+    unit: Option<String>,
+    blocks: Vec<Block>,
 }
 
 impl Page {
     /// An empty page.
     pub fn new(title: &str) -> Self {
-        Self { title: escape(title), body: String::new() }
+        Self { title: title.into(), unit: None, blocks: Vec::new() }
     }
 
-    fn element(&mut self, tag: &str, class: &str, text: &str) -> &mut Self {
-        let class = if class.is_empty() { String::new() } else { format!(" class=\"{class}\"") };
-        self.body += &format!("<{tag}{class}>{}</{tag}>\n", escape(text));
+    /// Names the unit of money, such as `EUR` or `million DKK`, unless it has been named.
+    pub fn amounts_in(&mut self, unit: &str) -> &mut Self {
+        self.unit.get_or_insert_with(|| format!("Amounts are in {unit}."));
+        self
+    }
+
+    fn add(&mut self, block: Block) -> &mut Self {
+        self.blocks.push(block);
         self
     }
 
     /// Adds the main finding, in large type.
     pub fn lead(&mut self, text: &str) -> &mut Self {
-        self.element("p", "lead", text)
+        self.add(Block::Text(Role::Lead, text.into()))
     }
 
     /// Starts a section.
     pub fn heading(&mut self, text: &str) -> &mut Self {
-        self.element("h2", "", text)
+        self.add(Block::Heading(text.into()))
     }
 
     /// Adds a paragraph.
     pub fn paragraph(&mut self, text: &str) -> &mut Self {
-        self.element("p", "", text)
+        self.add(Block::Text(Role::Plain, text.into()))
     }
 
     /// Adds a highlighted paragraph.
     pub fn warning(&mut self, text: &str) -> &mut Self {
-        self.element("p", "warning", text)
+        self.add(Block::Text(Role::Warning, text.into()))
+    }
+
+    /// Adds a routine remark, in small type.
+    pub fn note(&mut self, text: &str) -> &mut Self {
+        self.add(Block::Text(Role::Note, text.into()))
     }
 
     /// Adds text to be copied as it is.
     pub fn code(&mut self, text: &str) -> &mut Self {
-        self.element("pre", "", text)
+        self.add(Block::Code(text.into()))
     }
 
     /// Adds a table.
     pub fn grid(&mut self, grid: &Grid) -> &mut Self {
-        self.body += &grid.html();
-        self
+        self.add(Block::Table(grid.clone()))
     }
 
     /// Adds a chart, drawn once for wide screens and once for narrow ones.
     pub fn chart(&mut self, chart: &Chart) -> Result<&mut Self> {
-        for (class, width, height) in [("wide", 720, 400), ("narrow", 360, 340)] {
-            self.body += &format!(
-                "<figure class=\"{class}\">{}</figure>\n",
-                chart.clone().with_size(width, height).svg()?
-            );
-        }
-        Ok(self)
+        let wide = chart.clone().with_size(720, 400).svg()?;
+        let narrow = chart.clone().with_size(360, 340).svg()?;
+        Ok(self.add(Block::Chart { wide, narrow }))
     }
 
-    /// The document.
+    /// The report as a web page.
     pub fn html(&self) -> String {
-        let Self { title, body } = self;
-        format!(
-            "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-             <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n",
-            include_str!("style.css")
-        )
+        html::document(&self.title, self.unit.as_deref(), &self.blocks)
+    }
+
+    /// The report as an xlsx workbook, with a sheet for each section that has a table. The other
+    /// text is on the first sheet, and charts are left out.
+    pub fn xlsx(&self) -> Result<Vec<u8>> {
+        workbook::document(&self.title, self.unit.as_deref(), &self.blocks)
+    }
+
+    /// Whether the file is a workbook that [`save`](Self::save) wrote and nobody has saved since,
+    /// so that nothing is lost if it is replaced.
+    pub fn is_saved_workbook(path: impl AsRef<Path>) -> bool {
+        workbook::is_untouched(path.as_ref()).unwrap_or(false)
+    }
+
+    /// Writes the report whole or not at all: as a workbook if the name ends in `.xlsx`, and
+    /// otherwise as a web page.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xlsx")) {
+            write_whole(path, self.xlsx()?)
+        } else {
+            write_whole(path, self.html())
+        }
     }
 }

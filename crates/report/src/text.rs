@@ -13,3 +13,17 @@ pub(crate) fn escape(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
     entities.iter().fold(printable(text), |text, (special, entity)| text.replace(*special, entity))
 }
+
+/// The text with `open` and `close` in place of each pair of backticks, which messages put around
+/// keys and names.
+pub(crate) fn with_keys(text: &str, open: &str, close: &str) -> String {
+    let mut marked = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some((before, (key, after))) =
+        rest.split_once('`').and_then(|(before, within)| Some((before, within.split_once('`')?)))
+    {
+        marked.extend([before, open, key, close]);
+        rest = after;
+    }
+    marked + rest
+}

@@ -1,6 +1,6 @@
 //! Contracts as an actuary would say them.
 
-use cedent_core::{Contract, Segment};
+use cedent_core::{Contract, CriterionStructure, RiskCriterion, Segment};
 
 use crate::{money, percent};
 
@@ -84,5 +84,28 @@ fn by_kind(contract: &dyn Contract) -> String {
         None => format!("the {kind} contract"),
         Some((only, [])) => format!("the {kind} contract with {only}"),
         Some((last, rest)) => format!("the {kind} contract with {} and {last}", rest.join(", ")),
+    }
+}
+
+/// A criterion as a heading, such as "Value at risk at 99.5%".
+pub fn criterion_in_words(criterion: &dyn RiskCriterion) -> String {
+    let level = match criterion.structure() {
+        CriterionStructure::ExpectedUtility(_) => return "Certainty equivalent".into(),
+        CriterionStructure::ValueAtRisk(level)
+        | CriterionStructure::ConditionalTailExpectation(level) => Some(level),
+        CriterionStructure::Distortion(w) => match w.tail_probability() {
+            Some(1.0) => return "Expected cost".into(),
+            tail => tail.map(|tail| 1.0 - tail),
+        },
+        _ => None,
+    };
+    let mut letters =
+        criterion.name().chars().map(|letter| if letter == '-' { ' ' } else { letter });
+    let name: String =
+        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
+    match (&criterion.levels()[..], level) {
+        (&[from, to], _) => format!("{name} from {} to {}", percent(from), percent(to)),
+        (&[level], _) | (_, Some(level)) => format!("{name} at {}", percent(level)),
+        _ => name,
     }
 }

@@ -10,18 +10,24 @@ use crate::numbers::money_to;
 pub struct Axis {
     pub(super) label: String,
     is_log: bool,
+    is_years: bool,
     range: Option<(f64, f64)>,
 }
 
 impl Axis {
     /// An evenly spaced axis.
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), is_log: false, range: None }
+        Self { label: label.into(), is_log: false, is_years: false, range: None }
     }
 
     /// A logarithmic axis.
     pub fn log(label: impl Into<String>) -> Self {
         Self { is_log: true, ..Self::linear(label) }
+    }
+
+    /// An axis of calendar years.
+    pub fn years(label: impl Into<String>) -> Self {
+        Self { is_years: true, ..Self::linear(label) }
     }
 
     /// Shows only the values from `low` to `high`. Lines are cut where they leave.
@@ -98,7 +104,10 @@ impl Scale<'_> {
                 .collect()
         };
         values.retain(|&value| (-1e-9..=1.0 + 1e-9).contains(&self.fraction(value)));
-        values.into_iter().map(|value| (self.fraction(value), money_to(value, 12))).collect()
+        values.retain(|value| !self.axis.is_years || value.fract() == 0.0);
+        let label =
+            |value: f64| if self.axis.is_years { value.to_string() } else { money_to(value, 12) };
+        values.into_iter().map(|value| (self.fraction(value), label(value))).collect()
     }
 }
 

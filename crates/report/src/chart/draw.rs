@@ -40,7 +40,15 @@ impl Frame {
     }
 }
 
-pub(super) fn chart(chart: &Chart) -> Result<String> {
+impl Chart {
+    /// The chart as an SVG document, which may also stand inside HTML. It fails if an axis was
+    /// given a range that it cannot show.
+    pub fn svg(&self) -> Result<String> {
+        draw(self)
+    }
+}
+
+fn draw(chart: &Chart) -> Result<String> {
     let shown = || {
         let points = chart.series.iter().flat_map(|series| &series.points);
         points.filter(|point| chart.x.shows(point.0) && chart.y.shows(point.1))
@@ -96,7 +104,7 @@ fn heading(canvas: &Canvas<'_>, chart: &Chart) -> Result<f64> {
         let sample: &[Point] = match series.mark {
             Mark::Line | Mark::Dashes => &[(0.0, 0.5), (1.0, 0.5)],
             Mark::Dots => &[(0.5, 0.5)],
-            Mark::Area => &[(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0)],
+            Mark::Area | Mark::Bars => &[(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0)],
         };
         plot(canvas, &key, series.mark, sample, colour)?;
         canvas.text(&name, (left + SAMPLE + 6.0, top - ROW / 2.0), FONT, HPos::Left)?;
@@ -157,6 +165,9 @@ fn plot(
             let radius = if points.len() > 30 { 2.0 } else { 4.0 };
             let mut shown = points.iter().filter(|point| inside(point.0) && inside(point.1));
             shown.try_for_each(|&point| canvas.dot(frame.at(point), colour, radius))
+        }
+        Mark::Bars => {
+            points.chunks(4).try_for_each(|bar| plot(canvas, frame, Mark::Area, bar, colour))
         }
         Mark::Area => {
             let known = points.iter().filter(|point| !point.0.is_nan() && !point.1.is_nan());

@@ -4,7 +4,6 @@ mod clip;
 mod draw;
 
 pub use axis::Axis;
-use cedent_core::Result;
 
 type Point = (f64, f64);
 
@@ -35,6 +34,8 @@ enum Mark {
     Dashes,
     Dots,
     Area,
+    /// Four corners for each bar.
+    Bars,
 }
 
 impl Chart {
@@ -68,14 +69,24 @@ impl Chart {
         self.add(name, Mark::Area, corners)
     }
 
+    /// Adds a shaded bar from 0 to each `(x, y)` point. The points ascend in x.
+    pub fn bars(self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.bars_on(name, points.into_iter().map(|(x, y)| (x, 0.0, y)))
+    }
+
+    /// Adds a bar for each `(x, bottom, top)`, to stand on other bars.
+    pub(crate) fn bars_on(self, name: &str, bars: impl Iterator<Item = (f64, f64, f64)>) -> Self {
+        let bars: Vec<_> = bars.collect();
+        let spacings = bars.windows(2).map(|pair| pair[1].0 - pair[0].0);
+        let half = 0.4 * spacings.reduce(f64::min).unwrap_or(1.0);
+        let outline = |(x, bottom, top): (f64, f64, f64)| {
+            [(x - half, bottom), (x - half, top), (x + half, top), (x + half, bottom)]
+        };
+        self.add(name, Mark::Bars, bars.into_iter().flat_map(outline))
+    }
+
     fn add(mut self, name: &str, mark: Mark, points: impl IntoIterator<Item = Point>) -> Self {
         self.series.push(Series { name: name.into(), mark, points: points.into_iter().collect() });
         self
-    }
-
-    /// The chart as an SVG document, which may also stand inside HTML. It fails if an axis was
-    /// given a range that it cannot show.
-    pub fn svg(&self) -> Result<String> {
-        draw::chart(self)
     }
 }

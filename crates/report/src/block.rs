@@ -1,0 +1,25 @@
+//! The parts of a report, which are rendered as a web page or as a workbook.
+
+use crate::grid::Grid;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Block {
+    /// Starts a section.
+    Heading(String),
+    Text(Role, String),
+    Code(String),
+    Table(Grid),
+    /// A chart as SVG, for wide screens and for narrow ones.
+    Chart {
+        wide: String,
+        narrow: String,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Lead,
+    Plain,
+    Warning,
+    Note,
+}

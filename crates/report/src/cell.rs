@@ -1,0 +1,69 @@
+//! One cell of a table: what it shows, and the number behind that.
+
+use crate::numbers::{money, number, percent};
+use crate::text::printable;
+
+/// A cell of a [`Grid`](crate::Grid). A figure is rounded where it is shown, and stays the whole
+/// number in a workbook. Text stays text everywhere, even if it looks like a number or a formula.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Cell {
+    pub(crate) shown: String,
+    /// The number is held as its bits, so that cells can be compared.
+    figure: Option<(u64, Style)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    Amount,
+    Exact,
+    Percent,
+}
+
+impl Cell {
+    /// Text.
+    pub fn text(text: impl Into<String>) -> Self {
+        Self { shown: printable(&text.into()), figure: None }
+    }
+
+    /// An amount, shown as [`money`] shows it.
+    pub fn money(amount: f64) -> Self {
+        Self { shown: money(amount), figure: Some((amount.to_bits(), Style::Amount)) }
+    }
+
+    /// A number, shown as [`number`] shows it.
+    pub fn number(value: f64) -> Self {
+        Self { shown: number(value), figure: Some((value.to_bits(), Style::Amount)) }
+    }
+
+    /// A number, shown with all its digits, as a year is.
+    pub fn exact(value: f64) -> Self {
+        Self { shown: value.to_string(), figure: Some((value.to_bits(), Style::Exact)) }
+    }
+
+    /// The same figure, shown as this text.
+    #[must_use]
+    pub fn shown_as(self, text: impl Into<String>) -> Self {
+        Self { figure: self.figure, ..Self::text(text) }
+    }
+
+    /// A fraction, shown as [`percent`] shows it.
+    pub fn percent(fraction: f64) -> Self {
+        Self { shown: percent(fraction), figure: Some((fraction.to_bits(), Style::Percent)) }
+    }
+
+    pub(crate) fn figure(&self) -> Option<(f64, Style)> {
+        self.figure.map(|(bits, style)| (f64::from_bits(bits), style))
+    }
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::text(text)
+    }
+}
+
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        Self::text(text)
+    }
+}
