@@ -1,0 +1,104 @@
+//! The trait, and the keys that every cover takes.
+
+use std::sync::Arc;
+
+use cedent_core::registry::Category;
+use cedent_core::{Contract, Parameter};
+
+use super::layer::ExcessOfLoss;
+
+/// The terms of one treaty, for 100%: what it pays on the events of a year.
+///
+/// Write [`settle`](Self::settle), and register the kind with `register!(dyn Cover, ...)`. Its
+/// lines, stage, share placed and price are the programme's business, and any of its numbers may
+/// be left open.
+pub trait Cover: Send + Sync {
+    /// Writes the recovery on each of a year's events, from 0 to the event's loss.
+    ///
+    /// The losses are in the order of the events, and all above the [`threshold`](Self::threshold).
+    /// A year without such a loss is not settled.
+    fn settle(&self, losses: &[f64], recoveries: &mut [f64]);
+
+    /// Events up to this loss neither recover anything nor affect what others do. The higher it
+    /// is, the fewer events have to be looked at.
+    fn threshold(&self) -> f64 {
+        0.0
+    }
+
+    /// The further premium of a year with this total recovery, as a multiple of the premium paid
+    /// at the start.
+    fn reinstatement_factor(&self, recovery: f64) -> f64 {
+        let _ = recovery;
+        0.0
+    }
+
+    /// The whole premium of a year with this total recovery, if the terms themselves set it from
+    /// the `income` of the cover's lines.
+    fn own_premium(&self, income: f64, recovery: f64) -> Option<f64> {
+        let _ = (income, recovery);
+        None
+    }
+
+    /// The most that is paid on one event, to which a rate on line refers.
+    fn limit(&self) -> f64 {
+        self.annual_limit()
+    }
+
+    /// The most that is paid in a year.
+    fn annual_limit(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// The retention that `"above"` gives to the next cover.
+    fn top(&self) -> Option<f64> {
+        None
+    }
+
+    /// The layer that settles every year as this cover does, if there is one. It has faster and
+    /// exact methods.
+    fn as_layer(&self) -> Option<&ExcessOfLoss> {
+        None
+    }
+
+    /// The contract that gives each event's recovery, if the cover has no annual terms and its
+    /// premium does not depend on the losses. It has an exact method.
+    fn as_contract(&self) -> Option<Arc<dyn Contract>> {
+        None
+    }
+}
+
+impl std::fmt::Debug for dyn Cover + '_ {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Cover")
+    }
+}
+
+pub(crate) const PLACED: Parameter =
+    Parameter::number("placed", "The share bought, which scales the recovery and all premiums")
+        .at_least(0.0)
+        .at_most(1.0)
+        .default(1.0);
+pub(crate) const PREMIUM: Parameter =
+    Parameter::number("premium", "The quoted premium for 100%").at_least(0.0).money(1);
+pub(crate) const RATE_ON_LINE: Parameter =
+    Parameter::number("rate_on_line", "The quoted premium as a share of the limit")
+        .at_least(0.0)
+        .optional();
+const LINE: Parameter = Parameter::label("line", "The name of a line");
+const PRICES: &[Parameter] =
+    &[PREMIUM, Parameter::kind("premium", "The principle that prices this cover", "premium")];
+
+impl Category for dyn Cover {
+    const NAME: &'static str = "cover";
+    const COMMON: &'static [Parameter] = &[
+        Parameter::text("name", "What results and messages call the cover").optional(),
+        Parameter::list("lines", "The lines covered; left out, all", &LINE).optional(),
+        Parameter::count("stage", "Covers apply to what those of earlier stages leave")
+            .at_least(1.0)
+            .at_most(1000.0)
+            .default(1.0),
+        PLACED,
+        Parameter::either("premium", "A quote for 100%, or a principle", PRICES).optional(),
+        RATE_ON_LINE,
+    ];
+}

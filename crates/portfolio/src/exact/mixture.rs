@@ -1,0 +1,252 @@
+//! The net cost as a mixture over the numbers of claims that reach each band.
+//!
+//! Write V(j) for the law of what j claims above a band's retention cost, and W(m) for m claims
+//! above its top. With * for convolution and B for binomial probabilities,
+//!
+//! V(j) = Σₘ B(m of j) × band(j − m inside, m through) * W(m),
+//! W(m) = Σⱼ B(j of m) × gap^(m − j) * V′(j),
+//!
+//! where V′ belongs to the next band up, and `gap` is one claim between the two. The year is
+//! Σⱼ P(j) × V(j) * (the small claims, given j). Each band adds the same work, however many
+//! there are.
+
+use cedent_core::{Law, Result, Segment, checkpoint};
+
+use super::count::{Count, NEGLIGIBLE, binomial};
+use super::tower::{Band, Tower, declined};
+use super::zone::Zone;
+use crate::straight::piece_above;
+
+/// The most claims above the lowest band that a year may have with any real chance.
+const MOST_CLAIMS: usize = 400;
+
+/// A way to hold laws of amounts, in which they can be added up and mixed.
+pub(super) trait Algebra {
+    type Law: Clone;
+
+    /// No probability at all, to mix into.
+    fn nothing(&self) -> Self::Law;
+
+    /// A certain amount.
+    fn certain(&self, amount: f64) -> Result<Self::Law>;
+
+    fn claim(&self, zone: &Zone) -> Result<Self::Law>;
+
+    /// The cost of the storey at `position` with so many claims inside and through its band.
+    fn band(&self, position: usize, inside: usize, through: usize) -> Result<Self::Law>;
+
+    /// Adds `weight` times the law of the sum of two independent amounts.
+    fn mix(
+        &self,
+        mixture: &mut Self::Law,
+        weight: f64,
+        one: &Self::Law,
+        other: &Self::Law,
+    ) -> Result<()>;
+
+    /// The total of a random number of claims.
+    fn total(&self, count: Count, claim: &Self::Law) -> Result<Self::Law>;
+
+    /// The sum of two independent amounts.
+    fn sum(&self, one: &Self::Law, other: &Self::Law) -> Result<Self::Law> {
+        let mut sum = self.nothing();
+        self.mix(&mut sum, 1.0, one, other)?;
+        Ok(sum)
+    }
+}
+
+/// A band with the claims that end in it, and in the gap above it.
+#[derive(Debug)]
+pub(super) struct Storey {
+    pub(super) band: Band,
+    /// The loss to the band of a claim that ends inside.
+    pub(super) inside: Zone,
+    /// What such a claim costs below the band.
+    pub(super) below: f64,
+    gap: Zone,
+    /// The chances that a claim passes the retention, and that it reaches the top.
+    reaching: f64,
+    passing: f64,
+    /// The chance of each number of claims above the retention.
+    counts: Vec<f64>,
+}
+
+impl Storey {
+    /// The chance of so many claims inside and through, given their number together.
+    fn split(&self, inside: usize, through: usize) -> f64 {
+        binomial(through, inside + through, share(self.passing, self.reaching))
+    }
+
+    /// The numbers of claims through the band that go with `inside` often enough to count.
+    fn throughs(&self, inside: usize) -> Option<std::ops::RangeInclusive<usize>> {
+        let is_likely = |&through: &usize| {
+            self.counts[inside + through] * self.split(inside, through) >= NEGLIGIBLE
+        };
+        let mut likely = (0..self.counts.len().saturating_sub(inside)).filter(is_likely);
+        let first = likely.next()?;
+        Some(first..=likely.next_back().unwrap_or(first))
+    }
+
+    /// For each n that counts, the chance of n or more claims inside the band.
+    pub(super) fn inside_onwards(&self) -> Vec<f64> {
+        let chance = |inside: usize| {
+            let throughs = self.throughs(inside).into_iter().flatten();
+            throughs
+                .map(|through| self.counts[inside + through] * self.split(inside, through))
+                .sum()
+        };
+        let mut onwards: Vec<f64> = (0..self.counts.len()).map(chance).collect();
+        (1..onwards.len()).rev().for_each(|n| onwards[n - 1] += onwards[n]);
+        onwards.retain(|&chance| chance > 0.0);
+        onwards
+    }
+
+    fn most_through(&self) -> usize {
+        (0..self.counts.len())
+            .filter_map(|inside| Some(*self.throughs(inside)?.end()))
+            .max()
+            .unwrap_or(0)
+    }
+}
+
+fn share(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { (part / whole).clamp(0.0, 1.0) } else { 0.0 }
+}
+
+/// A tower on a line's claims.
+#[derive(Debug)]
+pub(super) struct Mixture {
+    pub(super) count: Count,
+    /// The claims up to the lowest band.
+    small: Zone,
+    pub(super) storeys: Vec<Storey>,
+}
+
+impl Mixture {
+    /// `tower` has at least one band.
+    pub(super) fn new(tower: &Tower, claims: &Law, count: Count) -> Result<Self> {
+        let mut storeys = Vec::new();
+        // What A has risen by within the bands so far, which their own cost accounts for.
+        let mut in_bands = 0.0;
+        for (position, band) in tower.bands.iter().enumerate() {
+            // A claim of exactly the top counts as passing through, and so stays exact.
+            let top = band.top().next_down();
+            let next = tower.bands.get(position + 1).map_or(f64::INFINITY, |next| next.retention);
+            let reaching = claims.survival(band.retention);
+            let middle = band.retention.midpoint(top);
+            let below = (piece_above(&tower.kept, middle).at(band.retention) - in_bands).max(0.0);
+            in_bands += band.rise();
+            let counts = count.thinned(reaching).probabilities(MOST_CLAIMS);
+            storeys.push(Storey {
+                inside: Zone::new(
+                    claims,
+                    (band.retention, top),
+                    &[Segment::new(band.retention, 0.0, 1.0)],
+                    0.0,
+                ),
+                below,
+                gap: Zone::new(claims, (top, next), &tower.kept, in_bands),
+                reaching,
+                passing: claims.survival(top),
+                counts: counts.ok_or_else(|| declined("too many claims a year reach a layer"))?,
+                band: band.clone(),
+            });
+        }
+        let lowest = tower.bands.first().map_or(f64::INFINITY, |band| band.retention);
+        Ok(Self { count, small: Zone::new(claims, (-1.0, lowest), &tower.kept, 0.0), storeys })
+    }
+
+    /// The number of laws that [`year`](Self::year) holds at once, and roughly how many it mixes.
+    pub(super) fn size(&self) -> (usize, usize) {
+        let sizes =
+            self.storeys.iter().map(|storey| (storey.counts.len(), storey.most_through() + 1));
+        sizes.fold((0, 0), |(held, mixed), (claims, through)| {
+            (held.max(claims + 2 * through), mixed + claims * through)
+        })
+    }
+
+    /// The law of the year's cost.
+    pub(super) fn year<A: Algebra>(&self, algebra: &A) -> Result<A::Law> {
+        let mut above = vec![algebra.certain(0.0)?];
+        let mut reaching_above = 0.0;
+        for (position, storey) in self.storeys.iter().enumerate().rev() {
+            let through = over_the_top(algebra, storey, &above, reaching_above)?;
+            above = over_the_retention(algebra, position, storey, &through)?;
+            reaching_above = storey.reaching;
+        }
+        let small = algebra.claim(&self.small)?;
+        let chances = self.storeys.first().map_or(&[1.0][..], |storey| &storey.counts);
+        let mut year = algebra.nothing();
+        let mut others = (self.count.others(reaching_above, 0), None);
+        for (seen, (&chance, law)) in
+            chances.iter().zip(&above).enumerate().filter(|entry| *entry.1.0 >= NEGLIGIBLE)
+        {
+            // Poisson counts of the small claims are the same whatever is seen.
+            let count = self.count.others(reaching_above, seen);
+            let total = match others {
+                (known, Some(total)) if known == count => total,
+                _ => algebra.total(count, &small)?,
+            };
+            algebra.mix(&mut year, chance, law, &total)?;
+            others = (count, Some(total));
+        }
+        Ok(year)
+    }
+}
+
+/// W(m) for each m, from V′ of the band above, which a claim reaches with the chance `reaching`.
+fn over_the_top<A: Algebra>(
+    algebra: &A,
+    storey: &Storey,
+    above: &[A::Law],
+    reaching: f64,
+) -> Result<Vec<A::Law>> {
+    let gap = algebra.claim(&storey.gap)?;
+    let most = storey.most_through();
+    let mut laws = vec![algebra.nothing(); most + 1];
+    let mut in_gap = algebra.certain(0.0)?;
+    for ending in 0..=most {
+        checkpoint()?;
+        for (higher, law) in above.iter().enumerate().take(most + 1 - ending) {
+            let chance = binomial(higher, higher + ending, share(reaching, storey.passing));
+            if chance >= NEGLIGIBLE {
+                algebra.mix(&mut laws[higher + ending], chance, law, &in_gap)?;
+            }
+        }
+        in_gap = algebra.sum(&in_gap, &gap)?;
+    }
+    Ok(laws)
+}
+
+/// V(j) for each j, from W.
+fn over_the_retention<A: Algebra>(
+    algebra: &A,
+    position: usize,
+    storey: &Storey,
+    over_top: &[A::Law],
+) -> Result<Vec<A::Law>> {
+    let rise = storey.band.rise();
+    let one_more = algebra.certain(rise)?;
+    let mut laws = vec![algebra.nothing(); storey.counts.len()];
+    for inside in 0..storey.counts.len() {
+        checkpoint()?;
+        let mut previous = None;
+        for through in storey.throughs(inside).into_iter().flatten() {
+            let own = match previous {
+                Some(law) if through > storey.band.claims_to_last_kink() && rise == 0.0 => law,
+                Some(law) if through > storey.band.claims_to_last_kink() => {
+                    algebra.sum(&law, &one_more)?
+                }
+                _ => algebra.band(position, inside, through)?,
+            };
+            algebra.mix(
+                &mut laws[inside + through],
+                storey.split(inside, through),
+                &own,
+                &over_top[through],
+            )?;
+            previous = Some(own);
+        }
+    }
+    Ok(laws)
+}

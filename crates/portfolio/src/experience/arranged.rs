@@ -1,0 +1,305 @@
+//! Covers with fixed terms on years, as a function of the shares placed.
+
+use std::sync::Arc;
+
+use cedent_core::{CriterionStructure, Discrete, Party, Position, Result, checkpoint};
+
+use super::book::Experience;
+use super::column::Column;
+use super::worst::{NetYear, Worst};
+use crate::double_cover::DoubleCover;
+use crate::goal::{Measure, TailForm};
+use crate::ledger::Ledger;
+use crate::model::{Arrangement, DIFFERENCE, Overpayment, Tangent, by_differences};
+use crate::overlap::Overlap;
+use crate::terms::{Priced, Structure};
+
+/// The step of a difference in the premium, as a share of the amounts at stake.
+const PREMIUM_STEP: f64 = 1e-5;
+
+pub(crate) struct Arranged<'a> {
+    book: &'a Experience<'a>,
+    covers: &'a Structure,
+    columns: Vec<Arc<Column>>,
+    overlap: Overlap<'a>,
+    worst: Worst,
+    /// The shares at which quantiles are pinned.
+    pinned_at: Option<Vec<f64>>,
+    /// For each depth of a pinned quantile, the ranks of the years beyond it, ascending.
+    beyond: Vec<(f64, Vec<u32>)>,
+    /// The weight of each year in a slope, by rank. It is all zeros between calls.
+    weights: Vec<f64>,
+}
+
+impl<'a> Arranged<'a> {
+    pub(crate) fn new(
+        book: &'a Experience<'a>,
+        covers: &'a Structure,
+        shares: &[f64],
+    ) -> Result<Self> {
+        Ok(Self {
+            book,
+            covers,
+            columns: book.columns(covers, shares)?,
+            overlap: Overlap::new(covers),
+            worst: Worst::default(),
+            pinned_at: None,
+            beyond: Vec::new(),
+            weights: Vec::new(),
+        })
+    }
+
+    pub(crate) fn figures(&self) -> Vec<Priced> {
+        self.columns.iter().map(|column| column.figures).collect()
+    }
+
+    /// The sum over the covers of the share times a figure.
+    fn placed(&self, shares: &[f64], figure: impl Fn(&Column) -> f64) -> f64 {
+        self.columns.iter().zip(shares).map(|(column, share)| share * figure(column)).sum()
+    }
+
+    /// A party's cost in each year, by rank, less the premiums due at the start; and those.
+    pub(crate) fn costs(&self, party: Party, shares: &[f64]) -> (Vec<f64>, f64) {
+        let premium = self.placed(shares, |column| column.figures.premium);
+        let adjustment =
+            self.placed(shares, |column| column.quiet_premium - column.figures.premium);
+        let side = side(party);
+        let mut costs: Vec<f64> = match party {
+            Party::Insurer => self.book.gross.iter().map(|gross| gross + adjustment).collect(),
+            _ => vec![-adjustment; self.book.gross.len()],
+        };
+        for (column, share) in self.columns.iter().zip(shares) {
+            for (&rank, gain) in column.ranks.iter().zip(&column.gains) {
+                costs[rank as usize] -= side * share * gain;
+            }
+        }
+        (costs, side * premium)
+    }
+
+    /// A party's position, and the rank of the year behind each outcome of its law.
+    pub(crate) fn position(
+        &self,
+        measure: &Measure,
+        shares: &[f64],
+    ) -> Result<(Position, Vec<u32>)> {
+        let (costs, premium) = self.costs(measure.party, shares);
+        // A law has no negative outcomes, so what a commission can give back goes to the premium.
+        let lowest = costs.iter().copied().fold(0.0, f64::min);
+        let chances = self.book.chances();
+        // Numbers of one sign order as their bits do.
+        let years = costs.into_iter().zip(0..).filter(|year| chances.of(year.1) > 0.0);
+        let mut years: Vec<(u64, u32)> =
+            years.map(|(cost, rank)| ((cost - lowest + 0.0).to_bits(), rank)).collect();
+        years.sort_unstable_by_key(|year| year.0);
+        let law = Discrete::weighted(
+            years.iter().map(|year| f64::from_bits(year.0)).collect(),
+            years.iter().map(|year| chances.weights.map_or(1.0, |_| chances.of(year.1))).collect(),
+        )?;
+        let ranks = years.into_iter().map(|year| year.1).collect();
+        Ok((measure.position(Arc::new(law), premium + lowest), ranks))
+    }
+
+    /// The worst years with their weights, beyond the weight that the mean gives every year.
+    fn tail(&mut self, form: &TailForm, shares: &[f64]) -> Vec<(NetYear, f64)> {
+        if form.depth == 0.0 {
+            return Vec::new();
+        }
+        if form.is_quantile
+            && let Some(pinned_at) = self.pinned_at.clone()
+        {
+            return self.pinned_tail(form, shares, &pinned_at);
+        }
+        self.worst.find(self.book, &self.columns, shares, self.book.years_in_tail(form.depth));
+        let chances = self.book.chances();
+        let mut survival = cedent_numerics::Sum::default();
+        let mut weight_before = 0.0;
+        let weigh = |&year: &NetYear| {
+            let chance = chances.of(year.1);
+            survival.add(chance);
+            let weight_so_far = form.weight.weight(survival.value().min(1.0));
+            let own = weight_so_far - std::mem::replace(&mut weight_before, weight_so_far);
+            (year, own - form.slope * chance)
+        };
+        self.worst.years.iter().map(weigh).collect()
+    }
+
+    /// The worst year but those that lay beyond the quantile at `pinned_at`.
+    fn pinned_tail(
+        &mut self,
+        form: &TailForm,
+        shares: &[f64],
+        pinned_at: &[f64],
+    ) -> Vec<(NetYear, f64)> {
+        let jump = 1.0 - form.slope;
+        let known = self.beyond.iter().position(|entry| entry.0 == form.depth);
+        let entry = known.unwrap_or_else(|| {
+            let pin = self.pinned_at.take();
+            let tail = self.tail(form, pinned_at);
+            let before_jump = tail.iter().take_while(|(_, weight)| *weight < 0.5 * jump);
+            let mut ranks: Vec<u32> = before_jump.map(|(year, _)| year.1).collect();
+            ranks.sort_unstable();
+            self.pinned_at = pin;
+            self.beyond.push((form.depth, ranks));
+            self.beyond.len() - 1
+        });
+        let beyond = &self.beyond[entry].1;
+        self.worst.find(self.book, &self.columns, shares, beyond.len() + 1);
+        let counted = self.worst.years.iter().find(|year| beyond.binary_search(&year.1).is_err());
+        counted.map(|&year| (year, jump)).into_iter().collect()
+    }
+
+    /// slope × E\[T\] + Σ weight × T over the worst years.
+    fn tail_score(&self, form: &TailForm, tail: &[(NetYear, f64)], shares: &[f64]) -> f64 {
+        let margin = self.placed(shares, |column| column.figures.margin());
+        let of_mean =
+            if form.slope == 0.0 { 0.0 } else { form.slope * (self.book.mean() + margin) };
+        let quiet = self.placed(shares, |column| column.quiet_premium);
+        of_mean + tail.iter().map(|(year, weight)| weight * (year.0 + quiet)).sum::<f64>()
+    }
+
+    /// Σ weight × gain over some years, for the columns at the positions `free`. Only the first
+    /// `seen` entries of a column are in question.
+    fn weighted_gains(
+        &mut self,
+        years: impl Iterator<Item = (u32, f64)> + Clone,
+        free: &[usize],
+        seen: impl Fn(usize) -> usize,
+    ) -> Vec<f64> {
+        self.weights.resize(self.book.gross.len(), 0.0);
+        years.clone().for_each(|(rank, weight)| self.weights[rank as usize] = weight);
+        let last = years.clone().map(|year| year.0).max().unwrap_or(0);
+        let sum = |&position: &usize| {
+            let column = &self.columns[position];
+            let ranks = &column.ranks[..seen(position).min(column.ranks.len())];
+            let ranks = &ranks[..ranks.partition_point(|&rank| rank <= last)];
+            dot(ranks, &column.gains, &self.weights)
+        };
+        let sums = free.iter().map(sum).collect();
+        years.for_each(|(rank, _)| self.weights[rank as usize] = 0.0);
+        sums
+    }
+
+    fn tail_tangent(&mut self, form: &TailForm, shares: &[f64], free: &[usize]) -> Tangent {
+        let tail = self.tail(form, shares);
+        let seen = if tail.is_empty() { vec![0; shares.len()] } else { self.worst.seen.clone() };
+        let years = tail.iter().map(|&(year, weight)| (year.1, weight));
+        let gains = self.weighted_gains(years, free, |position| seen[position]);
+        let tail_weight: f64 = tail.iter().map(|entry| entry.1).sum();
+        let slope = |(&position, gain): (&usize, f64)| {
+            let column = &self.columns[position];
+            form.slope * column.figures.margin() + tail_weight * column.quiet_premium - gain
+        };
+        Tangent {
+            cost: self.tail_score(form, &tail, shares),
+            slopes: free.iter().zip(gains).map(slope).collect(),
+        }
+    }
+
+    /// The tangent from the criterion's own gradient in the outcomes, if it gives one.
+    fn gradient_tangent(
+        &mut self,
+        measure: &Measure,
+        shares: &[f64],
+        free: &[usize],
+    ) -> Result<Option<Tangent>> {
+        let (position, ranks) = self.position(measure, shares)?;
+        let cost = measure.cost(&position)?;
+        if !cost.is_finite() {
+            return Ok(Some(Tangent { cost, slopes: vec![0.0; free.len()] }));
+        }
+        let gradient = measure.criterion.gradient(&position);
+        let Some(gradient) = gradient.filter(|gradient| gradient.len() == ranks.len()) else {
+            return Ok(None);
+        };
+        let total: f64 = gradient.iter().sum();
+        let in_premium = match measure.criterion.structure() {
+            // Only these may treat the premium otherwise than as a loss that is certain.
+            CriterionStructure::Convex | CriterionStructure::Unknown => {
+                let step = PREMIUM_STEP * (position.premium().abs() + self.book.mean());
+                let at = |premium: f64| measure.value(&position.clone().with_premium(premium));
+                (at(position.premium() + step)? - at(position.premium() - step)?) / (2.0 * step)
+            }
+            _ => total,
+        };
+        let years = ranks.iter().copied().zip(gradient.iter().copied());
+        let gains = self.weighted_gains(years, free, |_| usize::MAX);
+        let slope = |(&position, gain): (&usize, f64)| {
+            let column = &self.columns[position];
+            let premium = column.figures.premium;
+            let slope = in_premium * premium + total * (column.quiet_premium - premium) - gain;
+            measure.sign * side(measure.party) * slope
+        };
+        Ok(Some(Tangent { cost, slopes: free.iter().zip(gains).map(slope).collect() }))
+    }
+}
+
+/// What the covers cost the insurer, they bring the reinsurer.
+fn side(party: Party) -> f64 {
+    if party == Party::Insurer { 1.0 } else { -1.0 }
+}
+
+/// Σ weights\[rank\] × gain, in four lanes so that the additions need not wait for each other.
+fn dot(ranks: &[u32], gains: &[f64], weights: &[f64]) -> f64 {
+    let mut lanes = [0.0; 4];
+    let (rank_batches, last_ranks) = ranks.as_chunks::<4>();
+    let (gain_batches, last_gains) = gains[..ranks.len()].as_chunks::<4>();
+    for (ranks, gains) in rank_batches.iter().zip(gain_batches) {
+        (0..4).for_each(|lane| lanes[lane] += weights[ranks[lane] as usize] * gains[lane]);
+    }
+    let last = last_ranks.iter().zip(last_gains).map(|(&rank, gain)| weights[rank as usize] * gain);
+    last.chain(lanes).sum()
+}
+
+impl Arrangement for Arranged<'_> {
+    fn cost(&mut self, measure: &Measure, shares: &[f64]) -> Result<f64> {
+        checkpoint()?;
+        let Some(form) = &measure.tail else {
+            return measure.cost(&self.position(measure, shares)?.0);
+        };
+        let tail = self.tail(form, shares);
+        Ok(measure.sign * self.tail_score(form, &tail, shares))
+    }
+
+    fn tangent(&mut self, measure: &Measure, shares: &[f64], free: &[usize]) -> Result<Tangent> {
+        checkpoint()?;
+        if let Some(form) = &measure.tail {
+            let mut tangent = self.tail_tangent(form, shares, free);
+            tangent.cost *= measure.sign;
+            tangent.slopes.iter_mut().for_each(|slope| *slope *= measure.sign);
+            return Ok(tangent);
+        }
+        match self.gradient_tangent(measure, shares, free)? {
+            Some(tangent) => Ok(tangent),
+            None => by_differences(|shares| self.cost(measure, shares), shares, free, DIFFERENCE),
+        }
+    }
+
+    fn overpayment(&mut self, shares: &[f64]) -> Result<Option<Overpayment>> {
+        if let Some(overlap) = DoubleCover::forbidden(self.covers, shares) {
+            return Ok(Some(overlap));
+        }
+        if self.overlap.is_safe(shares, f64::INFINITY)
+            || self.overlap.is_safe(shares, self.book.largest())
+        {
+            return Ok(None);
+        }
+        // It takes two covers to pay more than a loss.
+        let mut paying = vec![0_u8; self.book.gross.len()];
+        for (column, _) in self.columns.iter().zip(shares).filter(|(_, share)| **share > 0.0) {
+            column.ranks.iter().for_each(|&rank| paying[rank as usize] += 1);
+        }
+        let mut ledger = Ledger::new(self.book.years, self.covers, shares);
+        for rank in (0..paying.len()).filter(|&rank| paying[rank] > 1) {
+            checkpoint()?;
+            if let Some(overpayment) = ledger.try_settle(self.book.year_at(rank))? {
+                return Ok(Some(overpayment));
+            }
+        }
+        Ok(None)
+    }
+
+    fn pin_quantiles(&mut self, shares: Option<&[f64]>) {
+        self.pinned_at = shares.map(<[f64]>::to_vec);
+        self.beyond.clear();
+    }
+}

@@ -1,0 +1,48 @@
+//! Programmes on years of events.
+//!
+//! Side by side in one stage, each cover's year does not depend on the others'. So a cover is
+//! settled once, into a column of its gains by year, and the net cost of year y is
+//!
+//! T(y) = gross(y) + Σ share × (premium of a year without a recovery − gain(y)).
+//!
+//! A search reuses the columns, and looks only at years whose gross loss can reach the tail.
+
+mod arranged;
+mod book;
+mod column;
+mod subject;
+mod worst;
+
+use cedent_core::Result;
+
+pub(crate) use arranged::Arranged;
+pub(crate) use book::Experience;
+
+use crate::goal::Goal;
+use crate::model::{Arrangement, Model};
+use crate::terms::Structure;
+
+/// Seconds for each year: to look at the worst years only, and to sort them all.
+const TAIL_EFFORT: f64 = 1.5e-9;
+const SORTING_EFFORT: f64 = 5e-8;
+/// Seconds to put a programme together, however few the years.
+const FIXED_EFFORT: f64 = 1e-5;
+
+impl Model for Experience<'_> {
+    fn arrange<'a>(
+        &'a self,
+        covers: &'a Structure,
+        shares: &[f64],
+    ) -> Result<Box<dyn Arrangement + 'a>> {
+        Ok(Box::new(Arranged::new(self, covers, shares)?))
+    }
+
+    fn effort(&self, goal: &Goal) -> f64 {
+        let each_year = goal.measures().map(|measure| match &measure.tail {
+            Some(_) if measure.is_mean() => 0.0,
+            Some(form) => TAIL_EFFORT + form.depth * SORTING_EFFORT,
+            None => SORTING_EFFORT,
+        });
+        FIXED_EFFORT + self.budgeted as f64 * each_year.sum::<f64>().max(TAIL_EFFORT)
+    }
+}

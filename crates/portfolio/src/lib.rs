@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+
+mod appraisal;
+mod cover;
+mod double_cover;
+mod event_losses;
+mod exact;
+mod experience;
+mod goal;
+mod keys;
+mod ledger;
+mod limits;
+mod memo;
+mod model;
+mod overlap;
+mod place;
+mod programme;
+mod search;
+mod straight;
+mod terms;
+mod words;
+mod years;
+
+pub use appraisal::{
+    Appraisal, CoverFigures, HeldOut, Method, ReturnPeriod, Search, StandardErrors, Summary,
+};
+pub use cover::{Cover, ExcessOfLoss, PerClaim, QuotaShare};
+pub use programme::{Account, Programme, Tradeoff};
+pub use terms::OPEN_TERM;
+pub use years::{YearSource, Years};

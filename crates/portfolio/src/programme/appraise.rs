@@ -1,0 +1,200 @@
+//! The figures of a programme as it is written, by whichever method applies.
+
+use std::sync::Arc;
+
+use cedent_core::{Error, ErrorKind, Result, Task, checkpoint};
+use rayon::prelude::*;
+
+use super::cautions;
+use super::exactly::OneLine;
+use super::losses::Losses;
+use super::on_years;
+use super::problem::Programme;
+use super::scores::Chosen;
+use crate::Years;
+use crate::appraisal::{Appraisal, Method};
+use crate::double_cover::DoubleCover;
+use crate::exact::Exact;
+use crate::experience::{Arranged, Experience};
+use crate::goal::Goal;
+use crate::model::Arrangement;
+use crate::terms::{Fixed, Structure};
+use crate::years::{Drawing, Simulation};
+
+/// Unless it is asked for, the exact method takes at most this many layers.
+const MOST_EXACT_LAYERS: usize = 2;
+
+impl Programme {
+    /// Prices and scores the covers as they are written. It is an error if a term is open.
+    pub fn evaluate(&self) -> Result<Appraisal> {
+        let (covers, shares) = self.as_written()?;
+        self.appraise(&self.goal, Chosen { covers: &covers, shares: &shares })
+    }
+
+    /// The criterion's value alone, on the given or the drawn years. It is much quicker than
+    /// [`evaluate`](Self::evaluate), which also ranks every year and event.
+    pub fn score(&self) -> Result<f64> {
+        let (covers, shares) = self.as_written()?;
+        let book = Experience::new(self.losses.years()?);
+        let mut arranged = Arranged::new(&book, &covers, &shares)?;
+        match arranged.overpayment(&shares)? {
+            Some(overpayment) => Err(overpayment.error),
+            None => Ok(self.goal.objective.sign * arranged.cost(&self.goal.objective, &shares)?),
+        }
+    }
+
+    /// The figures of the covers as written on newly drawn years, which are independent of any
+    /// that the programme was solved on. From a table, the years are drawn with replacement.
+    pub fn simulate(&self, years: Option<usize>, seed: u64) -> Result<Appraisal> {
+        let (covers, shares) = self.as_written()?;
+        years.into_iter().try_for_each(|years| Simulation::YEARS.check(years as f64).map(drop))?;
+        let drawn = match &*self.losses {
+            Losses::Given(source) => {
+                let table = source.years();
+                table.drawn_from(
+                    years.unwrap_or(table.count().max(Simulation::FEWEST_YEARS)),
+                    seed,
+                )?
+            }
+            Losses::Lines { lines, simulation, .. } => {
+                Simulation { years: years.or(simulation.years), seed, ..*simulation }
+                    .draw_fresh(lines, 1)?
+            }
+        };
+        self.on_years(
+            &self.goal,
+            &drawn,
+            Chosen { covers: &covers, shares: &shares },
+            Method::Simulated,
+        )
+    }
+
+    /// The figures with no cover, under the name `none`, and then without each of the covers that
+    /// `best` places, as `without` and its name. The others keep their terms and shares.
+    pub fn alternatives(&self, best: &Appraisal) -> Result<Vec<(String, Result<Appraisal>)>> {
+        let fixed = self.with_covers(&best.covers)?;
+        let (covers, shares) = fixed.as_written()?;
+        let placed = (0..shares.len()).filter(|&position| shares[position] > 0.0);
+        let dropped: Vec<Option<usize>> = [None].into_iter().chain(placed.map(Some)).collect();
+        let task = Task::new("dropping covers", dropped.len() as u64);
+        let without = |&dropped: &Option<usize>| {
+            let kept = |position: usize| {
+                if dropped.is_some_and(|dropped| dropped != position) {
+                    shares[position]
+                } else {
+                    0.0
+                }
+            };
+            let shares: Vec<f64> = (0..shares.len()).map(kept).collect();
+            let chosen = Chosen { covers: &covers, shares: &shares };
+            let found = task.step(1, || match best.method {
+                Method::Exact => fixed.appraise(&self.goal, chosen),
+                method => fixed.on_years(&self.goal, self.losses.years()?, chosen, method),
+            });
+            let name = dropped.map_or("none".into(), |position| {
+                format!("without {}", covers[position].clause.name)
+            });
+            (name, found)
+        };
+        let all = dropped.par_iter().map(without).collect();
+        checkpoint().map(|()| all)
+    }
+
+    pub(super) fn as_written(&self) -> Result<(Vec<Arc<Fixed>>, Vec<f64>)> {
+        match self.schedule.first_open() {
+            Some((clause, key)) => {
+                let message = "it is open: `solve` chooses it, whereas `evaluate` needs a number";
+                Err(clause.blame(Error::invalid(message).at(key)))
+            }
+            None => {
+                let (covers, shares) = self.schedule.lowest()?;
+                let overlap = DoubleCover::forbidden(&covers, &shares);
+                overlap.map_or(Ok((covers, shares)), |overlap| Err(overlap.error))
+            }
+        }
+    }
+
+    /// The exact method, if it is to be tried on covers like these.
+    pub(super) fn one_line(&self, goal: &Goal, covers: &Structure) -> Result<Option<OneLine<'_>>> {
+        let Losses::Lines { lines, simulation, .. } = &*self.losses else { return Ok(None) };
+        let is_on_each_event = |fixed: &Arc<Fixed>| {
+            fixed
+                .cover
+                .as_layer()
+                .is_some_and(|layer| fixed.cover.top() == Some(layer.retention() + layer.width()))
+        };
+        let is_plain = covers.len() <= MOST_EXACT_LAYERS && covers.iter().all(is_on_each_event);
+        let model = match (simulation.drawing, &lines[..]) {
+            (Drawing::Never, [line]) => Exact::new(line, goal),
+            (Drawing::Auto, [line]) if is_plain => Exact::new(line, goal),
+            (Drawing::Never, _) => {
+                Err(Error::not_covered("the exact method does not apply: there are several lines"))
+            }
+            _ => return Ok(None),
+        };
+        let model = self.unless_declined(model, &mut Vec::new())?;
+        Ok(model.map(|model| OneLine { model, line: &lines[0], simulation: *simulation }))
+    }
+
+    /// Turns the exact method's refusal into a remark, if years may be drawn instead.
+    pub(super) fn unless_declined<T>(
+        &self,
+        result: Result<T>,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<T>> {
+        let is_required = matches!(&*self.losses, Losses::Lines { simulation, .. } if simulation.drawing == Drawing::Never);
+        match result {
+            Err(error) if error.kind() == ErrorKind::NotCovered && is_required => {
+                Err(Error::invalid(error.message()).at("draw").at("simulation"))
+            }
+            Err(error) if error.kind() == ErrorKind::NotCovered => {
+                notes.push(format!("Years are drawn, because {}.", error.message()));
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    pub(super) fn method_on_years(&self) -> Method {
+        if self.given_years().is_some() { Method::Table } else { Method::Simulated }
+    }
+
+    pub(super) fn appraise(&self, goal: &Goal, chosen: Chosen<'_>) -> Result<Appraisal> {
+        let mut notes = Vec::new();
+        if let Some(line) = self.one_line(goal, chosen.covers)?
+            && let Some(found) =
+                self.unless_declined(line.appraise(goal, chosen, &self.return_periods), &mut notes)?
+        {
+            return Ok(self.completed(found, chosen));
+        }
+        let mut appraisal =
+            self.on_years(goal, self.losses.years()?, chosen, self.method_on_years())?;
+        appraisal.notes.extend(notes);
+        Ok(appraisal)
+    }
+
+    pub(super) fn on_years(
+        &self,
+        goal: &Goal,
+        years: &Years,
+        chosen: Chosen<'_>,
+        method: Method,
+    ) -> Result<Appraisal> {
+        let mut appraisal = on_years::appraise(goal, years, chosen, &self.return_periods, method)?;
+        appraisal.warnings.extend(cautions::of_years(goal, years, chosen, &appraisal));
+        if let Losses::Lines { lines, .. } = &*self.losses {
+            appraisal.warnings.extend(cautions::of_drawing(lines));
+        }
+        Ok(self.completed(appraisal, chosen))
+    }
+
+    /// Adds what does not depend on the method.
+    pub(super) fn completed(&self, mut appraisal: Appraisal, chosen: Chosen<'_>) -> Appraisal {
+        let tables = self.schedule.tables(chosen.covers, chosen.shares);
+        appraisal.warnings.extend(cautions::of_covers(chosen, &appraisal));
+        appraisal.warnings.splice(..0, self.warnings.iter().cloned());
+        appraisal.notes.extend(cautions::of_lines(chosen, &self.losses.names()));
+        appraisal.notes.splice(..0, self.notes.iter().cloned());
+        Appraisal { covers: tables, ..appraisal }
+    }
+}

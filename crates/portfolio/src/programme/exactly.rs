@@ -1,0 +1,109 @@
+//! A programme's figures by the exact method.
+
+use std::sync::Arc;
+
+use cedent_core::{ClaimDistribution, Discrete, Result};
+
+use super::on_years::largest_events;
+use super::scores::{Chosen, Scores};
+use crate::appraisal::{Appraisal, Method, ReturnPeriod};
+use crate::double_cover::DoubleCover;
+use crate::exact::Exact;
+use crate::goal::Goal;
+use crate::overlap::Overlap;
+use crate::terms::Fixed;
+use crate::years::{Line, Simulation};
+
+/// The largest net event is corrected on drawn years: at most so many, with so many events.
+const MOST_YEARS: f64 = 100_000.0;
+const MOST_EVENTS: f64 = 1e6;
+
+pub(super) struct OneLine<'a> {
+    pub(super) model: Exact,
+    pub(super) line: &'a Line,
+    pub(super) simulation: Simulation,
+}
+
+impl OneLine<'_> {
+    pub(super) fn appraise(
+        &self,
+        goal: &Goal,
+        chosen: Chosen<'_>,
+        periods: &[f64],
+    ) -> Result<Appraisal> {
+        let (law, resolution) = self.model.converged(goal, chosen.covers, chosen.shares)?;
+        let figures = self.model.figures(chosen.covers)?;
+        let premium =
+            figures.iter().zip(chosen.shares).map(|(figures, share)| share * figures.premium).sum();
+        let scores =
+            Scores::new(goal, figures, |measure| Ok(measure.position(law.clone(), premium)))?;
+        let gross = self.model.gross()?;
+        let mut appraisal = scores.appraisal(goal, chosen, &*gross, Method::Exact)?;
+        if !resolution.is_reached() {
+            appraisal.warnings.push(format!(
+                "The figures are good to about {:.0e} of their size, and not to the usual 1e-6: the \
+                 net cost has steps that no grid resolves.",
+                resolution.error
+            ));
+        }
+        let is_doubled = DoubleCover::find(chosen.covers, chosen.shares).is_some();
+        let drawn = self.drawn_events(chosen, is_doubled, &mut appraisal.notes)?;
+        let overlap = Overlap::new(chosen.covers);
+        let least_kept = |loss: f64| loss - overlap.most_paid(chosen.shares, loss);
+        for &period in periods {
+            let above = 1.0 / period;
+            let gross_event = self.model.largest_claim(above)?;
+            let net_event = match &drawn {
+                None => least_kept(gross_event),
+                // Under double cover a greater loss may leave less, so the exact figure is no guide.
+                Some([_, net]) if is_doubled => net.upper_quantile(above)?,
+                Some([gross, net]) => {
+                    least_kept(gross_event) + net.upper_quantile(above)?
+                        - least_kept(gross.upper_quantile(above)?)
+                }
+            };
+            appraisal.return_periods.push(ReturnPeriod {
+                period,
+                gross: gross.upper_quantile(above)?,
+                net: scores.net_at(above)?,
+                gross_event,
+                net_event: net_event.clamp(0.0, gross_event),
+            });
+        }
+        Ok(appraisal)
+    }
+
+    /// The largest events of drawn years, unless the largest claim is sure to leave the most.
+    ///
+    /// What annual terms leave of one event depends on the order of the events, which the law of
+    /// the year's cost does not hold. Only that addition comes from the drawn years.
+    fn drawn_events(
+        &self,
+        chosen: Chosen<'_>,
+        is_doubled: bool,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<[Discrete; 2]>> {
+        let is_plain = |(fixed, &share): (&Arc<Fixed>, &f64)| {
+            let layer = fixed.cover.as_layer();
+            share == 0.0
+                || layer.is_some_and(|layer| {
+                    layer.aggregate_deductible() == 0.0 && layer.aggregate_limit().is_infinite()
+                })
+        };
+        let are_plain = chosen.covers.iter().zip(chosen.shares).all(is_plain);
+        if are_plain && !is_doubled {
+            return Ok(None);
+        }
+        let years = (MOST_EVENTS / self.line.frequency.mean()).clamp(1.0, MOST_YEARS) as usize;
+        let simulation = Simulation { years: Some(years), ..self.simulation };
+        let cause = if are_plain {
+            "Overlapping layers may leave less of a greater claim, so the largest net event"
+        } else {
+            "What annual terms add to the largest net event depends on the order of the claims, and"
+        };
+        notes.push(format!(
+            "{cause} is estimated from {years} drawn years. All other figures are exact."
+        ));
+        largest_events(&simulation.draw(std::slice::from_ref(self.line))?, chosen).map(Some)
+    }
+}

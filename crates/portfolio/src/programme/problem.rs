@@ -1,0 +1,204 @@
+//! A programme from the tables of a problem file.
+
+use std::sync::Arc;
+
+use cedent_core::registry::{self, Arguments, Context};
+use cedent_core::{
+    Constraint, Error, FORMAT, Insurer, Parameter, PremiumPrinciple, Result, RiskCriterion, Table,
+};
+
+use super::losses::{CLAIMS, FREQUENCY, LINE, Losses};
+use crate::Years;
+use crate::goal::{Finances, Goal};
+use crate::terms::{Schedule, Surroundings};
+use crate::years::Simulation;
+
+const COVER: Parameter = Parameter::kind("cover", "One cover", "cover");
+const PERIODS: Parameter =
+    Parameter::numbers("return_periods", "The return periods to show, in years")
+        .above(1.0)
+        .at_most(1e7)
+        .optional();
+const USUAL_PERIODS: [f64; 11] =
+    [2.0, 5.0, 10.0, 20.0, 25.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0];
+const MOST_PERIODS: usize = 1000;
+/// Keys of other problems, and what a programme has instead.
+const OF_OTHER_PROBLEMS: [(&str, &str); 5] = [
+    ("contract", "put it under `covers`, as the kind `per-claim`"),
+    ("treaty", "what may be bought is in `covers`, and bounds go under `constraints`"),
+    ("policy", "its losses are those that the insurer pays"),
+    ("reinsurer", "a constraint may still have `party = \"reinsurer\"`"),
+    ("ambiguity", "sweep over the models instead"),
+];
+
+/// Covers on years of losses, with a criterion and constraints: a problem that has `covers`.
+#[derive(Debug, Clone)]
+pub struct Programme {
+    pub(super) schedule: Arc<Schedule>,
+    pub(super) losses: Arc<Losses>,
+    pub(super) goal: Goal,
+    pub(super) return_periods: Vec<f64>,
+    pub(super) holds_out: bool,
+    pub(super) warnings: Vec<String>,
+    pub(super) notes: Vec<String>,
+    pricing: Arc<Pricing>,
+}
+
+/// What is needed to read other covers for the same losses.
+#[derive(Debug)]
+struct Pricing {
+    incomes: Vec<Option<f64>>,
+    whole_income: Option<f64>,
+    principle: Option<Arc<dyn PremiumPrinciple>>,
+    forbids_overlap: bool,
+    context: Context,
+}
+
+impl Pricing {
+    fn schedule(&self, covers: &[Table], losses: &Losses) -> Result<Arc<Schedule>> {
+        let around = Surroundings {
+            lines: &losses.names(),
+            incomes: &self.incomes,
+            whole_income: self.whole_income,
+            principle: self.principle.clone(),
+            forbids_overlap: self.forbids_overlap,
+            context: &self.context,
+        };
+        Schedule::read(covers, &around).map(Arc::new)
+    }
+}
+
+impl Programme {
+    /// The top-level keys of a programme's file.
+    pub const PARAMETERS: &[Parameter] = &[
+        Parameter::count("format", "The version of the file format").at_least(1.0).default(1.0),
+        Parameter::text("currency", "The unit of money, such as EUR or million DKK, for reports")
+            .optional(),
+        Parameter::kind("years", "A table of simulated or observed years", "years").optional(),
+        CLAIMS,
+        FREQUENCY,
+        Parameter::list("lines", "Independent lines, or the incomes of a table's lines", &LINE)
+            .optional(),
+        Parameter::table("simulation", "How years are drawn", Simulation::PARAMETERS).optional(),
+        Parameter::list("covers", "The covers, with any open terms", &COVER),
+        Parameter::flag("no_overlap", "Place no slice of a loss more than once among the layers"),
+        Parameter::kind(
+            "premium",
+            "The principle for covers that have no price of their own",
+            "premium",
+        )
+        .optional(),
+        Parameter::kind("criterion", "What the insurer optimises", "criterion"),
+        Constraint::LIST,
+        Parameter::table("insurer", "The insurer's finances", Insurer::PARAMETERS).optional(),
+        PERIODS,
+        Parameter::flag("skip_hold_out", "Do not score the best programme on other years"),
+    ];
+
+    /// Builds the programme from the registered kinds, and reads its years.
+    pub fn from_table(table: &Table, context: &Context) -> Result<Self> {
+        if let Some(format) = table.number("format").filter(|&format| format > FORMAT.into()) {
+            return Err(Error::invalid(format!(
+                "this version reads format {FORMAT}, not {format}"
+            ))
+            .at("format"));
+        }
+        if let Some((key, advice)) =
+            OF_OTHER_PROBLEMS.into_iter().find(|entry| table.get(entry.0).is_some())
+        {
+            return Err(Error::invalid(format!(
+                "a problem with `covers` has no `{key}`; {advice}"
+            ))
+            .at(key));
+        }
+        let table = registry::normalised(table.clone().without("$schema"), Self::PARAMETERS);
+        let given = Arguments::new(&table, Self::PARAMETERS, context)?;
+        let covers = table
+            .tables("covers")
+            .ok_or_else(|| Error::invalid("must be a list of tables").at("covers"))?;
+        let criterion = given.build("criterion")?;
+        let constraints = Constraint::read_all(&table, context)?;
+        let principle = given.has("premium").then(|| given.build("premium")).transpose()?;
+        let (losses, incomes) = Losses::read(&given)?;
+        let insurer = table.table("insurer").unwrap_or_default();
+        let whole_income = whole_income(&insurer, &losses).map_err(|error| error.at("insurer"))?;
+        let finances = Finances {
+            income: whole_income.unwrap_or_else(|| incomes.iter().flatten().sum::<f64>() + 0.0),
+            surplus: insurer.number("surplus").unwrap_or(0.0),
+        };
+        let forbids_overlap = given.flag("no_overlap");
+        let pricing =
+            Pricing { incomes, whole_income, principle, forbids_overlap, context: context.fork() };
+        let schedule = pricing.schedule(&covers, &losses)?;
+        Ok(Self {
+            goal: Goal::new(criterion, constraints, finances, losses.unit()?)?,
+            return_periods: return_periods(&table)?,
+            holds_out: !given.flag("skip_hold_out"),
+            warnings: [context.warnings(), pricing.context.warnings()].concat(),
+            notes: context.remarks(),
+            schedule,
+            losses: Arc::new(losses),
+            pricing: Arc::new(pricing),
+        })
+    }
+
+    /// The programme with other covers, such as those of an [`Appraisal`](crate::Appraisal), on
+    /// the same years.
+    pub fn with_covers(&self, covers: &[Table]) -> Result<Self> {
+        Ok(Self { schedule: self.pricing.schedule(covers, &self.losses)?, ..self.clone() })
+    }
+
+    /// What the insurer optimises.
+    pub fn criterion(&self) -> &Arc<dyn RiskCriterion> {
+        &self.goal.objective.criterion
+    }
+
+    /// The constraints.
+    pub fn constraints(&self) -> impl Iterator<Item = &Constraint> {
+        self.goal.limits.iter().map(|limit| &limit.constraint)
+    }
+
+    /// Whether any term or share is left to choose.
+    pub fn is_open(&self) -> bool {
+        self.schedule.first_open().is_some()
+    }
+
+    /// The years of the table, if the losses come from one.
+    pub fn given_years(&self) -> Option<&Years> {
+        match &*self.losses {
+            Losses::Given(source) => Some(source.years()),
+            Losses::Lines { .. } => None,
+        }
+    }
+}
+
+fn whole_income(insurer: &Table, losses: &Losses) -> Result<Option<f64>> {
+    if insurer.get("min_cover").is_some() {
+        return Err(Error::invalid("a programme does not design the policy sold").at("min_cover"));
+    }
+    match (insurer.number("income"), insurer.number("loading")) {
+        (Some(_), Some(_)) => {
+            Err(Error::invalid("give `income` or `loading`, not both").at("loading"))
+        }
+        (None, Some(loading)) => match losses.mean()? {
+            f64::INFINITY => {
+                Err(Error::invalid("the claims have no finite mean to load; give `income`")
+                    .at("loading"))
+            }
+            mean => Ok(Some((1.0 + loading) * mean)),
+        },
+        (income, None) => Ok(income),
+    }
+}
+
+fn return_periods(table: &Table) -> Result<Vec<f64>> {
+    let mut periods = table.numbers(PERIODS.name()).unwrap_or(USUAL_PERIODS.into());
+    if periods.len() > MOST_PERIODS {
+        return Err(
+            Error::invalid(format!("there may be at most {MOST_PERIODS}")).at(PERIODS.name())
+        );
+    }
+    periods.sort_by(f64::total_cmp);
+    periods.dedup();
+    Ok(periods)
+}

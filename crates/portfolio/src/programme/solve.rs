@@ -1,0 +1,185 @@
+//! The best programme, and the one check that it leaves through.
+
+use cedent_core::{Error, ErrorKind, Result, Status};
+
+use super::cautions;
+use super::exactly::OneLine;
+use super::problem::Programme;
+use super::scores::Chosen;
+use crate::appraisal::{Appraisal, Method, Search};
+use crate::experience::Experience;
+use crate::goal::Goal;
+use crate::search::{Searched, Space, Starts, Trial, search, search_near};
+
+/// An answer is `optimal` if its gap is at most this share of its objective.
+const CLOSED: f64 = 1e-6;
+/// An objective near 0 is judged against this share of a year's losses.
+const LEAST_SIZE: f64 = 1e-6;
+/// The exact search is repeated at most this often on finer grids, if its answer needs them.
+const REFINEMENTS: usize = 2;
+
+impl Programme {
+    /// Chooses the open terms and shares. It is an error of the kind `NoSolution` if no choice
+    /// meets the constraints.
+    pub fn solve(&self) -> Result<Appraisal> {
+        if !self.is_open() {
+            let appraisal = self.evaluate()?;
+            let search = Search {
+                solver: "enumeration".into(),
+                status: Status::Optimal,
+                gap: Some(0.0),
+                structures: 1,
+            };
+            return feasible(Appraisal { search: Some(search), ..appraisal }, true);
+        }
+        let book = Experience::ranked(self.losses.years()?);
+        let (mut appraisal, best) = self.optimise(&self.goal, &book, Starts::Nowhere)?;
+        if self.holds_out && appraisal.method != Method::Exact {
+            drop(book);
+            let covers = self.schedule.structure(&best.terms)?;
+            self.hold_out(
+                &mut appraisal,
+                Chosen { covers: &covers, shares: &best.placement.shares },
+            )?;
+        }
+        Ok(appraisal)
+    }
+
+    /// The best programme for a goal. Where the exact method applies, the years only show it
+    /// where to start.
+    pub(super) fn optimise(
+        &self,
+        goal: &Goal,
+        book: &Experience<'_>,
+        starts: Starts<'_>,
+    ) -> Result<(Appraisal, Trial)> {
+        let on_years = search(&Space::new(&self.schedule, book, goal), starts)?;
+        if let Some(refusal) = on_years.best.refusal {
+            return Err(match (on_years.tried, on_years.bound) {
+                (..=1, _) => refusal,
+                (_, Some(_)) => refusal.during("no choice of the open terms is allowed"),
+                (_, None) => refusal.during("no choice that the search tried is allowed"),
+            });
+        }
+        let covers = self.schedule.structure(&on_years.best.terms)?;
+        let mut notes = Vec::new();
+        if let Some(line) = self.one_line(goal, &covers)?
+            && let Some(found) =
+                self.unless_declined(self.optimise_exactly(goal, line, &on_years), &mut notes)?
+        {
+            return Ok(found);
+        }
+        let chosen = Chosen { covers: &covers, shares: &on_years.best.placement.shares };
+        let mut appraisal = self.on_years(goal, book.years, chosen, self.method_on_years())?;
+        appraisal.notes.extend(notes);
+        self.checked(goal, appraisal, on_years)
+    }
+
+    fn optimise_exactly(
+        &self,
+        goal: &Goal,
+        line: OneLine<'_>,
+        on_years: &Searched,
+    ) -> Result<(Appraisal, Trial)> {
+        let resolution_for = |trial: &Trial| {
+            let covers = self.schedule.structure(&trial.terms)?;
+            Ok::<_, Error>(line.model.converged(goal, &covers, &trial.placement.shares)?.1)
+        };
+        let mut found = on_years.clone();
+        let mut resolution = resolution_for(&found.best)?;
+        for round in 0..=REFINEMENTS {
+            let model = line.model.with_resolution(resolution);
+            let space = Space::new(&self.schedule, &model, goal);
+            found = match space.is_enumerable() {
+                true => search(&space, Starts::Nowhere)?,
+                false => {
+                    let best = search_near(&space, &found.best)?;
+                    Searched {
+                        best,
+                        bound: None,
+                        solver: on_years.solver,
+                        tried: on_years.tried + space.tried(),
+                    }
+                }
+            };
+            found.best.refusal.clone().map_or(Ok(()), Err)?;
+            let needed = resolution_for(&found.best)?;
+            if round == REFINEMENTS || !needed.is_finer_than(resolution) {
+                break;
+            }
+            resolution = needed;
+        }
+        let covers = self.schedule.structure(&found.best.terms)?;
+        let chosen = Chosen { covers: &covers, shares: &found.best.placement.shares };
+        // The search's own grids give the figures, so that a constraint which binds is met.
+        let line = OneLine { model: line.model.with_resolution(resolution), ..line };
+        let appraisal = self.completed(line.appraise(goal, chosen, &self.return_periods)?, chosen);
+        self.checked(goal, appraisal, found)
+    }
+
+    /// The answer with its status. The criterion itself has scored it on the whole law, and that
+    /// score, not the search's, is held against the constraints and the search's bound.
+    fn checked(
+        &self,
+        goal: &Goal,
+        appraisal: Appraisal,
+        found: Searched,
+    ) -> Result<(Appraisal, Trial)> {
+        let mut appraisal = feasible(appraisal, found.bound == Some(f64::INFINITY))?;
+        let cost = goal.objective.sign * appraisal.objective;
+        let tolerance = CLOSED * cost.abs().max(LEAST_SIZE * goal.unit);
+        let agrees = (cost - found.best.merit().cost).abs() <= tolerance;
+        let gap = found
+            .bound
+            .map(|bound| cost - bound)
+            .filter(|gap| agrees && gap.is_finite() && *gap >= -tolerance);
+        if !agrees && cost.is_finite() {
+            appraisal.warnings.push(format!(
+                "`{}` gives the answer another score than its declared structure does, so nothing is proved.",
+                goal.objective.criterion.name()
+            ));
+        }
+        if cost == f64::INFINITY {
+            appraisal.warnings.push("The criterion is infinitely bad for every programme tried, so the choice means nothing.".into());
+        }
+        for (constraint, &multiplier) in
+            appraisal.constraints.iter_mut().zip(&found.best.placement.multipliers)
+        {
+            constraint.multiplier =
+                Some(multiplier).filter(|multiplier| multiplier.is_finite() && gap.is_some());
+        }
+        appraisal.notes.extend(cautions::of_ranges(
+            &self.schedule,
+            &found.best.terms,
+            &found.best.placement.shares,
+        ));
+        appraisal.search = Some(Search {
+            solver: found.solver.into(),
+            status: if gap.is_some_and(|gap| gap <= tolerance) {
+                Status::Optimal
+            } else {
+                Status::BestFound
+            },
+            // What is left below 0 is within the rounding of the two scores.
+            gap: gap.map(f64::abs),
+            structures: found.tried,
+        });
+        Ok((appraisal, found.best))
+    }
+}
+
+/// The appraisal, or the error that says how near it comes to the constraints.
+fn feasible(appraisal: Appraisal, is_proved: bool) -> Result<Appraisal> {
+    if appraisal.constraints.iter().all(|constraint| constraint.is_met) {
+        return Ok(appraisal);
+    }
+    let values: Vec<String> = appraisal.constraints.iter().map(ToString::to_string).collect();
+    let verdict = if is_proved {
+        "cannot be met by any choice of the covers"
+    } else {
+        "cannot be met by any programme that the search found"
+    };
+    let message =
+        format!("the constraints {verdict}: the nearest leaves {}", values.join(", and "));
+    Err(Error::new(ErrorKind::NoSolution, message))
+}

@@ -1,0 +1,14 @@
+//! Years of events, and where they come from.
+
+mod calendar;
+mod draw;
+mod oasis;
+mod rows;
+mod source;
+mod store;
+mod table;
+
+pub(crate) use draw::{Drawing, Line, Simulation};
+pub use source::YearSource;
+pub(crate) use store::ONLY_LINE;
+pub use store::Years;

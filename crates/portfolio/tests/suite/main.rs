@@ -1,0 +1,15 @@
+//! The tests of `cedent-portfolio`, as one program.
+
+mod event_losses;
+mod exact;
+mod oracle;
+mod overlap;
+mod placing;
+mod plug_in;
+mod reading;
+mod refusals;
+mod searching;
+mod settling;
+mod support;
+
+use cedent_premiums as _;

@@ -1,0 +1,254 @@
+//! Tables of years, and Oasis's.
+
+use cedent_core::Result;
+use cedent_portfolio::Programme;
+use serde_json::{Value, json};
+
+use crate::support::{assert_close, assert_refused, table, with_file};
+
+/// The programme of one layer of 10 excess of 10 that pays once, on the years of this file.
+fn read(text: &str, mut years: Value) -> Result<Programme> {
+    let (_folder, context) = with_file(text);
+    years["path"] = "file.csv".into();
+    let layer = json!({ "kind": "excess-of-loss", "retention": 10, "limit": 10, "reinstatements": 0, "premium": 2 });
+    let problem = json!({ "years": years, "criterion": "mean", "covers": [layer], "return_periods": [1.5, 2, 4] });
+    Programme::from_table(&table(problem), &context)
+}
+
+fn simulated(keys: Value) -> Value {
+    let mut years = json!({ "kind": "table", "year": "Year", "column": "Loss", "count": 4 });
+    years.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
+    years
+}
+
+fn totals(programme: &Programme) -> &[f64] {
+    programme.given_years().unwrap().totals()
+}
+
+#[test]
+fn years_without_a_loss_count_and_rows_may_come_in_any_order() -> Result<()> {
+    for labels in [["3", "1"], ["2", "0"], ["2021", "2019"], ["3.0", "01"]] {
+        let text = format!("Year,Loss\n{0},5\n{1},30\n{0},7\n", labels[0], labels[1]);
+        assert_eq!(totals(&read(&text, simulated(json!({})))?), [30.0, 0.0, 12.0, 0.0]);
+    }
+    assert_eq!(
+        totals(&read("Year,Loss\nY7,5\nY2,30\nY7,7\n", simulated(json!({})))?),
+        [12.0, 30.0, 0.0, 0.0]
+    );
+    Ok(())
+}
+
+#[test]
+fn the_count_is_never_guessed_or_exceeded() {
+    let text = "Year,Loss\n1,5\n2,30\n5,7\n";
+    assert_refused(
+        read(text, json!({ "kind": "table", "year": "Year", "column": "Loss" })),
+        &["`count` is missing"],
+    );
+    assert_refused(read(text, simulated(json!({}))), &["years.count", "row 4", "more years"]);
+    assert_refused(
+        read("Year,Loss\na,1\nb,1\nc,1\n", simulated(json!({ "count": 2 }))),
+        &["row 4", "3 years"],
+    );
+    assert_refused(
+        read(text, simulated(json!({ "count": 20_000_000 }))),
+        &["years.count", "at most"],
+    );
+    assert_refused(read("Year,Loss\n1,5\n2,-30\n", simulated(json!({}))), &["row 3"]);
+    let early: String = (1..=40).map(|year| format!("{year},{}\n", year % 7 + 1)).collect();
+    let warnings = read(&format!("Year,Loss\n{early}"), simulated(json!({ "count": 400 })))
+        .unwrap()
+        .evaluate()
+        .unwrap()
+        .warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("among the first 40")), "{warnings:?}");
+}
+
+#[test]
+fn an_events_lines_are_added_up_and_days_give_the_order() -> Result<()> {
+    let text = "Year,Event,Day,Line,Loss\n1,7,200,home,9\n1,8,20,home,16\n1,7,200,shop,12\n1,7,300,shop,1\n";
+    let worst = |keys: Value| {
+        let mut keys = simulated(keys);
+        keys["count"] = 2.into();
+        let programme = read(text, keys)?;
+        let largest = programme.evaluate()?.return_periods[0];
+        assert_eq!(largest.gross_event, 0.0);
+        Ok::<_, cedent_core::Error>((
+            programme.given_years().unwrap().events(),
+            programme.accounts()?[0].recoveries[0],
+        ))
+    };
+    assert_eq!(worst(json!({ "line": "Line" }))?, (4, 8.0));
+    assert_eq!(worst(json!({ "line": "Line", "event": "Event" }))?, (2, 10.0));
+    assert_eq!(worst(json!({ "line": "Line", "event": "Event", "day": "Day" }))?, (3, 10.0));
+    // The layer pays once: on the 25 if that comes first, and otherwise on the 20.
+    let text = "Year,Day,Loss\n1,200,25\n1,20,20\n";
+    for (keys, kept) in [(json!({ "count": 1 }), 20.0), (json!({ "count": 1, "day": "Day" }), 25.0)]
+    {
+        let mut keys = simulated(keys);
+        keys["count"] = 4.into();
+        let rows = format!("{text}2,200,25\n2,20,20\n3,200,25\n3,20,20\n");
+        assert_eq!(read(&rows, keys)?.evaluate()?.return_periods[1].net_event, kept);
+    }
+    Ok(())
+}
+
+#[test]
+fn unlisted_years_share_what_the_weights_leave() -> Result<()> {
+    let weighted = |rows: &str, count: usize| {
+        read(
+            &format!("Year,Weight,Loss\n{rows}"),
+            simulated(json!({ "weight": "Weight", "count": count })),
+        )
+    };
+    let programme = weighted("1,0.1,5\n1,0.1,15\n3,0.5,4\n", 4)?;
+    assert_close(programme.given_years().unwrap().weight(3), 0.2, 1e-14);
+    assert_close(programme.evaluate()?.gross.mean, 4.0, 1e-14);
+    assert_refused(weighted("1,0.7,5\n2,0.5,4\n", 4), &["years.weight", "1.2", "above 1"]);
+    assert_refused(weighted("1,0.4,5\n2,0.5,4\n", 2), &["0.9, not 1"]);
+    assert_refused(weighted("1,0.1,5\n1,0.2,4\n", 4), &["row 3", "same year"]);
+    Ok(())
+}
+
+#[test]
+fn observed_years_run_from_the_first_to_the_last() -> Result<()> {
+    let text = "Date,Building,Contents\n2019-03-01,4,8\n2021-11-30,1,0\n2021-02-14,0,2\n";
+    let mut years = json!({ "kind": "table", "date": "Date", "columns": ["Building", 3] });
+    let programme = read(text, years.clone())?;
+    assert_eq!(totals(&programme), [12.0, 0.0, 3.0]);
+    assert_eq!(programme.given_years().unwrap().lines(), ["Building", "Contents"]);
+    assert_eq!(programme.accounts()?[0].recoveries, [2.0]);
+    years["first_year"] = 2020.into();
+    years["last_year"] = 2022.into();
+    assert_eq!(totals(&read(text, years.clone())?), [0.0, 3.0, 0.0]);
+    years["count"] = 3.into();
+    assert_refused(read(text, years), &["years.count", "`date`"]);
+    Ok(())
+}
+
+const SAMPLES: &str = "\
+Period,PeriodWeight,EventId,Year,Month,Day,Hour,Minute,SummaryId,SampleId,Loss,ImpactedExposure
+1,0.333333,4,1,9,1,0,0,1,-1,11.00,900
+1,0.333333,4,1,9,1,0,0,1,-5,700.00,900
+1,0.333333,4,1,9,1,0,0,1,1,8.00,900
+1,0.333333,4,1,9,1,0,0,2,1,7.00,900
+3,0.333333,9,3,2,1,0,0,1,-1,5.00,900
+3,0.333333,9,3,2,1,0,0,1,2,6.00,900
+3,0.333333,9,3,2,1,0,0,1,2,9.00,900
+";
+
+#[test]
+fn only_the_samples_of_an_oasis_table_are_losses() -> Result<()> {
+    let oasis = |count: usize, samples: usize| {
+        read(SAMPLES, json!({ "kind": "oasis", "count": count, "samples": samples }))
+    };
+    let programme = oasis(3, 2)?;
+    assert_eq!(totals(&programme), [15.0, 0.0, 0.0, 0.0, 0.0, 15.0]);
+    // The two summaries of event 4 are one event, and event 9 happens twice.
+    let recoveries: Vec<f64> =
+        programme.accounts()?.iter().map(|year| year.recoveries[0]).collect();
+    assert_eq!(recoveries, [5.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    assert_eq!(totals(&oasis(3, 0)?), [11.0, 0.0, 5.0]);
+    assert_refused(oasis(3, 1), &["years.samples", "row 7"]);
+    assert_refused(oasis(2, 2), &["years.count", "row 6", "more years"]);
+    assert_refused(oasis(30, 2), &["years.count", "one in 3,"]);
+    assert_refused(
+        read(SAMPLES, json!({ "kind": "oasis", "count": 3 })),
+        &["`samples` is missing"],
+    );
+    assert_refused(
+        read("Year,Loss\n1,5\n", json!({ "kind": "oasis", "count": 3 })),
+        &["no period loss table"],
+    );
+    Ok(())
+}
+
+#[test]
+fn a_moment_table_counts_each_event_once() -> Result<()> {
+    let text = "Period,EventId,SummaryId,SampleType,MeanLoss,SDLoss\n2,4,1,1,11,0\n2,4,1,2,12,3\n";
+    let analytical = read(text, json!({ "kind": "oasis", "count": 2 }))?;
+    assert_eq!(totals(&analytical), [0.0, 11.0]);
+    assert!(analytical.evaluate()?.warnings[0].contains("understates the tail"));
+    assert_eq!(
+        totals(&read(text, json!({ "kind": "oasis", "count": 2, "samples": 10 }))?),
+        [0.0, 12.0]
+    );
+    Ok(())
+}
+
+#[test]
+fn rows_that_look_like_one_event_get_a_warning() -> Result<()> {
+    let is_warned = |text: &str, keys: Value| -> Result<bool> {
+        let warnings = read(text, simulated(keys))?.evaluate()?.warnings;
+        Ok(warnings.iter().any(|warning| warning.contains("an event of its own")))
+    };
+    let named = "Year,Ev,Line,Loss\n1,7,fire,9\n1,7,motor,8\n";
+    assert!(is_warned(named, json!({ "line": "Line" }))?);
+    assert!(!is_warned(named, json!({ "line": "Line", "event": "Ev" }))?);
+    let by_day = json!({ "line": "Line", "day": "Day" });
+    assert!(is_warned("Year,Day,Line,Loss\n1,7,fire,9\n1,7,motor,8\n", by_day.clone())?);
+    assert!(!is_warned("Year,Day,Line,Loss\n1,7,fire,9\n1,8,motor,8\n", by_day)?);
+    Ok(())
+}
+
+fn with_covers(text: &str, years: Value, covers: Value) -> Result<Programme> {
+    let (_folder, context) = with_file(text);
+    let mut problem = json!({ "years": simulated(years), "criterion": "mean", "covers": covers, "premium": "net" });
+    problem["years"]["path"] = "file.csv".into();
+    Programme::from_table(&table(problem), &context)
+}
+
+#[test]
+fn an_overpayment_names_the_line_and_its_event() -> Result<()> {
+    let layer =
+        |retention: f64| json!({ "kind": "excess-of-loss", "retention": retention, "limit": 9 });
+    let text = "Year,Event,Line,Loss\n3,1,fire,2\n3,1,motor,6\n";
+    let keys = json!({ "line": "Line", "event": "Event" });
+    let programme = with_covers(text, keys, json!([layer(4.0), layer(0.0)]))?;
+    assert_refused(programme.evaluate(), &["3 on a loss of 2", "`fire` in an event of 8"]);
+    Ok(())
+}
+
+#[test]
+fn counts_may_be_floats_and_a_rate_in_percent_gets_a_warning() -> Result<()> {
+    let solve = |count: Value, rates: Value| {
+        let layer = json!({
+            "kind": "excess-of-loss", "retention": 1, "limit": 4, "stage": 1.0,
+            "reinstatements": count, "reinstatement_rates": rates,
+        });
+        let text = "Year,Loss\n1,5\n1,9\n1,7\n1,6\n";
+        with_covers(text, json!({ "count": 4.0 }), json!([layer]))?.solve()
+    };
+    let is_of_rates = |warning: &String| warning.contains("100 times the premium");
+    let as_float = solve(json!(2.0), json!("100%"))?;
+    assert_close(as_float.by_cover[0].recovery, 3.0, 1e-12);
+    assert!(!as_float.warnings.iter().any(is_of_rates));
+    assert!(solve(json!(1), json!([100]))?.warnings.iter().any(is_of_rates));
+    let chosen = solve(json!({ "choose": [0.0, 2.0] }), json!(100))?;
+    assert!(chosen.warnings.iter().any(is_of_rates));
+    assert!(chosen.covers[0].get("reinstatements").unwrap().is_u64());
+    Ok(())
+}
+
+#[test]
+fn losses_that_are_listed_twice_or_in_two_versions_get_a_warning() -> Result<()> {
+    let warnings = |text: String| -> Result<String> {
+        Ok(read(&text, simulated(json!({ "count": 60 })))?.evaluate()?.warnings.concat())
+    };
+    let rows = |view: &str, factor: u32| -> Vec<String> {
+        let row = |i: u32| format!("{},{},{view}\n", 1 + i / 2, factor * (7 + i * i % 31));
+        (0..120).map(row).collect()
+    };
+    let file = |rows: Vec<String>| format!("Year,Loss,PerspCode\n{}", rows.concat());
+    let once = rows("GR", 1);
+    let sound = warnings(file(once.clone()))?;
+    assert!(!sound.contains("twice") && !sound.contains("versions"), "{sound}");
+    let appended = [once.clone(), once.clone()].concat();
+    let adjacent = once.iter().flat_map(|row| [row.clone(), row.clone()]).collect();
+    for doubled in [appended, adjacent] {
+        assert!(warnings(file(doubled))?.contains("60 of the 60 years with a loss"));
+    }
+    let stacked = warnings(file([once, rows("GU", 2)].concat()))?;
+    assert!(stacked.contains("`PerspCode` has both `GR` and `GU`"), "{stacked}");
+    Ok(())
+}

@@ -1,0 +1,182 @@
+//! Each year's money, against the definitions.
+
+use cedent_core::{Problem, Result, registry::Context};
+use cedent_portfolio::{Appraisal, Method};
+use serde_json::{Value, json};
+
+use crate::oracle::{Costs, INCOME, LOADING};
+use crate::support::{Random, Sample, assert_close, programme, table};
+
+fn random_cover(random: &mut Random, lines: usize) -> Value {
+    let retention = random.between(0.0, 12.0);
+    let limit = random.between(1.0, 15.0);
+    let mut cover = match random.below(9) {
+        0 => {
+            json!({ "kind": "quota-share", "share": 0.3, "commission": 0.25, "event_limit": limit })
+        }
+        1 => {
+            json!({ "kind": "quota-share", "share": 0.4, "sliding_scale": [[0.4, 0.9], [0.8, 0.1]] })
+        }
+        2 => {
+            json!({ "kind": "aggregate-stop-loss", "retention": 3.0 * retention, "limit": 2.0 * limit })
+        }
+        3 => {
+            json!({ "kind": "per-claim", "contract": { "kind": "change-loss", "share": 0.5, "retention": retention } })
+        }
+        4 => json!({ "reinstatements": 0, "rate_on_line": 0.2 }),
+        5 => {
+            json!({ "reinstatements": 3, "reinstatement_rates": [1.0, 1.0, 0.5], "aggregate_deductible": 2.0 })
+        }
+        // The reinstatement costs more than it restores.
+        6 => json!({ "reinstatements": 1, "reinstatement_rates": 2.0, "rate_on_line": 0.9 }),
+        7 => json!({ "aggregate_limit": 1.5 * limit, "premium": 1.0 }),
+        _ => json!({}),
+    };
+    if cover["kind"].is_null() {
+        cover["kind"] = "excess-of-loss".into();
+        cover["retention"] = retention.into();
+        cover["limit"] = limit.into();
+    }
+    cover["stage"] = random.pick(&[1, 1, 2, 3]).into();
+    cover["placed"] = random.pick(&[1.0, 1.0, 0.35]).into();
+    if random.below(2) == 0 {
+        cover["lines"] = json!([random.below(lines).to_string()]);
+    }
+    cover
+}
+
+#[test]
+fn recoveries_and_the_net_add_up_to_the_gross_in_every_year() -> Result<()> {
+    let mut random = Random::new(1);
+    let mut answered = 0;
+    for case in 0..200 {
+        let lines = 1 + case % 3;
+        let mut sample = Sample::random(&mut random, 60, lines);
+        if case % 4 == 0 {
+            sample = sample.weighted(&mut random);
+        }
+        let covers: Vec<Value> =
+            (0..=random.below(4)).map(|_| random_cover(&mut random, lines)).collect();
+        let criterion =
+            json!({ "kind": random.pick(&["tail-value-at-risk", "value-at-risk"]), "level": 0.9 });
+        let incomes: Vec<Value> =
+            (0..lines).map(|line| json!({ "name": line, "income": INCOME })).collect();
+        let principle = json!({ "kind": "standard-deviation", "loading": LOADING });
+        let programme = sample.programme(json!({ "covers": covers, "criterion": criterion, "lines": incomes, "premium": principle }))?;
+        let Some(expected) = Costs::new(&sample, &covers) else {
+            assert!(programme.evaluate().unwrap_err().to_string().contains("more than the loss"));
+            assert!(programme.score().is_err());
+            continue;
+        };
+        answered += 1;
+        for (account, cost) in programme.accounts()?.iter().zip(&expected.by_year) {
+            assert_close(
+                account.retained + account.recoveries.iter().sum::<f64>(),
+                account.gross,
+                1e-12,
+            );
+            assert_close(account.net_cost(), *cost, 1e-9);
+        }
+        let appraisal = programme.evaluate()?;
+        assert_close(appraisal.objective, expected.score(&criterion), 1e-9);
+        assert_close(programme.score()?, appraisal.objective, 1e-9);
+        let margins = appraisal
+            .by_cover
+            .iter()
+            .map(|cover| cover.premium + cover.reinstatement_premium - cover.recovery);
+        assert_close(appraisal.gross.mean + margins.sum::<f64>(), appraisal.net.mean, 1e-10);
+        assert_eq!(Appraisal::from_table(&appraisal.table())?, appraisal);
+    }
+    assert!((150..195).contains(&answered), "{answered} programmes were allowed");
+    Ok(())
+}
+
+#[test]
+fn a_layer_has_its_chances_and_its_reinstatement_premium() -> Result<()> {
+    let years = [vec![], vec![4.0], vec![8.0, 30.0], vec![30.0, 30.0, 30.0]];
+    let sample = Sample {
+        years: years.map(|year| year.iter().map(|&loss| vec![loss]).collect()).into(),
+        weights: None,
+        lines: 1,
+    };
+    let layer = json!({
+        "kind": "excess-of-loss", "retention": 5, "limit": 10, "aggregate_deductible": 3,
+        "reinstatements": 1, "reinstatement_rates": 0.5, "premium": 2, "placed": 0.5,
+    });
+    let appraisal =
+        sample.programme(json!({ "criterion": "mean", "covers": [layer] }))?.evaluate()?;
+    // The layer pays 0, 0, 10 and 20, and is reinstated once in each of the last two years.
+    let cover = &appraisal.by_cover[0];
+    assert_eq!([cover.premium, cover.recovery, cover.reinstatement_premium], [1.0, 3.75, 0.25]);
+    assert_eq!([cover.attachment_probability, cover.exhaustion_probability], [0.5, 0.25]);
+    assert_eq!(cover.rate_on_line, Some(0.2));
+    let every_other_year = appraisal.return_periods[0];
+    assert_eq!(
+        [every_other_year.gross, every_other_year.net, every_other_year.net_event],
+        [4.0, 5.0, 4.0]
+    );
+    assert_eq!(appraisal.return_periods.len(), 1);
+    Ok(())
+}
+
+#[test]
+fn a_layer_with_no_annual_terms_is_the_contract_layer() -> Result<()> {
+    let laws = [
+        json!({ "kind": "lognormal", "mu": 3.0, "sigma": 1.2 }),
+        json!({ "kind": "pareto", "shape": 1.8, "min": 20.0 }),
+        json!({ "kind": "discrete", "values": [10, 50, 90, 300] }),
+    ];
+    let counts = [
+        json!({ "kind": "poisson", "mean": 4 }),
+        json!({ "kind": "negative-binomial", "mean": 0.7, "variance": 2 }),
+    ];
+    for (claims, frequency) in
+        laws.iter().flat_map(|law| counts.iter().map(move |count| (law, count)))
+    {
+        let mut problem = json!({
+            "claims": claims, "frequency": frequency,
+            "premium": { "kind": "standard-deviation", "loading": 0.3 },
+            "criterion": { "kind": "tail-value-at-risk", "level": 0.99 },
+        });
+        let mut single = problem.clone();
+        single["contract"] = json!({ "kind": "layer", "retention": 40, "limit": 160 });
+        let (single, contract) = Problem::from_table(&table(single), &Context::new())?;
+        let expected = single.evaluate(contract.unwrap())?;
+        problem["covers"] = json!([{ "kind": "excess-of-loss", "retention": 40, "limit": 160 }]);
+        let appraisal = programme(problem)?.evaluate()?;
+        assert_eq!(appraisal.method, Method::Exact);
+        assert_close(appraisal.objective, expected.objective, 1e-9);
+        assert_close(appraisal.premium, expected.premium, 1e-9);
+        assert_close(appraisal.net.variance, expected.retained.variance, 1e-9);
+    }
+    Ok(())
+}
+
+#[test]
+fn drawn_years_are_the_same_on_any_number_of_threads() -> Result<()> {
+    let line = |name: &str, mean: f64| json!({ "name": name, "claims": { "kind": "exponential", "mean": mean }, "frequency": { "kind": "poisson", "mean": 2 } });
+    let solve = |threads: usize, seed: u64| {
+        let problem = json!({
+            "lines": [line("fire", 3.0), line("motor", 1.0)], "simulation": { "years": 3000, "seed": seed },
+            "premium": { "kind": "expected-value", "loading": 0.6 },
+            "criterion": { "kind": "tail-value-at-risk", "level": 0.6 },
+            "covers": [{ "kind": "excess-of-loss", "retention": { "from": 0, "to": 9, "step": 0.25 }, "limit": 6, "lines": ["fire"] }],
+        });
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(|| programme(problem)?.solve())
+    };
+    let alone = solve(1, 7)?;
+    assert_eq!(alone, solve(3, 7)?);
+    assert_ne!(alone.objective, solve(1, 8)?.objective);
+    assert_eq!(alone.method, Method::Simulated);
+    assert!((alone.gross.mean - 8.0).abs() < 4.0 * alone.standard_errors.unwrap().gross_mean);
+    let fresh = alone.held_out.unwrap().objective;
+    assert!(
+        fresh != alone.objective
+            && (fresh - alone.objective).abs() < 6.0 * alone.standard_error.unwrap()
+    );
+    Ok(())
+}
