@@ -10,7 +10,7 @@ use cedent::{Contract, Problem, Result, Solution, Table};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-pub use command::{Folder, Run, checkout, files_in, workbook};
+pub use command::{Folder, Run, checkout, files_in};
 pub use random::Random;
 
 /// A JSON object as a table.

@@ -42,6 +42,8 @@ pub struct Expected {
     name: String,
     of: String,
     printed: Option<String>,
+    /// What a formula of the paper gives, where the paper prints no number.
+    by_formula: Option<String>,
     /// The value, recomputed at high precision by other means.
     pub exact: String,
     /// Why the printed value is wrong, if it is.
@@ -151,10 +153,16 @@ impl Case {
         // A whole number is exact; any other is good to its last digit.
         let tolerance =
             (1e-8 * exact.abs()).max(if value.exact.contains('.') { unit } else { 0.0 });
-        let printed = value.printed.as_deref().map(with_unit).transpose()?;
+        let stated = value.printed.as_deref().or(value.by_formula.as_deref());
+        let printed = stated.map(with_unit).transpose()?;
         let matches =
             printed.is_none_or(|(printed, unit)| (printed - exact).abs() <= unit * (1.0 + 1e-6));
-        let erratum = value.erratum.as_ref().map(|reason| format!("erratum: {reason}"));
+        let erratum = value.erratum.as_ref().map(|reason| match &value.by_formula {
+            Some(figure) => {
+                format!("erratum: not printed, but the formula gives {figure}: {reason}")
+            }
+            None => format!("erratum: {reason}"),
+        });
         let verdict = match &erratum {
             _ if ours.is_nan() || (ours - exact).abs() > tolerance => {
                 Err("ours is not the exact value")

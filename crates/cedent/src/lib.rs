@@ -27,6 +27,8 @@ pub use cedent_golubin as golubin;
 pub use cedent_guerra_centeno as guerra_centeno;
 #[cfg(feature = "hipp-vogt")]
 pub use cedent_hipp_vogt as hipp_vogt;
+#[cfg(feature = "portfolio")]
+pub use cedent_portfolio as portfolio;
 #[cfg(feature = "premiums")]
 pub use cedent_premiums as premiums;
 #[cfg(feature = "report")]
@@ -39,3 +41,7 @@ pub use cedent_schicht as schicht;
 pub use cedent_search as search;
 #[cfg(feature = "simulation")]
 pub use cedent_simulation as simulation;
+#[cfg(feature = "slices")]
+pub use cedent_slices as slices;
+#[cfg(feature = "study")]
+pub use cedent_study as study;

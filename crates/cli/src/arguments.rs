@@ -5,6 +5,8 @@ use clap::{Arg, ArgAction, Args, CommandFactory, FromArgMatches, Parser};
 
 use cedent::registry::Shape;
 
+use crate::amounts::{amount, count};
+
 /// Finds the best reinsurance contract for your claims, the reinsurer's pricing and your criterion.
 #[derive(Debug, Parser)]
 #[command(
@@ -21,6 +23,8 @@ pub(crate) enum Command {
     Compare(Solving),
     /// Solve at each value of one or two keys
     Sweep(Sweep),
+    /// Trace the least expected cost at each value of the criterion, or one party against the other
+    Frontier(Frontier),
     /// Check the file's `contract`, or else the best one, by simulation
     Simulate(Simulate),
     /// Fit claim distributions to a file, and rank them
@@ -68,7 +72,7 @@ pub(crate) struct Source {
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,
-    /// Also write a report
+    /// Also write a report: a web page, or a workbook if the name ends in .xlsx
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
 }
@@ -88,7 +92,7 @@ pub(crate) struct Sampling {
     #[arg(long, default_value_t = 1)]
     pub(crate) seed: u64,
     /// The confidence of the intervals
-    #[arg(long, default_value_t = 0.95)]
+    #[arg(long, default_value_t = 0.95, value_parser = amount)]
     pub(crate) confidence: f64,
 }
 
@@ -97,7 +101,7 @@ pub(crate) struct Solve {
     #[command(flatten)]
     pub(crate) solving: Solving,
     /// Resample the claims file N times, for intervals
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     pub(crate) bootstrap: Option<u64>,
     #[command(flatten)]
     pub(crate) sampling: Sampling,
@@ -107,9 +111,9 @@ pub(crate) struct Solve {
 pub(crate) struct Evaluate {
     #[command(flatten)]
     pub(crate) source: Source,
-    /// Show who pays what of these losses
-    #[arg(long, value_delimiter = ',', value_name = "AMOUNT")]
-    pub(crate) loss: Vec<f64>,
+    /// Show who pays what of these losses, as in 7,500,000 or 1m,2.5m
+    #[arg(long, value_name = "AMOUNT")]
+    pub(crate) loss: Vec<String>,
 }
 
 #[derive(Debug, Args)]
@@ -125,11 +129,23 @@ pub(crate) struct Sweep {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct Frontier {
+    #[command(flatten)]
+    pub(crate) solving: Solving,
+    /// The number of points [default: 20]
+    #[arg(long, value_name = "N")]
+    pub(crate) points: Option<usize>,
+    /// Print CSV
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) csv: bool,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct Simulate {
     #[command(flatten)]
     pub(crate) solving: Solving,
     /// The number of paths or periods [default: up to a million]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     pub(crate) paths: Option<u64>,
     #[command(flatten)]
     pub(crate) sampling: Sampling,
@@ -137,18 +153,18 @@ pub(crate) struct Simulate {
 
 #[derive(Debug, Args)]
 pub(crate) struct Fit {
-    /// The claims, as CSV, TSV or xlsx; - reads standard input
+    /// The claims, as a text file, a workbook or Parquet; - reads standard input
     pub(crate) claims: String,
     /// Fit only this family, or pareto-tail
     #[arg(long)]
     pub(crate) family: Option<String>,
     /// Where a pareto-tail starts
-    #[arg(long, value_name = "AMOUNT")]
+    #[arg(long, value_name = "AMOUNT", value_parser = amount)]
     pub(crate) tail_threshold: Option<f64>,
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,
-    /// Also write a report
+    /// Also write a report: a web page, or a workbook if the name ends in .xlsx
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
     /// The keys of a claims file that were given as options.
@@ -170,7 +186,7 @@ pub(crate) fn grammar() -> clap::Command {
         let option = if key.name().contains('_') { option.alias(key.name()) } else { option };
         match key.shape() {
             Shape::Flag => option.action(ArgAction::Set).num_args(0).default_missing_value("true"),
-            _ => option.value_name("VALUE"),
+            _ => option.value_name("VALUE").allow_negative_numbers(true),
         }
     };
     Command::command().mut_subcommand("fit", |fit| fit.args(file_keys().map(option)))

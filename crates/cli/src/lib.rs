@@ -1,27 +1,36 @@
 #![doc = include_str!("../README.md")]
 
+mod amounts;
 mod arguments;
 mod commands;
-mod document;
-mod input;
 mod output;
-mod text;
+mod progress;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use cedent::ErrorKind;
+use cedent::{ErrorKind, Watch};
 
 use output::Output;
+use progress::Meter;
 
 /// Runs the command line on the program's own arguments, with every kind that is linked in.
 pub fn main() -> ExitCode {
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        // These libraries panic on some damaged files, which the reader then refuses in words.
+        let is_in = |name| panic.location().is_some_and(|place| place.file().contains(name));
+        if !is_in("calamine-") && !is_in("parquet-") {
+            report_panic(panic);
+        }
+    }));
     ExitCode::from(run(std::env::args_os(), &mut io::stdout(), &mut io::stderr()))
 }
 
 /// Runs the command line on `arguments`, which start with the program's name, and returns the
-/// exit status: 0 for an answer, 2 for bad input, 3 if no solution exists or none was reached.
+/// exit status: 0 for an answer, 1 if it could not be written, 2 for bad input, and 3 if no
+/// solution exists or none was reached.
 pub fn run(
     arguments: impl IntoIterator<Item = impl Into<OsString>>,
     results: &mut dyn Write,
@@ -30,7 +39,10 @@ pub fn run(
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     let mut output = Output::new(results, messages, &arguments);
     let outcome = match arguments::parse(&arguments) {
-        Ok(command) => commands::run(command, &mut output),
+        Ok(command) => {
+            let watch = Watch::current().with_progress(Meter::listener());
+            watch.run(|| commands::run(command, &mut output))
+        }
         Err(usage) if usage.use_stderr() => {
             output.message(usage.to_string().trim_end());
             return 2;
@@ -39,5 +51,9 @@ pub fn run(
     };
     let Err(error) = outcome else { return 0 };
     output.message(&format!("error: {error}"));
-    if error.kind() == ErrorKind::Invalid { 2 } else { 3 }
+    match error.kind() {
+        ErrorKind::Invalid => 2,
+        ErrorKind::Output => 1,
+        _ => 3,
+    }
 }

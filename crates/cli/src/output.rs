@@ -2,12 +2,24 @@
 
 use std::ffi::OsString;
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::io::{self, Write};
 
+use cedent::study::Answer;
 use cedent::{Error, Result, Table};
-use indicatif::{ProgressBar, ProgressStyle};
+
+/// How an answer is printed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    Readable,
+    Json,
+    Csv,
+}
+
+impl Form {
+    pub(crate) fn of(is_json: bool) -> Self {
+        if is_json { Self::Json } else { Self::Readable }
+    }
+}
 
 pub(crate) struct Output<'a> {
     results: &'a mut dyn Write,
@@ -45,22 +57,31 @@ impl<'a> Output<'a> {
             .and_then(|()| self.results.flush())
         {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Error::invalid(format!("cannot write the result: {error}")))
+                Err(Error::writing("the result", &error))
             }
             _ => Ok(()),
         }
     }
 
-    /// Writes the warnings, and then the JSON or the readable form.
+    pub(crate) fn answer(&mut self, form: Form, answer: &dyn Answer) -> Result<()> {
+        match (form == Form::Csv).then(|| answer.spreadsheet()).flatten() {
+            Some(rows) => self.result(false, &answer.table(), rows.csv()?),
+            None => self.result(form == Form::Json, &answer.table(), answer),
+        }
+    }
+
+    /// Writes the notes and the warnings, and then the JSON or the readable form.
     pub(crate) fn result(
         &mut self,
         is_json: bool,
         table: &Table,
         readable: impl Display,
     ) -> Result<()> {
-        let warnings = table.get("warnings").and_then(|list| list.as_array());
-        for warning in warnings.into_iter().flatten().filter_map(|warning| warning.as_str()) {
-            self.message(&format!("warning: {warning}"));
+        for (key, label) in [("notes", "note"), ("warnings", "warning")] {
+            let sentences = table.get(key).and_then(|list| list.as_array());
+            for sentence in sentences.into_iter().flatten().filter_map(|entry| entry.as_str()) {
+                self.message(&format!("{label}: {sentence}"));
+            }
         }
         self.text(if is_json { format!("{table:#}\n") } else { plain(&readable.to_string()) })
     }
@@ -68,30 +89,5 @@ impl<'a> Output<'a> {
     pub(crate) fn message(&mut self, message: &str) {
         // With nowhere left to report to, the exit status has to do.
         writeln!(self.messages, "{}", plain(message)).ok();
-    }
-}
-
-/// Shows `(done, total)` on standard error once a run has taken a moment: as a bar on a
-/// terminal, and otherwise as a line every few seconds.
-pub(crate) fn progress(what: &'static str) -> impl Fn(u64, u64) + Send + Sync + 'static {
-    let start = Instant::now();
-    let state = Mutex::new((start, None::<ProgressBar>));
-    move |done, total| {
-        let Ok(mut state) = state.lock() else { return };
-        if io::stderr().is_terminal() && start.elapsed() > Duration::from_millis(300) {
-            let bar = state.1.get_or_insert_with(|| {
-                let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left");
-                ProgressBar::new(total)
-                    .with_message(what)
-                    .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-            });
-            bar.set_position(done.max(bar.position()));
-            if done == total {
-                bar.finish_and_clear();
-            }
-        } else if state.0.elapsed() > Duration::from_secs(3) {
-            state.0 = Instant::now();
-            writeln!(io::stderr(), "{what}: {done} of {total}").ok();
-        }
     }
 }

@@ -2,23 +2,37 @@
 
 use cedent_tests::files_in;
 
+const KERNELS: &[&str] = &["numerics", "vector", "fourier"];
 const PLUG_INS: &[&str] =
     &["distributions", "premiums", "criteria", "contracts", "compound", "ruin"];
-const OPTIMISERS: &[&str] =
-    &["golubin", "guerra-centeno", "schicht", "cheung", "hipp-vogt", "search", "freeform"];
-const AROUND: &[&str] = &["data", "fit", "simulation", "report", "conformance"];
+const OPTIMISERS: &[&str] = &[
+    "golubin",
+    "guerra-centeno",
+    "schicht",
+    "cheung",
+    "hipp-vogt",
+    "search",
+    "freeform",
+    "slices",
+];
+const AROUND: &[&str] = &["data", "fit", "simulation", "report", "conformance", "portfolio"];
 const HEAVY: &[&str] =
     &["calamine", "clap", "csv", "encoding_rs", "indicatif", "plotters", "rayon", "toml"];
 
 fn may_use(user: &str, used: &str) -> bool {
     let Some(used) = used.strip_prefix("cedent-").or((used == "cedent").then_some(used)) else {
-        return !HEAVY.contains(&used) || AROUND.contains(&user) || user == "cli";
+        return !HEAVY.contains(&used)
+            || AROUND.contains(&user)
+            || ["study", "cli", "python"].contains(&user);
     };
     match (user, used) {
-        ("numerics", _) => false,
-        (_, "numerics" | "core") | ("cli" | "cedent", _) | ("freeform", "search") => true,
+        _ if KERNELS.contains(&user) => false,
+        _ if KERNELS.contains(&used) => true,
+        (_, "core") | ("cli" | "cedent" | "python", _) | ("freeform", "search") => true,
         _ if OPTIMISERS.contains(&user) => used == "contracts",
-        _ if AROUND.contains(&user) => [PLUG_INS, OPTIMISERS, AROUND].concat().contains(&used),
+        _ if AROUND.contains(&user) || user == "study" => {
+            [PLUG_INS, OPTIMISERS, AROUND].concat().contains(&used)
+        }
         _ => false,
     }
 }
@@ -26,7 +40,7 @@ fn may_use(user: &str, used: &str) -> bool {
 #[test]
 fn each_crate_uses_only_what_its_layer_may() {
     let crates = files_in("crates");
-    assert_eq!(crates.len(), PLUG_INS.len() + OPTIMISERS.len() + AROUND.len() + 4);
+    assert_eq!(crates.len(), [KERNELS, PLUG_INS, OPTIMISERS, AROUND].concat().len() + 5);
     for folder in crates {
         let name = folder.file_name().unwrap().to_str().unwrap();
         let manifest: toml::Table =
@@ -34,8 +48,9 @@ fn each_crate_uses_only_what_its_layer_may() {
         for used in manifest["dependencies"].as_table().unwrap().keys() {
             assert!(may_use(name, used), "{name} may not use {used}");
         }
+        let example = if name == "python" { "```python" } else { "```rust" };
         assert!(
-            std::fs::read_to_string(folder.join("README.md")).unwrap().contains("```rust"),
+            std::fs::read_to_string(folder.join("README.md")).unwrap().contains(example),
             "{name} has no example"
         );
     }

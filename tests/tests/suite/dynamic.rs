@@ -139,6 +139,8 @@ fn where_cover_is_never_bought_it_is_the_classical_probability() -> Result<()> {
 #[test]
 fn what_has_no_answer_gets_its_reason() {
     let heavy = json!({"kind": "lomax", "shape": 3.0, "scale": 2.0});
+    let mut capped = case(&heavy, &by_mean(), "layer");
+    capped["treaty"]["max_ceded"] = json!(5.0);
     let changed = |pointer: &str, value: Value| {
         let mut case = case(&exponential(), &by_mean(), "stop-loss");
         *case.pointer_mut(pointer).unwrap() = value;
@@ -153,7 +155,7 @@ fn what_has_no_answer_gets_its_reason() {
             "no premium rate",
         ),
         (changed("/treaty/tolerance", json!(1e-16)), ErrorKind::NotReached, "cannot be reached"),
-        (case(&heavy, &by_mean(), "quota-share"), ErrorKind::NotCovered, "heavy tail"),
+        (capped, ErrorKind::NotCovered, "heavy tail"),
     ] {
         let error = problem(&case).and_then(|problem| cedent::solve(&problem)).unwrap_err();
         assert!(error.kind() == kind && error.message().contains(words), "{error}");

@@ -1,7 +1,10 @@
 //! Extreme inputs get a right answer or a clear error.
 
-use cedent::contracts::NoReinsurance;
-use cedent::{ErrorKind, Status};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use cedent::contracts::{NoReinsurance, StopLoss};
+use cedent::{Contract, Error, ErrorKind, Problem, Status};
 use cedent_tests::{
     Random, check_all, contract, cost, criteria, is_close, principles, problem, require,
     static_problem,
@@ -79,20 +82,62 @@ fn has_null(value: &Value) -> bool {
     }
 }
 
+/// Checks that a refusal to solve is of the right sort, and that no plain contract refutes it.
+fn check_refusal(problem: &Problem, error: &Error) -> Result<(), Box<dyn std::error::Error>> {
+    let is_numerical = error.kind() == ErrorKind::NotReached;
+    require!(
+        (is_numerical || error.kind() == ErrorKind::NoSolution) && !error.message().contains("NaN"),
+        "{error}"
+    );
+    if is_numerical {
+        return Ok(());
+    }
+    let is_long_run = problem.criterion().structure().needs_income();
+    if error.message().contains("riskless") {
+        require!(is_long_run, "{error}");
+        return Ok(());
+    }
+    let mut contracts: Vec<Arc<dyn Contract>> = vec![Arc::new(NoReinsurance)];
+    let family = problem.treaty().family().map(|family| family.name());
+    for tail in [1.0, 0.5, 0.1, 1e-3, 1e-8]
+        .into_iter()
+        .filter(|_| matches!(family, None | Some("stop-loss" | "layer")))
+    {
+        contracts.push(Arc::new(StopLoss::new(problem.claims().upper_quantile(tail)?)?));
+    }
+    for contract in contracts {
+        let Ok(score) = problem.score(&contract) else { continue };
+        let has_value = score.cost < if is_long_run { 0.0 } else { f64::INFINITY };
+        let refutes = has_value
+            && score.cost.is_finite()
+            && problem.objection(&contract, score.premium)?.is_none();
+        require!(!refutes, "{error}, but {contract:?} scores {}", score.cost);
+    }
+    Ok(())
+}
+
 #[test]
-fn an_answer_is_consistent_and_an_error_is_clear() {
+fn an_answer_is_consistent_and_a_refusal_is_right() {
+    let [answered, not_reached] = [0, 0].map(AtomicU32::new);
     check_all(&(0..1000).map(draw).collect::<Vec<_>>(), |case| {
-        let (problem, solution) =
-            match problem(case).and_then(|problem| Ok((cedent::solve(&problem)?, problem))) {
-                Ok((solution, problem)) => (problem, solution),
-                Err(error) => {
-                    require!(
-                        error.kind() != ErrorKind::PlugIn && !error.message().contains("NaN"),
-                        "{error}"
-                    );
-                    return Ok(());
-                }
-            };
+        let problem = match problem(case) {
+            Ok(problem) => problem,
+            Err(error) => {
+                // A threshold can lie outside the law, and a loading needs a mean.
+                let causes = ["no probability", "expected claims are infinite"];
+                require!(causes.iter().any(|cause| error.message().contains(cause)), "{error}");
+                return Ok(());
+            }
+        };
+        let solution = match cedent::solve(&problem) {
+            Ok(solution) => solution,
+            Err(error) => {
+                not_reached
+                    .fetch_add((error.kind() == ErrorKind::NotReached).into(), Ordering::Relaxed);
+                return check_refusal(&problem, &error);
+            }
+        };
+        answered.fetch_add(1, Ordering::Relaxed);
         // A NaN would be written as null.
         require!(!has_null(&solution.table().into()), "{}", solution.table());
         let again = problem.evaluate(contract(&solution.contract.table().unwrap_or_default())?)?;
@@ -108,7 +153,7 @@ fn an_answer_is_consistent_and_an_error_is_clear() {
             solution.table()
         );
         let (ours, mut random) = (cost(&problem, &solution), Random::new(1));
-        let mut rivals = vec![std::sync::Arc::new(NoReinsurance) as _];
+        let mut rivals = vec![Arc::new(NoReinsurance) as _];
         if solution.status == Status::Optimal && problem.treaty().family().is_none() {
             rivals.extend(
                 (0..10).filter_map(|_| random.contract(&problem, &*solution.contract).ok()),
@@ -125,4 +170,10 @@ fn an_answer_is_consistent_and_an_error_is_clear() {
         }
         Ok(())
     });
+    let [answered, not_reached] = [answered, not_reached].map(AtomicU32::into_inner);
+    println!("{answered} answered, {not_reached} missed a tolerance");
+    assert!(
+        answered >= 780 && not_reached <= 15,
+        "{answered} answered, {not_reached} missed a tolerance"
+    );
 }

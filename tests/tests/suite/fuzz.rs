@@ -1,7 +1,6 @@
-//! Damaged files never make a reader panic. `CEDENT_FUZZ` sets how many are tried.
+//! Damaged problem files never make the command panic. `CEDENT_FUZZ` sets how many are tried.
 
-use cedent::data::Reader;
-use cedent_tests::{Folder, Random, Run, files_in, workbook};
+use cedent_tests::{Folder, Random, Run, files_in};
 use rayon::prelude::*;
 
 const PIECES: &[&str] = &[
@@ -57,35 +56,6 @@ fn seeds() -> impl ParallelIterator<Item = Random> {
     (0..std::env::var("CEDENT_FUZZ").map_or(3000, |count| count.parse().unwrap()))
         .into_par_iter()
         .map(Random::new)
-}
-
-#[test]
-fn the_claims_reader() {
-    let text = "Fire\n\nDate;Loss;n\n03.01.2023;1.200,50 €;1\n17.11.2023;800 €;2\n09.06.2024;\"4.000 €\";1\n";
-    let rows: Vec<Vec<String>> = [["date", "loss", "n"], ["2023", "15.5", "1"], ["2024", "7", "2"]]
-        .map(|row| row.map(String::from).into())
-        .into();
-    let files = [
-        text.into(),
-        b"date,loss,n\n2023-01-03,1.5e3,1\n1/2/24,\"$2,000.25\",3\n".into(),
-        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        workbook(&rows).unwrap(),
-    ];
-    let read = seeds().filter_map(|mut random| {
-        let full = Reader::new().with_column("loss").with_date("date").with_weight("n");
-        let reader = random.pick(&[
-            Reader::new(),
-            Reader::new().with_column(2).with_skip_bad_rows(true),
-            full,
-        ]);
-        let claims = reader.read_from(&damaged(&random.pick(&files), &mut random)[..]).ok()?;
-        assert!(
-            claims.amounts().iter().all(|amount| amount.is_finite() && *amount >= 0.0)
-                && claims.law().is_ok()
-        );
-        Some(())
-    });
-    assert!(read.count() > 100);
 }
 
 #[test]

@@ -2,12 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use cedent::conformance::{check_contract, check_criterion, check_distribution, check_principle};
+use cedent::conformance::{check_contract, check_distribution};
 use cedent::registry::{self, Category, Context};
-use cedent::{
-    ClaimDistribution, Contract, Frequency, Law, Optimiser, PremiumPrinciple, RiskCriterion,
-};
-use cedent_tests::{check_all, contract, criteria, principles, require, table};
+use cedent::{ClaimDistribution, Contract, Frequency, Law, Optimiser};
+use cedent_tests::{check_all, contract, require, table};
 use serde_json::{Value, json};
 
 fn names<T: Category + ?Sized>() -> BTreeSet<&'static str> {
@@ -53,6 +51,12 @@ fn laws(unit: f64) -> Vec<Value> {
             {"kind": "exponential", "mean": 2.0 * unit, "weight": 0.7},
         ]}),
         json!({"kind": "sum", "policies": [{"kind": "discrete", "values": [0.0, 0.3 * unit, unit], "count": 3}]}),
+        json!({"kind": "beta", "alpha": 0.4, "beta": 30.0, "max": 50.0 * unit}),
+        json!({"kind": "beta", "alpha": 300.0, "beta": 2.5, "max": unit}),
+        json!({"kind": "frechet", "shape": 1.5, "scale": unit}),
+        json!({"kind": "inverse-gamma", "shape": 4.5, "scale": unit}),
+        json!({"kind": "mbbefd", "b": 0.25, "g": 4.0, "max": unit}),
+        json!({"kind": "swiss-re-curve", "c": 5.0, "max": unit}),
     ]
 }
 
@@ -76,7 +80,7 @@ fn contracts(unit: f64) -> Vec<Value> {
 
 #[test]
 fn distributions_conform_in_any_unit() {
-    assert_covers::<dyn ClaimDistribution>(&laws(1.0), &["data", "fitted"]);
+    assert_covers::<dyn ClaimDistribution>(&laws(1.0), &["data", "event-loss-table", "fitted"]);
     check_all(&[1e-6, 1.0, 1e12].map(laws).concat(), |case| {
         let findings = check_distribution(&*registry::build::<dyn ClaimDistribution>(
             &table(case),
@@ -125,40 +129,8 @@ fn contracts_conform_and_so_do_the_laws_of_their_parts() {
 }
 
 #[test]
-fn principles_conform() {
-    assert_covers::<dyn PremiumPrinciple>(&principles(1.0), &[]);
-    check_all(&principles(1e6), |case| {
-        let findings = check_principle(
-            &*registry::build::<dyn PremiumPrinciple>(&table(case), &Context::new())?,
-            1e6,
-        );
-        require!(
-            findings.is_sound() && findings.counterexample("at least the mean").is_none(),
-            "{findings}"
-        );
-        Ok(())
-    });
-}
-
-#[test]
-fn criteria_conform() {
-    assert_covers::<dyn RiskCriterion>(
-        &criteria(1.0),
-        &["expected-maximal-loss", "ruin-probability"],
-    );
-    check_all(&criteria(1e6), |case| {
-        let findings = check_criterion(
-            &*registry::build::<dyn RiskCriterion>(&table(case), &Context::new())?,
-            1e6,
-        );
-        require!(findings.is_sound(), "{findings}");
-        Ok(())
-    });
-}
-
-#[test]
 fn the_facade_links_every_optimiser_and_count() {
-    let optimisers = "cheung freeform golubin guerra-centeno hipp-vogt schicht-arrow schicht-change-loss schicht-layer search";
+    let optimisers = "cheung freeform golubin guerra-centeno hipp-vogt policy-design schicht-arrow schicht-change-loss schicht-layer search slices";
     assert_eq!(names::<dyn Optimiser>(), optimisers.split(' ').collect());
     assert_eq!(names::<dyn Frequency>(), ["binomial", "negative-binomial", "poisson"].into());
 }

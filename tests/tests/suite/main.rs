@@ -1,17 +1,16 @@
 //! Tests across crates, in one program so that it is linked once.
 
 mod architecture;
-mod claims_files;
-mod command_line;
 mod dynamic;
 mod extremes;
-mod fits;
 mod fuzz;
+mod grid;
 mod kinds;
 mod manual;
 mod optimality;
 mod pairs;
 mod papers;
 mod plug_ins;
-mod simulation;
 mod stored;
+mod terms;
+mod trust;

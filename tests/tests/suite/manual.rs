@@ -61,12 +61,16 @@ fn snippets_are_the_files_that_are_run() {
             "plug-in",
             &[
                 "plug-in/src/lib.rs",
+                "plug-in/examples/solve.rs",
                 "plug-in/src/main.rs",
                 "plug-in/tests/conforms.rs",
+                "plug-in/tests/root.rs",
+                "plug-in/tests/criterion.rs",
                 "plug-in/problem.toml",
             ][..],
         ),
         ("claims-to-decision", &["fire/problem.toml"]),
+        ("table-to-programme", &["storm/problem.toml"]),
     ];
     for (page, files) in shown {
         for file in files {

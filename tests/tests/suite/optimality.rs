@@ -1,7 +1,11 @@
 //! Seeded properties of each optimiser.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use cedent::contracts::ChangeLoss;
 use cedent::registry::{self, Context};
-use cedent::{ErrorKind, Optimiser, Result, Solution, Status, Table};
+use cedent::{Contract, ErrorKind, Optimiser, Result, Solution, Status, Table};
 use cedent_tests::{
     Random, check_all, cost, criteria, is_close, principles, problem, require, static_problem,
 };
@@ -72,26 +76,74 @@ fn solve(optimiser: &str, case: &Value) -> Result<Option<Solution>> {
     match registry::build::<dyn Optimiser>(&Table::of_kind(optimiser), &Context::new())?
         .solve(&problem(case)?)
     {
-        Err(error) if error.kind() == ErrorKind::NoSolution => Ok(None),
+        Err(error) if error.kind() == ErrorKind::NoSolution && is_right(case, &error)? => Ok(None),
         solution => solution.map(Some),
     }
 }
 
-type Outcome = std::result::Result<(), Box<dyn std::error::Error>>;
+/// Whether a refusal is one of the two that these problems can deserve.
+fn is_right(case: &Value, error: &cedent::Error) -> Result<bool> {
+    if !error.message().contains("infinite") {
+        return is_riskless(case, error);
+    }
+    // A quota share, a budget or a cap on what is ceded can leave a tail that one side cannot bear.
+    // Then no change loss that is allowed has a value, however far out it starts.
+    let problem = problem(case)?;
+    let retentions: &[f64] = match case["treaty"]["family"] == "quota-share" {
+        true => &[0.0],
+        false => &[0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 32.0],
+    };
+    let mean = problem.claims().mean()?;
+    // The cost is minus the adjustment coefficient, which is 0 where there is none.
+    let is_coefficient = case["criterion"]["kind"] == "adjustment-coefficient";
+    let cost_of_none = if is_coefficient { 0.0 } else { f64::INFINITY };
+    for (retention, share) in retentions.iter().flat_map(|at| [0.0, 0.5, 1.0].map(|s| (at, s))) {
+        let contract: Arc<dyn Contract> = Arc::new(ChangeLoss::new(retention * mean, share)?);
+        let score = problem.score(&contract)?;
+        if score.cost < cost_of_none && problem.objection(&contract, score.premium)?.is_none() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
 
+/// Whether the error speaks of a riskless profit, and some stop loss or quota share does rule out a loss.
+fn is_riskless(case: &Value, error: &cedent::Error) -> Result<bool> {
+    let problem = problem(case)?;
+    let mut is_found = false;
+    for part in (0..=400).map(|i| f64::from(i) / 400.0) {
+        for (retention, share) in [(part * problem.income(), 1.0), (0.0, part)] {
+            let contract: Arc<dyn Contract> = Arc::new(ChangeLoss::new(retention, share)?);
+            let worst =
+                problem.total(contract.retained_law(problem.claims())?)?.upper_quantile(0.0)?;
+            is_found |= worst + problem.premium_of(&contract)? <= problem.income();
+        }
+    }
+    Ok(error.message().contains("riskless") && is_found)
+}
+
+/// Whether the case had a solution to check.
+type Outcome = std::result::Result<bool, Box<dyn std::error::Error>>;
+
+/// Checks each optimiser on so many problems, of which at least three in four must be solved.
 fn for_seeds(optimisers: &[&str], seeds: u64, check: impl Fn(&str, u64, &Value) -> Outcome + Sync) {
-    let cases: Vec<Value> = optimisers
-        .iter()
-        .flat_map(|name| (0..seeds).map(move |seed| json!([name, seed, draw(name, seed, 1.0)])))
-        .collect();
-    check_all(&cases, |case| {
-        check(case[0].as_str().unwrap_or_default(), case[1].as_u64().unwrap_or_default(), &case[2])
-    });
+    for name in optimisers {
+        let cases: Vec<Value> =
+            (0..seeds).map(|seed| json!([name, seed, draw(name, seed, 1.0)])).collect();
+        let solved = AtomicU64::new(0);
+        check_all(&cases, |case| {
+            let is_solved = check(name, case[1].as_u64().unwrap_or_default(), &case[2])?;
+            solved.fetch_add(is_solved.into(), Ordering::Relaxed);
+            Ok(())
+        });
+        let solved = solved.into_inner();
+        assert!(4 * solved >= 3 * seeds, "`{name}` solved only {solved} of {seeds}");
+    }
 }
 
 fn no_rival_wins(optimiser: &str, seed: u64, case: &Value) -> Outcome {
     let (problem, mut random) = (problem(case)?, Random::new(seed));
-    let Some(solution) = solve(optimiser, case)? else { return Ok(()) };
+    let Some(solution) = solve(optimiser, case)? else { return Ok(false) };
     let (ours, gap) = (cost(&problem, &solution), solution.gap.unwrap_or(0.0));
     require!(
         solution.status == Status::Optimal || optimiser == "search",
@@ -116,7 +168,7 @@ fn no_rival_wins(optimiser: &str, seed: u64, case: &Value) -> Outcome {
             score.cost
         );
     }
-    Ok(())
+    Ok(true)
 }
 
 #[test]
@@ -137,7 +189,7 @@ fn rescaling_money_rescales_the_answer() {
         let (plain, scaled) =
             (solve(optimiser, case)?, solve(optimiser, &draw(optimiser, seed, unit))?);
         require!(plain.is_some() == scaled.is_some(), "only one unit has a solution");
-        let Some((plain, scaled)) = plain.zip(scaled) else { return Ok(()) };
+        let Some((plain, scaled)) = plain.zip(scaled) else { return Ok(false) };
         let power = match case["criterion"]["kind"].as_str() {
             Some("variance" | "semivariance") => 2,
             Some("adjustment-coefficient") => -1,
@@ -154,7 +206,7 @@ fn rescaling_money_rescales_the_answer() {
         let same_premium =
             is_close(scaled.premium / unit, plain.premium, 1e-4) || plain.premium < 1e-9;
         require!(!is_theorem || same_premium, "{:?} is not {:?}", scaled.contract, plain.contract);
-        Ok(())
+        Ok(true)
     });
 }
 
@@ -164,7 +216,7 @@ fn a_theorem_s_optimum_lies_within_the_reported_gap() {
         let (problem, exact, found) =
             (problem(case)?, solve(optimiser, case)?, solve("freeform", case)?);
         require!(exact.is_some() == found.is_some(), "only one has a solution");
-        let Some((exact, found)) = exact.zip(found) else { return Ok(()) };
+        let Some((exact, found)) = exact.zip(found) else { return Ok(false) };
         let (excess, rounding) =
             (cost(&problem, &found) - cost(&problem, &exact), 1e-9 * exact.objective.abs());
         require!(
@@ -177,6 +229,6 @@ fn a_theorem_s_optimum_lies_within_the_reported_gap() {
             "it is {excess} above, with a gap of {:?}",
             found.gap
         );
-        Ok(())
+        Ok(true)
     });
 }

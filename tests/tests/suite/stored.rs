@@ -13,7 +13,7 @@ fn assert_keeps(stored: &Value, now: &Value, place: &str) {
         _ if place.ends_with("warnings") || place.ends_with("error") => {
             assert!(!now.is_null(), "{place} is gone")
         }
-        _ if place.ends_with("gap") || place.ends_with("error_estimate") => {
+        _ if ["gap", "error_estimate", "residual"].iter().any(|key| place.ends_with(key)) => {
             assert!(now.is_number(), "{place} is gone")
         }
         Value::Array(items) => items
@@ -34,8 +34,9 @@ fn assert_keeps(stored: &Value, now: &Value, place: &str) {
 
 #[test]
 fn stored_problems_give_their_stored_results() {
-    let results: Vec<_> = files_in("tests/format-1/results");
-    assert!(results.len() >= 8);
+    let results: Vec<_> =
+        ["tests/format-1/results", "tests/stored/results"].into_iter().flat_map(files_in).collect();
+    assert!(results.len() >= 16);
     for file in results {
         // The name is that of the problem, then the command.
         let (name, command) = file.file_stem().unwrap().to_str().unwrap().rsplit_once('.').unwrap();

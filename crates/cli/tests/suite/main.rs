@@ -1,0 +1,6 @@
+//! The command line as a user meets it.
+
+mod advice;
+mod commands;
+mod reports;
+mod support;

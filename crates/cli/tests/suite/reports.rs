@@ -1,0 +1,65 @@
+//! What a report on observed claims holds.
+
+use cedent::data::{Field, Reader};
+
+use crate::advice::{PROBLEM, claims};
+use crate::support::{Folder, Run};
+
+#[test]
+fn a_page_has_what_a_board_asks_for() {
+    let folder = Folder::default();
+    folder.write("claims.csv", claims(&[9, 11, 10]));
+    let problem = folder.write("problem.toml", PROBLEM);
+    let page = folder.path("page.html");
+    let changes = ["--set", "currency=EUR", "--set", "claims.family=exponential"];
+    assert_eq!(
+        Run::of(&[&["solve", &problem, "--report", &page], &changes[..]].concat()).status,
+        0
+    );
+    let html = std::fs::read_to_string(page).unwrap();
+    let wanted = [
+        "in EUR",
+        "excess of loss",
+        "1 in 200",
+        "would have paid",
+        "Free and unlimited",
+        "Capital needed",
+    ];
+    for words in wanted {
+        assert!(html.contains(words), "no `{words}`");
+    }
+    assert!(!html.contains('`') && !html.contains("could not be"));
+    assert_eq!(html.matches(">no reinsurance<").count(), 1);
+}
+
+#[test]
+fn a_workbook_has_each_year_s_recoveries_and_spares_other_workbooks() {
+    let folder = Folder::default();
+    folder.write(
+        "claims.csv",
+        "Year,Loss\n2020,1000000\n2020,2000000\n2021,1200000\n2022,12000000\n2022,4000000",
+    );
+    let problem = folder.write("problem.toml", PROBLEM);
+    let book = folder.path("report.xlsx");
+    for _ in 0..2 {
+        assert_eq!(
+            Run::of(&[
+                "evaluate",
+                &problem,
+                "--set",
+                "claims.family=exponential",
+                "--report",
+                &book
+            ])
+            .status,
+            0
+        );
+    }
+    let reader =
+        Reader::new().with_sheet("What it would have paid").with_totals(cedent::data::Totals::Drop);
+    let table = reader.read_fields(&book, &[Field::amount("column", "The cover pays")]).unwrap();
+    assert_eq!(table.numbers(0), Some(&[5e5, 0.0, 10.5e6][..]));
+    let other = folder.write("claims.xlsx", "claims");
+    Run::of(&["evaluate", &problem, "--report", &other]).assert_fails(2, &["no report"]);
+    Run::of(&["evaluate", &problem, "--report", &folder.path("r.pdf")]).assert_fails(2, &[".xlsx"]);
+}

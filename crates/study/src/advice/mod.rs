@@ -1,0 +1,40 @@
+//! What a user should know about a contract, beyond what its own evaluation says.
+//!
+//! Each warning names the key that settles it.
+
+mod counts;
+mod cover;
+mod families;
+
+use cedent_core::Evaluation;
+use cedent_schicht::{deprez_gerber_applies, deprez_gerber_residual};
+
+use crate::reading::Reading;
+
+pub(crate) use families::{Choice, Rival};
+
+/// Adds the advice on a contract. Every answer to every question passes through here.
+pub(crate) fn advise(reading: &Reading, found: &mut Evaluation) {
+    // A residual that cannot be computed is only a detail less.
+    if deprez_gerber_applies(&reading.problem, found.premium).unwrap_or(false)
+        && let Ok(residual) = deprez_gerber_residual(&reading.problem, &found.contract)
+    {
+        found.details = found.details.clone().with_number("optimality_residual", residual);
+    }
+    let Some(claims) = &reading.own_claims() else { return };
+    let contract = &*found.contract;
+    let advice = [
+        counts::missing_frequency(reading, claims),
+        counts::of_a_part(reading, claims),
+        cover::above_policy_limits(&reading.problem, claims, contract),
+        cover::below_threshold(&reading.problem, claims, contract),
+        counts::unsteady(reading, claims),
+        claims.reliance(&reading.problem, &found.contract),
+    ];
+    found.warnings.extend(advice.into_iter().flatten());
+}
+
+/// Adds the advice that only a recommended contract needs.
+pub(crate) fn advise_on_optimum(reading: &Reading, found: &mut Evaluation) {
+    found.warnings.extend(cover::nearly_everything(&reading.problem, found));
+}

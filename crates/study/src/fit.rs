@@ -1,0 +1,293 @@
+//! Laws fitted to a claims file, and ranked.
+
+use std::fmt;
+use std::sync::Arc;
+
+use cedent_core::registry::{Arguments, Context, normalised, resolve};
+use cedent_core::{Error, FORMAT, Result, Table, checkpoint, table_form};
+use cedent_data::Observations;
+use cedent_fit::Fit;
+use cedent_report::{Cell, Chart, Grid, Page};
+
+use crate::answer::Answer;
+use crate::fitted::{FittedLaw, claims_in_words, estimates};
+use crate::naming::Naming;
+use crate::report;
+use crate::study::{Study, file_name};
+use crate::values::with_notes;
+
+/// The report draws this many of the best fits.
+const MOST_DRAWN: usize = 4;
+
+/// Families, each with the reason that it could not be fitted.
+type Skipped = Vec<(String, String)>;
+
+/// A request to fit laws to claims.
+#[derive(Debug)]
+#[must_use]
+pub struct Fitting {
+    keys: Table,
+    family: Option<String>,
+    tail_threshold: Option<f64>,
+    context: Context,
+    naming: Naming,
+}
+
+/// The figures of [`Fitting::run`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Fits {
+    /// The number of claims.
+    pub count: usize,
+    /// Their mean.
+    pub mean: f64,
+    /// The largest.
+    pub max: f64,
+    /// The fits, the best first.
+    pub fits: Vec<FittedLaw>,
+    /// The families that could not be fitted, each with the reason.
+    pub skipped: Vec<(String, String)>,
+    /// What a user should know about the claims and the best fit, as sentences.
+    pub warnings: Vec<String>,
+    /// Routine remarks on how the claims were read.
+    pub notes: Vec<String>,
+}
+
+/// [`Fits`] beside the claims and the laws themselves, which printing and reporting them need. It
+/// dereferences to the figures.
+#[derive(Debug, Clone)]
+pub struct Ranked {
+    figures: Fits,
+    title: String,
+    claims: Arc<Observations>,
+    /// There is at least one.
+    laws: Vec<Fit>,
+}
+
+table_form!(Fits);
+
+impl Fitting {
+    /// Fits every family to the claims that `keys` describe, which are those of the kind `data`.
+    pub fn new(keys: Table) -> Self {
+        Self {
+            keys,
+            family: None,
+            tail_threshold: None,
+            context: Context::new(),
+            naming: Naming::Keys,
+        }
+    }
+
+    /// Fits every family to the observations behind a problem's `claims`.
+    pub fn of(study: &Study) -> Result<Self> {
+        let claims = study.table().table("claims").unwrap_or_default();
+        let is_of_file = |key: &str| cedent_data::PARAMETERS.iter().any(|own| own.name() == key);
+        let keys = match claims.kind().and_then(|kind| resolve(kind, &["data", "fitted"])) {
+            Some("data") => claims.without("kind"),
+            Some("fitted") => (claims.entries().filter(|entry| is_of_file(entry.0)))
+                .fold(Table::new(), |keys, (key, value)| keys.with(key, value.clone())),
+            _ => {
+                let message = "a fit needs observed claims: the kind `data` or `fitted`";
+                return Err(study.locate(Error::invalid(message).at("claims")));
+            }
+        };
+        Ok(Self::new(keys).with_context(study.context()).with_naming(study.naming))
+    }
+
+    /// Fits only this family, or `pareto-tail`.
+    pub fn with_family(self, family: &str) -> Self {
+        Self { family: Some(family.into()), ..self }
+    }
+
+    /// Fits a Pareto tail that starts here.
+    pub fn with_tail_threshold(self, threshold: f64) -> Self {
+        Self { tail_threshold: Some(threshold), ..self }
+    }
+
+    /// Sets the folder and the objects that the claims are read with.
+    pub fn with_context(self, context: Context) -> Self {
+        Self { context, ..self }
+    }
+
+    /// Sets how messages name the keys.
+    pub fn with_naming(self, naming: Naming) -> Self {
+        Self { naming, ..self }
+    }
+
+    /// Reads the claims, and fits.
+    pub fn run(&self) -> Result<Ranked> {
+        let context = self.context.fork();
+        let keys = normalised(self.keys.clone(), cedent_data::PARAMETERS);
+        let claims = Arguments::new(&keys, cedent_data::PARAMETERS, &context)
+            .and_then(|keys| cedent_data::read(&keys))
+            .map_err(|error| self.as_option(error))?;
+        let (laws, skipped) = self.laws(&claims).map_err(|error| self.as_option(error))?;
+        checkpoint()?;
+        let figures = Fits {
+            count: claims.count(),
+            mean: claims.mean(),
+            max: claims.max(),
+            fits: laws.iter().map(FittedLaw::whole).collect(),
+            skipped,
+            warnings: [context.warnings(), laws[0].warnings.clone()].concat(),
+            notes: context.remarks(),
+        };
+        let title = file_name(self.keys.required::<String>("path")?);
+        Ok(Ranked { figures, title, claims, laws })
+    }
+
+    fn laws(&self, claims: &Observations) -> Result<(Vec<Fit>, Skipped)> {
+        let as_meant = |name| resolve(name, &["best", "pareto-tail"]).unwrap_or(name);
+        let only = match (self.family.as_deref().map(as_meant), self.tail_threshold) {
+            (None | Some("best"), None) => {
+                let ranking = cedent_fit::rank(claims)?;
+                let reason =
+                    |(family, error): &(&str, Error)| ((*family).into(), error.to_string());
+                return Ok((ranking.fits, ranking.skipped.iter().map(reason).collect()));
+            }
+            (None | Some("pareto-tail"), threshold) => cedent_fit::pareto_tail(claims, threshold)?,
+            (Some(family), None) => cedent_fit::fit(claims, family)?,
+            _ => {
+                return Err(Error::invalid(format!(
+                    "{} needs {} pareto-tail",
+                    self.naming.option("tail_threshold"),
+                    self.naming.option("family")
+                )));
+            }
+        };
+        Ok((vec![only], Vec::new()))
+    }
+
+    /// Names a key of the claims file as the option that sets it.
+    fn as_option(&self, error: Error) -> Error {
+        match error.path() {
+            _ if self.naming == Naming::Keys => error,
+            [key, ..] if key != "path" => Error::new(
+                error.kind(),
+                format!("{}: {}", self.naming.option(key), error.message()),
+            ),
+            _ => Error::new(error.kind(), error.message()),
+        }
+    }
+}
+
+impl Fits {
+    /// The JSON result of `cedent fit`.
+    pub fn table(&self) -> Table {
+        let data = Table::new()
+            .with("count", self.count)
+            .with_number("mean", self.mean)
+            .with_number("max", self.max);
+        let skipped = (self.skipped.iter())
+            .fold(Table::new(), |table, (family, reason)| table.with(family, reason.as_str()));
+        let table = Table::new()
+            .with("format", FORMAT)
+            .with("data", data)
+            .with("fits", self.fits.iter().map(FittedLaw::table).collect::<Vec<_>>())
+            .with("skipped", skipped)
+            .with("warnings", self.warnings.clone());
+        with_notes(table, &self.notes)
+    }
+
+    fn from_table(table: &Table) -> Result<Self> {
+        let data: Table = table.required("data")?;
+        let skipped: Table = table.required("skipped")?;
+        let reason = |(family, _): (&str, _)| Ok((family.into(), skipped.required(family)?));
+        Ok(Self {
+            count: data.required("count")?,
+            mean: data.required_number("mean")?,
+            max: data.required_number("max")?,
+            fits: table.required("fits")?,
+            skipped: skipped.entries().map(reason).collect::<Result<_>>()?,
+            warnings: table.required("warnings")?,
+            notes: table.optional("notes")?.unwrap_or_default(),
+        })
+    }
+}
+
+/// A fit's warnings in a few words each.
+fn cautions(fit: &Fit) -> String {
+    let signs = [
+        ("understates", "tail too light"),
+        ("overstates", "tail too heavy"),
+        ("not determined", "not determined"),
+    ];
+    let is_shown = |sign: &&(&str, _)| fit.warnings.iter().any(|warning| warning.contains(sign.0));
+    signs.iter().filter(is_shown).map(|sign| sign.1).collect::<Vec<_>>().join(", ")
+}
+
+impl Ranked {
+    /// The claims.
+    pub fn claims(&self) -> &Observations {
+        &self.claims
+    }
+
+    /// The fitted laws, the best first.
+    pub fn laws(&self) -> &[Fit] {
+        &self.laws
+    }
+
+    /// The report on the fits. It ends with `command`, which is what the user ran.
+    pub fn report(&self, command: &str) -> Result<Page> {
+        report::complete(Page::new(&format!("Fits to {}", self.title)), self, command)
+    }
+
+    fn grid(&self) -> Grid {
+        let mut grid = Grid::new(["Family", "AIC above best", "Parameters", "Caution"]);
+        for fit in &self.laws {
+            // A fit that is not determined may lie below the best.
+            let above_best = (10.0 * (fit.aic - self.laws[0].aic)).round() / 10.0 + 0.0;
+            let above_best = Cell::number(above_best).shown_as(format!("{above_best:.1}"));
+            grid.push_cells([
+                fit.family.as_str().into(),
+                above_best,
+                estimates(fit).into(),
+                cautions(fit).into(),
+            ]);
+        }
+        grid
+    }
+}
+
+impl std::ops::Deref for Ranked {
+    type Target = Fits;
+
+    fn deref(&self) -> &Fits {
+        &self.figures
+    }
+}
+
+impl fmt::Display for Ranked {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n\n{}", claims_in_words(&self.claims), self.grid())?;
+        (self.skipped.iter())
+            .try_for_each(|(family, reason)| writeln!(f, "Not fitted, {family}: {reason}."))
+    }
+}
+
+impl Answer for Ranked {
+    fn table(&self) -> Table {
+        self.figures.table()
+    }
+
+    fn headline(&self) -> String {
+        format!("Best fit: {}", self.laws[0].family)
+    }
+
+    fn describe(&self, page: &mut Page) -> Result<()> {
+        if let Some(currency) = self.claims.currency() {
+            page.amounts_in(currency);
+        }
+        page.lead(&self.headline()).paragraph(&claims_in_words(&self.claims));
+        for warning in &self.warnings {
+            page.warning(warning);
+        }
+        for note in &self.notes {
+            page.note(note);
+        }
+        let drawn = self.laws.iter().take(MOST_DRAWN);
+        let laws: Vec<_> = drawn.map(|fit| (fit.family.as_str(), &*fit.law)).collect();
+        page.chart(&Chart::tail(&self.claims, &laws))?.grid(&self.grid());
+        Ok(())
+    }
+}

@@ -1,0 +1,103 @@
+//! Every question, asked of a programme.
+
+use std::sync::Arc;
+
+use cedent_core::registry::{Context, Frame, Series};
+use cedent_core::{ErrorKind, Table};
+use cedent_portfolio::Appraisal;
+use cedent_study::{Question, Sampling, Study, Variation};
+
+const PROBLEM: &str = r#"
+years = { kind = "table", path = "frame", year = "Year", column = "Loss", count = 200 }
+criterion = "mean"
+constraints = [{ criterion = { kind = "tail-value-at-risk", level = 0.9 }, at_most = 60 }]
+
+[[covers]]
+name = "<b>Top</b>"
+kind = "excess-of-loss"
+retention = 20
+limit = 80
+reinstatements = 0
+premium = 20
+placed = { from = 0, to = 1 }
+"#;
+
+/// Every other year has one loss, from 1 to 100. The worst 20 average 90.5, and the layer pays
+/// 70.5 of that for 20.
+fn study() -> Study {
+    let column =
+        |value: fn(f64) -> f64| Series::Numbers((1..=100).map(f64::from).map(value).collect());
+    let frame = Frame::new().with_column("Year", column(|k| 2.0 * k)).unwrap();
+    let frame = frame.with_column("Loss", column(|k| k)).unwrap();
+    let study = Study::parse("tower", PROBLEM).unwrap();
+    study.with_context(Context::new().with_object("frame", Arc::new(frame)))
+}
+
+const BEST_SHARE: f64 = 30.5 / 50.5;
+
+fn ask(question: &Question) -> Table {
+    study().ask(question).unwrap().table()
+}
+
+#[test]
+fn the_answer_reads_back_and_its_covers_evaluate_to_it() {
+    let best = Appraisal::from_table(&ask(&Question::Solve)).unwrap();
+    assert!((best.by_cover[0].placed - BEST_SHARE).abs() < 1e-8);
+    let evaluate = Question::Evaluate { losses: vec![50.0] };
+    let mut study = study();
+    let refusal = study.ask(&evaluate).err().unwrap().to_string();
+    assert!(refusal.contains("placed") && refusal.contains("`solve`"), "{refusal}");
+    study.set("covers", best.covers.clone()).unwrap();
+    let evaluated = study.ask(&evaluate).unwrap().table();
+    assert_eq!(evaluated.number("objective"), Some(best.objective));
+    assert!(
+        (evaluated.tables("splits").unwrap()[0].number("ceded").unwrap() - 30.0 * BEST_SHARE).abs()
+            < 1e-6
+    );
+}
+
+#[test]
+fn the_frontier_runs_from_full_cover_to_none() {
+    let points = ask(&Question::Frontier { points: Some(3) }).tables("points").unwrap();
+    // The layer recovers 16.2 a year on average.
+    for (point, share) in points.iter().zip([1.0, 0.5, 0.0]) {
+        assert!((point.number("x").unwrap() - (90.5 - 50.5 * share)).abs() < 1e-6);
+        assert!((point.number("y").unwrap() - (25.25 + 3.8 * share)).abs() < 1e-6);
+    }
+    assert_eq!(points.len(), 3);
+}
+
+#[test]
+fn it_is_compared_swept_simulated_and_resampled() {
+    let none = ask(&Question::Compare).tables("alternatives").unwrap().remove(0);
+    assert!((none.number("objective").unwrap() - 25.25).abs() < 1e-9);
+    let variations = vec![Variation::new("constraints.0.at_most", [100.0, 10.0])];
+    let points = ask(&Question::Sweep { variations }).tables("points").unwrap();
+    assert_eq!(points[0].number("premium"), Some(0.0));
+    assert_eq!(points[1].get("status").unwrap(), "no-solution");
+    let simulated =
+        ask(&Question::Simulate { sampling: Sampling::new().with_paths(20_000).unwrap() });
+    let distance = simulated.number("objective").unwrap() - simulated.number("computed").unwrap();
+    assert!(distance != 0.0 && distance.abs() < 4.0 * simulated.number("standard_error").unwrap());
+    let question = Question::Bootstrap { resamples: 40, sampling: Sampling::new() };
+    let resampled = ask(&question);
+    let intervals = resampled.table("bootstrap").unwrap().table("intervals").unwrap();
+    let ends = intervals.numbers("covers.0.placed").unwrap();
+    assert!(ends[0] < BEST_SHARE && BEST_SHARE < ends[1]);
+    let study = study();
+    let outcomes =
+        study.jobs(&question).unwrap().iter().map(|job| study.work(job).unwrap()).collect();
+    assert_eq!(study.conclude(&question, outcomes).unwrap().table(), resampled);
+}
+
+#[test]
+fn the_report_draws_three_charts_and_keeps_a_name_as_text() {
+    let mut study = study();
+    let html = study.report(&*study.ask(&Question::Solve).unwrap(), "cedent solve").unwrap().html();
+    for label in ["Share ceded", "Return period", "This programme", "By cover", "&lt;b&gt;Top"] {
+        assert!(html.contains(label), "{label}");
+    }
+    assert!(!html.contains("<b>Top"));
+    study.set("constraints.0.at_most", 10).unwrap();
+    assert_eq!(study.ask(&Question::Solve).err().unwrap().kind(), ErrorKind::NoSolution);
+}

@@ -1,0 +1,82 @@
+//! Sweeps, jobs, progress and cancelling.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex};
+
+use cedent_core::registry::Context;
+use cedent_core::{ClaimDistribution, ErrorKind, PremiumPrinciple, Result, Table, Watch};
+use cedent_study::{Example, Job, Outcome, Question, Sampling, Variation};
+
+use crate::observed::observed;
+
+fn loadings() -> Vec<Variation> {
+    vec![Variation::new("premium.loading", [40.0, 2.0, -1.0])]
+}
+
+#[test]
+fn a_point_of_a_sweep_has_the_warnings_and_fits_of_a_solve() {
+    let study = observed("fitted");
+    let solved = study.solve().unwrap().table().without("format");
+    assert!(solved.get("fits").is_some() && solved.to_string().contains("handful"));
+    assert_eq!(study.sweep(&loadings()).unwrap().points[0].outcome, Ok(solved));
+}
+
+#[test]
+fn jobs_that_travel_as_json_give_the_same_answer() {
+    let study = observed("data");
+    let bootstrap = Question::Bootstrap { resamples: 6, sampling: Sampling::new().with_seed(9) };
+    for question in [Question::Sweep { variations: loadings() }, bootstrap] {
+        let elsewhere = |job: &Job| -> Outcome {
+            let job = serde_json::from_str(&serde_json::to_string(job).unwrap()).unwrap();
+            let outcome = observed("data").work(&job).unwrap();
+            serde_json::from_str(&serde_json::to_string(&outcome).unwrap()).unwrap()
+        };
+        let outcomes: Vec<Outcome> = study.jobs(&question).unwrap().iter().map(elsewhere).collect();
+        assert!(study.conclude(&question, outcomes[1..].to_vec()).is_err());
+        let spread = study.conclude(&question, outcomes).unwrap();
+        let local = study.ask(&question).unwrap();
+        assert_eq!((spread.table(), spread.to_string()), (local.table(), local.to_string()));
+    }
+}
+
+#[test]
+fn a_sweep_reports_each_point() {
+    let heard = Arc::new(Mutex::new(Vec::new()));
+    let log = heard.clone();
+    let watch = Watch::new().with_progress(move |at| log.lock().unwrap().push((at.task, at.done)));
+    watch.run(|| observed("data").sweep(&loadings())).unwrap();
+    heard.lock().unwrap().sort_unstable();
+    assert_eq!(*heard.lock().unwrap(), [1, 2, 3].map(|done| ("sweeping", done)));
+}
+
+/// Cancels the run when it is asked for its tenth price.
+struct Impatient(Watch, Arc<AtomicU32>);
+
+impl PremiumPrinciple for Impatient {
+    fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64> {
+        if self.1.fetch_add(1, Ordering::Relaxed) == 9 {
+            self.0.cancel();
+        }
+        Ok(1.5 * ceded.mean()?)
+    }
+}
+
+#[test]
+fn cancelling_ends_any_question_inside_its_solve() {
+    let simulate = Question::Simulate { sampling: Sampling::new() };
+    let sweep = Question::Sweep { variations: vec![Variation::new("claims.mu", 0..50)] };
+    for question in [Question::Solve, Question::Compare, simulate, sweep] {
+        let watch = Watch::new();
+        let prices = Arc::new(AtomicU32::new(0));
+        let principle = Arc::new(Impatient(watch.clone(), prices.clone()));
+        let context = Context::new()
+            .with_kind::<dyn PremiumPrinciple>("impatient", move |_, _| Ok(principle.clone()));
+        let mut study = Example::named("layer").unwrap().study().unwrap().with_context(context);
+        study.set("premium", Table::of_kind("impatient")).unwrap();
+        let error = watch.run(|| study.ask(&question)).err().unwrap();
+        assert_eq!(error.kind(), ErrorKind::Cancelled, "{question:?}");
+        // Each other thread may be past its checkpoint.
+        let most = 10 + rayon::current_num_threads() as u32;
+        assert!(prices.load(Ordering::Relaxed) <= most, "{question:?} went on to {prices:?}");
+    }
+}
