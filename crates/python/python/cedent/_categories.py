@@ -1,0 +1,27 @@
+"""The module of each category."""
+
+# `cargo xtask docs` writes this file from the registry.
+
+from cedent import (
+    claims,
+    contracts,
+    covers,
+    criteria,
+    frequencies,
+    optimisers,
+    premiums,
+    utilities,
+    years,
+)
+
+__all__ = [
+    "claims",
+    "contracts",
+    "covers",
+    "criteria",
+    "frequencies",
+    "optimisers",
+    "premiums",
+    "utilities",
+    "years",
+]

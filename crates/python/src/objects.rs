@@ -1,0 +1,71 @@
+//! The Python objects that a problem's tables refer to by name.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use cedent::Law;
+use cedent::registry::{Context, Frame, Series, unknown};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
+
+use crate::callback::{Callback, Fault};
+use crate::convert::from_bytes;
+use crate::errors::raise;
+use crate::plug_ins;
+use crate::tabulated::Tabulated;
+
+struct PlugIn {
+    name: String,
+    sort: String,
+    object: Py<PyAny>,
+}
+
+pub(crate) struct Objects {
+    /// It has the folder, the frames, the laws, and all that has been read so far.
+    base: Context,
+    plug_ins: Vec<PlugIn>,
+}
+
+fn frame(object: &Bound<'_, PyAny>) -> PyResult<Frame> {
+    let columns: Vec<(String, Bound<'_, PyAny>)> = object.getattr("columns")?.extract()?;
+    columns.into_iter().try_fold(Frame::new(), |frame, (name, cells)| {
+        let series = match cells.cast::<PyBytes>() {
+            Ok(numbers) => Series::Numbers(from_bytes(numbers.as_bytes())),
+            Err(_) => Series::Texts(cells.extract()?),
+        };
+        frame.with_column(name, series).map_err(raise)
+    })
+}
+
+/// Adds a kind of claims that has no keys of its own.
+fn with_law(context: Context, name: &str, law: Law) -> Context {
+    context.with_kind(name, move |keys, _| match keys.entries().find(|entry| entry.0 != "shift") {
+        Some((key, _)) => Err(unknown("key", key, ["shift"]).at(key)),
+        None => Ok(law.clone()),
+    })
+}
+
+impl Objects {
+    /// Each of the `named` objects says what it is by its `_sort`.
+    pub(crate) fn new(folder: PathBuf, named: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let mut base = Context::new().with_directory(folder);
+        let mut plug_ins = Vec::new();
+        for (name, object) in named {
+            let name: String = name.extract()?;
+            let sort: String = object.getattr("_sort")?.extract()?;
+            match sort.as_str() {
+                "frame" => base = base.with_object(&name, Arc::new(frame(&object)?)),
+                "law" => base = with_law(base, &name, Arc::new(Tabulated::new(&object)?)),
+                _ => plug_ins.push(PlugIn { name, sort, object: object.unbind() }),
+            }
+        }
+        Ok(Self { base, plug_ins })
+    }
+
+    /// A context for one run, whose Python functions leave their exception in `fault`.
+    pub(crate) fn context(&self, py: Python<'_>, fault: &Fault) -> Context {
+        self.plug_ins.iter().fold(self.base.fork(), |context, PlugIn { name, sort, object }| {
+            plug_ins::register(context, name, sort, &Callback::new(object.clone_ref(py), fault))
+        })
+    }
+}
