@@ -1,7 +1,13 @@
 //! The tasks that criterion times and that `measure` runs once.
 
+mod front;
+mod inputs;
+mod programmes;
+mod research;
+mod survey;
 mod tasks;
 
+pub use survey::{Survey, survey};
 pub use tasks::TASKS;
 
 /// The work of a task. It returns a figure by which its accuracy is judged.
@@ -14,8 +20,6 @@ pub struct Task {
     pub name: &'static str,
     /// What it is, in words.
     pub title: &'static str,
-    /// The time to stay within, in seconds.
-    pub goal: Option<f64>,
     /// The true value of its figure, where one is known from elsewhere.
     pub exact: Option<f64>,
     /// Whether it has a size to multiply.

@@ -1,4 +1,5 @@
 //! Lists the tasks, or runs one once at a given size and prints its figure, time and memory.
+//! `measure survey 500` times that many random problems.
 
 use std::time::Instant;
 
@@ -18,6 +19,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         });
         return Ok(());
     };
+    if name == "survey" {
+        let survey = cedent_benches::survey(scale.parse()?);
+        println!(
+            "{}",
+            json!({"seconds": survey.seconds, "without_solution": survey.without_solution, "failed": survey.failed})
+        );
+        return Ok(());
+    }
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     let task = TASKS.iter().find(|task| task.name == name).ok_or("there is no such task")?;
     let work = (task.prepare)(scale.parse()?)?;
@@ -26,7 +35,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (title, megabytes) = (task.title, peak_megabytes());
     println!(
         "{}",
-        json!({"name": name, "title": title, "goal": task.goal, "value": value, "exact": task.exact, "seconds": seconds, "megabytes": megabytes})
+        json!({"name": name, "title": title, "value": value, "exact": task.exact, "seconds": seconds, "megabytes": megabytes})
     );
     Ok(())
 }

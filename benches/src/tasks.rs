@@ -7,20 +7,12 @@ use cedent::guerra_centeno::{best_stop_loss, optimal_treaty};
 use cedent::registry::Context;
 use cedent::simulation::Simulation;
 use cedent::{
-    ClaimDistribution, Discrete, Error, Frequency, Optimiser, Problem, Result, Strategy, Table,
-    TailWeight,
+    ClaimDistribution, Discrete, Error, Frequency, Optimiser, Problem, Result, Strategy, TailWeight,
 };
 use serde_json::{Value, json};
 
-use crate::{Task, Work};
-
-fn table(value: Value) -> Result<Table> {
-    serde_json::from_value(value).map_err(Error::invalid)
-}
-
-fn problem(value: Value) -> Result<Problem> {
-    Ok(Problem::from_table(&table(value)?, &Context::new())?.0)
-}
+use crate::inputs::{by_mean, exponential, problem, scenarios, table};
+use crate::{Task, Work, front, programmes, research};
 
 fn on(value: Value, figure: impl Fn(&Problem) -> Result<f64> + 'static) -> Result<Work> {
     let problem = problem(value)?;
@@ -29,14 +21,6 @@ fn on(value: Value, figure: impl Fn(&Problem) -> Result<f64> + 'static) -> Resul
 
 fn solved(value: Value, optimiser: impl Optimiser + 'static) -> Result<Work> {
     on(value, move |problem| Ok(optimiser.solve(problem)?.objective))
-}
-
-fn exponential(mean: f64) -> Value {
-    json!({"kind": "exponential", "mean": mean})
-}
-
-fn by_mean(loading: f64) -> Value {
-    json!({"kind": "expected-value", "loading": loading})
 }
 
 fn process(claims: Value, loading: f64, criterion: &str, insurer: Value) -> Value {
@@ -85,14 +69,6 @@ fn dynamic(claims: Value, income: f64, loading: f64, scale: u32) -> Result<Work>
     })
 }
 
-/// Unsorted lognormal losses that a baseline can make for itself, from the golden ratio's multiples.
-fn scenarios(count: u32) -> Result<impl Iterator<Item = f64>> {
-    let law = Lognormal::new(0.0, 1.0)?;
-    Ok((1..=count).map(move |i| {
-        law.quantile((f64::from(i) * 0.618_033_988_749_894_9).fract()).unwrap_or(0.0)
-    }))
-}
-
 /// From unsorted scenarios to the certified contract.
 fn freeform(scale: u32, premium: Value, criterion: Value, treaty: Value) -> Result<Work> {
     let terms = problem(
@@ -131,103 +107,92 @@ fn claims_file(scale: u32) -> Result<Work> {
 const fn task(
     name: &'static str,
     title: &'static str,
-    goal: f64,
     exact: f64,
     prepare: fn(u32) -> Result<Work>,
 ) -> Task {
-    let (goal, exact) =
-        (if goal > 0.0 { Some(goal) } else { None }, if exact > 0.0 { Some(exact) } else { None });
-    Task { name, title, goal, exact, scales: false, prepare }
+    Task {
+        name,
+        title,
+        exact: if exact > 0.0 { Some(exact) } else { None },
+        scales: false,
+        prepare,
+    }
 }
 
 const fn scaling(task: Task) -> Task {
     Task { scales: true, ..task }
 }
 
-/// Every task. A goal or an exact value of 0 stands for none.
+/// Every task. An exact value of 0 stands for none.
 pub const TASKS: &[Task] = &[
-    task("treaty", "Guerra and Centeno's optimal treaty, Pareto", 0.0, 0.055_405_101_203_5, |_| {
+    task("treaty", "Guerra and Centeno's optimal treaty, Pareto", 0.055_405_101_203_5, |_| {
         on(table_one(), |problem| Ok(optimal_treaty(problem)?.coefficient))
     }),
-    task("table-1", "Guerra and Centeno's table 1, both columns", 5e-4, 67.438_261_841_7, |_| {
+    task("table-1", "Guerra and Centeno's table 1, both columns", 67.438_261_841_7, |_| {
         on(table_one(), |problem| {
             optimal_treaty(problem).and_then(|_| Ok(best_stop_loss(problem)?.retention))
         })
     }),
-    task("golubin-1", "Golubin's example 1", 5e-5, 1.593_624_260_04, |_| {
+    task("golubin-1", "Golubin's example 1", 1.593_624_260_04, |_| {
         solved(
             process(exponential(1.0), 1.0, "expected-maximal-loss", json!({"loading": 0.5})),
             cedent::golubin::Golubin,
         )
     }),
-    task("golubin-2", "Golubin's example 2", 5e-5, 0.422_631_245_172, |_| {
+    task("golubin-2", "Golubin's example 2", 0.422_631_245_172, |_| {
         let (claims, insurer) = (
             json!({"kind": "uniform", "min": 0, "max": 1}),
             json!({"loading": 0.5, "min_cover": 0.4}),
         );
         solved(process(claims, 0.8, "expected-maximal-loss", insurer), cedent::golubin::Golubin)
     }),
-    task("cheung-var", "Cheung's example, VaR", 5e-5, 1_182.321_556_79, |_| {
-        cheung("value-at-risk")
-    }),
-    task("cheung-cte", "Cheung's example, CTE", 5e-5, 1_182.321_556_79, |_| {
+    task("cheung-var", "Cheung's example, VaR", 1_182.321_556_79, |_| cheung("value-at-risk")),
+    task("cheung-cte", "Cheung's example, CTE", 1_182.321_556_79, |_| {
         cheung("conditional-tail-expectation")
     }),
-    task(
-        "change-loss-6",
-        "The change loss of Schicht's example 6",
-        5e-5,
-        8.508_539_076_76e8,
-        |_| change_loss(json!({"kind": "normal", "mean": 1e9, "sd": 1e8}), 2.91e8),
-    ),
-    task("change-loss-7", "The change loss of Schicht's example 7", 5e-5, 14_900.099_631_6, |_| {
+    task("change-loss-6", "The change loss of Schicht's example 6", 8.508_539_076_76e8, |_| {
+        change_loss(json!({"kind": "normal", "mean": 1e9, "sd": 1e8}), 2.91e8)
+    }),
+    task("change-loss-7", "The change loss of Schicht's example 7", 14_900.099_631_6, |_| {
         let policy = json!({"kind": "discrete", "values": [0, 500, 200_000], "probabilities": [0.96, 0.03, 0.01], "count": 3});
         change_loss(json!({"kind": "sum", "policies": [policy]}), 15_000.0)
     }),
     scaling(task(
         "hjb",
         "Hipp and Vogt on [0, 15] to 1e-6, exponential",
-        5e-3,
         0.094_337_190_006_6,
         |scale| dynamic(exponential(1.0), 1.5, 0.7, scale),
     )),
-    scaling(task("hjb-shifted", "Hipp and Vogt, shifted exponential", 5e-3, 0.0, |scale| {
+    scaling(task("hjb-shifted", "Hipp and Vogt, shifted exponential", 0.0, |scale| {
         dynamic(json!({"kind": "exponential", "mean": 1, "shift": 1}), 3.0, 2.5, scale)
     })),
-    scaling(task("hjb-pareto", "Hipp and Vogt, Pareto", 5e-3, 0.0, |scale| {
+    scaling(task("hjb-pareto", "Hipp and Vogt, Pareto", 0.0, |scale| {
         dynamic(json!({"kind": "lomax", "shape": 2, "scale": 1}), 1.5, 0.7, scale)
     })),
-    scaling(task(
-        "simulation",
-        "20 million simulated claims under a retention",
-        1.0,
-        0.0,
-        |scale| {
-            let problem = problem(process(
-                exponential(1.0),
-                0.7,
-                "ruin-probability",
-                json!({"income": 1.5, "surplus": 2}),
-            ))?;
-            let contract = Arc::new(cedent::contracts::StopLoss::new(0.65)?) as _;
-            let claims = move |paths: f64| {
-                Ok::<_, Error>(
-                    Simulation::new()
-                        .with_paths(paths as u64)?
-                        .contract(&problem, &contract)?
-                        .details
-                        .number("claims")
-                        .unwrap_or(0.0),
-                )
-            };
-            let paths = 2e7 * f64::from(scale) * 5e4 / claims(5e4)?;
-            Ok(Box::new(move || claims(paths)))
-        },
-    )),
+    scaling(task("simulation", "20 million simulated claims under a retention", 0.0, |scale| {
+        let problem = problem(process(
+            exponential(1.0),
+            0.7,
+            "ruin-probability",
+            json!({"income": 1.5, "surplus": 2}),
+        ))?;
+        let contract = Arc::new(cedent::contracts::StopLoss::new(0.65)?) as _;
+        let claims = move |paths: f64| {
+            Ok::<_, Error>(
+                Simulation::new()
+                    .with_paths(paths as u64)?
+                    .contract(&problem, &contract)?
+                    .details
+                    .number("claims")
+                    .unwrap_or(0.0),
+            )
+        };
+        let paths = 2e7 * f64::from(scale) * 5e4 / claims(5e4)?;
+        Ok(Box::new(move || claims(paths)))
+    })),
     scaling(task(
         "freeform-tvar",
         "`freeform`, 100,000 scenarios: TVaR under a mean-variance premium",
-        0.0,
         0.0,
         |scale| {
             let premium =
@@ -244,7 +209,6 @@ pub const TASKS: &[Task] = &[
         "freeform-variance",
         "`freeform`, 100,000 scenarios: variance under a standard deviation budget",
         0.0,
-        0.0,
         |scale| {
             freeform(
                 scale,
@@ -254,23 +218,16 @@ pub const TASKS: &[Task] = &[
             )
         },
     )),
-    scaling(task(
-        "total",
-        "VaR and TVaR of Poisson(100) lognormal claims",
-        2e-3,
-        753.201,
-        |scale| {
-            Ok(Box::new(move || {
-                let total = Poisson::new(100.0 * f64::from(scale))?
-                    .total(Arc::new(Lognormal::new(0.0, 1.5)?))?;
-                total.quantile(0.995).and_then(|_| total.distorted_mean(&TailWeight::new(0.99)?))
-            }))
-        },
-    )),
+    scaling(task("total", "VaR and TVaR of Poisson(100) lognormal claims", 753.201, |scale| {
+        Ok(Box::new(move || {
+            let total = Poisson::new(100.0 * f64::from(scale))?
+                .total(Arc::new(Lognormal::new(0.0, 1.5)?))?;
+            total.quantile(0.995).and_then(|_| total.distorted_mean(&TailWeight::new(0.99)?))
+        }))
+    })),
     scaling(task(
         "retention",
         "The best retention on each claim for the year's TVaR, 20 claims",
-        5e-2,
         57.823_268_486_5,
         |scale| {
             let mut value = process(
@@ -285,39 +242,69 @@ pub const TASKS: &[Task] = &[
             solved(value, cedent::search::Search)
         },
     )),
-    task(
-        "retention-100",
-        "The same for Poisson(100) claims of lognormal(0, 1.5)",
-        5e-2,
-        0.0,
-        |_| {
-            let mut value = process(
-                json!({"kind": "lognormal", "mu": 0, "sigma": 1.5}),
-                0.8,
-                "tail-value-at-risk",
-                json!({}),
-            );
-            (value["frequency"]["mean"], value["criterion"]["level"]) = (json!(100), json!(0.99));
-            value["treaty"] = json!({"family": "stop-loss"});
-            solved(value, cedent::search::Search)
-        },
-    ),
-    task(
-        "coefficient",
-        "The best retention for the adjustment coefficient",
-        0.0,
-        0.815_426_007,
-        |_| {
-            on(
-                process(exponential(1.0), 0.7, "adjustment-coefficient", json!({"income": 1.5})),
-                |problem| Ok(best_stop_loss(problem)?.coefficient),
-            )
-        },
-    ),
-    scaling(task("limited-means", "100,000 limited means of a lognormal law", 0.0, 0.0, |scale| {
+    task("retention-100", "The same for Poisson(100) claims of lognormal(0, 1.5)", 0.0, |_| {
+        let mut value = process(
+            json!({"kind": "lognormal", "mu": 0, "sigma": 1.5}),
+            0.8,
+            "tail-value-at-risk",
+            json!({}),
+        );
+        (value["frequency"]["mean"], value["criterion"]["level"]) = (json!(100), json!(0.99));
+        value["treaty"] = json!({"family": "stop-loss"});
+        solved(value, cedent::search::Search)
+    }),
+    task("coefficient", "The best retention for the adjustment coefficient", 0.815_426_007, |_| {
+        on(
+            process(exponential(1.0), 0.7, "adjustment-coefficient", json!({"income": 1.5})),
+            |problem| Ok(best_stop_loss(problem)?.coefficient),
+        )
+    }),
+    scaling(task("limited-means", "100,000 limited means of a lognormal law", 0.0, |scale| {
         let (law, limits): (cedent::Law, Vec<f64>) =
             (Arc::new(Lognormal::new(0.0, 1.5)?), scenarios(100_000 * scale)?.collect());
-        Ok(Box::new(move || limits.iter().map(|&limit| law.limited_mean(limit)).sum()))
+        Ok(Box::new(move || {
+            let mut means = vec![0.0; limits.len()];
+            law.limited_mean_many(&limits, &mut means)?;
+            Ok(means.iter().sum())
+        }))
     })),
-    scaling(task("csv", "10 million CSV rows read and sorted", 2.0, 0.0, claims_file)),
+    task(
+        "two-parties",
+        "Both parties' tail value at risk",
+        1.915_371_485_22,
+        research::two_parties,
+    ),
+    task(
+        "reinsurer-bound",
+        "A bound on the reinsurer's risk",
+        1.670_384_080_03,
+        research::reinsurer_bound,
+    ),
+    task(
+        "cheapest-cover",
+        "The cheapest cover that meets a bound",
+        1.021_468_907_45,
+        research::cheapest_cover,
+    ),
+    task("beliefs", "A reinsurer with another law", 2.292_643_113_61, research::beliefs),
+    task("market", "A market of two reinsurers", 1.447_887_762_83, research::market),
+    task("two-models", "The worse of two models", 2.035_148_580_72, research::two_models),
+    task("exact-premium", "Arrow's deductible for an exact premium", 0.0, research::exact_premium),
+    task("least-retention", "A least retention", 1.441_455_329_41, research::least_retention),
+    task("expectile", "An expectile premium", 1.228_982_558_64, research::expectile_premium),
+    scaling(task(
+        "frontier",
+        "A frontier of 20 points on 100,000 scenarios",
+        0.0,
+        research::frontier,
+    )),
+    task("convex-plug-in", "A convex plug-in with no gradient", 0.0, research::convex_plug_in),
+    task("small-solve", "A small problem read and solved", 1_182.321_556_794, front::small_solve),
+    scaling(task("tower", "A tower of four layers on 100,000 years", 0.0, programmes::tower)),
+    scaling(task("towers", "The best of 1,024 such towers", 0.0, programmes::towers)),
+    scaling(task("quotes", "The shares of 30 quotes under a bound", 0.0, programmes::quotes)),
+    task("open-tower", "Four layers with nine open terms", 0.0, programmes::open_terms),
+    task("tower-frontier", "Their frontier of 20 points", 0.0, programmes::frontier),
+    scaling(task("years", "A million events drawn and stored", 0.0, programmes::storing)),
+    scaling(task("csv", "10 million CSV rows read and sorted", 0.0, claims_file)),
 ];

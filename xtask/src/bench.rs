@@ -1,6 +1,5 @@
 //! `cargo xtask bench`: our benchmarks and their peers in one run, and the page that shows them.
 
-use std::collections::BTreeMap;
 use std::process::{Command, Stdio};
 
 use cedent::report::Grid;
@@ -9,21 +8,24 @@ use serde_json::Value;
 
 use crate::{Result, path, save};
 
-const PYTHON_PEERS: [(&str, &[&str]); 5] = [
+const PYTHON_PEERS: &[(&str, &[&str])] = &[
+    ("laws_numpy", &["numpy", "scipy"]),
     ("treaty_scipy", &["numpy", "scipy"]),
     ("hjb_numba", &["numba"]),
     ("shape_cvxpy", &["cvxpy", "clarabel", "scipy"]),
     ("total_gemact", &["gemact"]),
     ("total_aggregate", &["aggregate"]),
+    ("programmes", &["numba", "scipy"]),
 ];
+
+/// How many random problems are timed.
+const SURVEYED: &str = "500";
 
 /// A line that our `measure` program prints.
 #[derive(Deserialize)]
 struct Ours {
     name: String,
     title: String,
-    /// The time to stay within, in seconds.
-    goal: Option<f64>,
     value: f64,
     /// The true value, where one is known from elsewhere.
     exact: Option<f64>,
@@ -101,6 +103,29 @@ fn time(seconds: f64) -> String {
     format!("{:.*} {unit}", usize::from(seconds < 10.0 * size), seconds / size)
 }
 
+/// What `benches/python/package.py` prints.
+#[derive(Deserialize)]
+struct Package {
+    small: f64,
+    principle: f64,
+    status: String,
+}
+
+/// Installs and times the Python package. `in_rust` is the time of the same small solve in Rust.
+fn python_package(in_rust: f64) -> Result<Grid> {
+    output(Command::new("python3").args(["-m", "venv", "--clear", "target/package"]))?;
+    let python = path("target/package/bin/python");
+    output(Command::new(&python).args(["-m", "pip", "install", "--quiet", "./crates/python"]))?;
+    let printed = output(Command::new(&python).args(["-B", "benches/python/package.py"]))?;
+    let found: Package = serde_json::from_str(&printed)?;
+    let mut grid = Grid::new(["Task", "Time"]);
+    grid.push(["A small problem read and solved, from Python".into(), time(found.small)]);
+    grid.push(["Of which the package adds".into(), time(found.small - in_rust)]);
+    let title = format!("A principle written in Python on 100,000 claims, to `{}`", found.status);
+    grid.push([title, time(found.principle)]);
+    Ok(grid)
+}
+
 fn machine() -> String {
     let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = processors
@@ -112,27 +137,26 @@ fn machine() -> String {
     format!("{model}, {cores} cores, {}", rustc.split(" (").next().unwrap_or_default())
 }
 
-/// Runs everything and writes `docs/performance.md`.
-pub fn run() -> Result<()> {
+/// Runs our `measure` program, which `cargo bench` has built.
+fn measure(arguments: &[&str]) -> Result<String> {
+    output(Command::new(path("target/release/measure")).args(arguments))
+}
+
+/// Every task with criterion's median as its time, and the table of those that have a size.
+fn tasks() -> Result<(Vec<Ours>, Grid)> {
     let home = path("target/criterion");
     output(
         Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
             .args(["bench", "--package", "cedent-benches", "--target-dir", "target"])
             .env("CRITERION_HOME", &home),
     )?;
-    // `cargo bench` has built it.
-    let measure =
-        |arguments: &[&str]| output(Command::new(path("target/release/measure")).args(arguments));
-    let (mut ours, mut goals) = (BTreeMap::new(), Grid::new(["Task", "Time", "Goal"]));
+    let mut tasks = Vec::new();
     let mut larger =
         Grid::new(["Task", "Time", "Peak memory", "Time at 10 times the size", "Peak memory"]);
     for line in measure(&[])?.lines() {
         let (name, scales) = line.split_once(' ').ok_or("the list of tasks is malformed")?;
-        let at = |scale| {
-            Ok::<Ours, Box<dyn std::error::Error>>(serde_json::from_str(&measure(&[name, scale])?)?)
-        };
-        let (mut found, estimates) =
-            (at("1")?, std::fs::read_to_string(home.join(name).join("new/estimates.json"))?);
+        let at = |scale| -> Result<Ours> { Ok(serde_json::from_str(&measure(&[name, scale])?)?) };
+        let mut found = at("1")?;
         if scales == "scales" {
             let cells = |run: &Ours| {
                 [
@@ -144,64 +168,89 @@ pub fn run() -> Result<()> {
                 [found.title.clone()].into_iter().chain(cells(&found)).chain(cells(&at("10")?)),
             );
         }
+        let estimates: Value = serde_json::from_str(&std::fs::read_to_string(
+            home.join(name).join("new/estimates.json"),
+        )?)?;
         found.seconds = 1e-9
-            * serde_json::from_str::<Value>(&estimates)?["median"]["point_estimate"]
-                .as_f64()
-                .ok_or("criterion gave no median")?;
-        let goal = found.goal.map(|goal| {
-            format!("{}, {}", time(goal), if found.seconds <= goal { "met" } else { "**missed**" })
-        });
-        goals.push([found.title.clone(), time(found.seconds), goal.unwrap_or_default()]);
-        ours.insert(found.name.clone(), found);
+            * estimates["median"]["point_estimate"].as_f64().ok_or("criterion gave no median")?;
+        tasks.push(found);
     }
-    let ((peers, notices), mut ratios) = (
-        peers()?,
-        Grid::new([
-            "Task",
-            "Baseline",
-            "Its time",
-            "Its error",
-            "Our time",
-            "Our error",
-            "Ratio",
-            "Goal",
-        ]),
-    );
+    Ok((tasks, larger))
+}
+
+fn named<'a>(tasks: &'a [Ours], name: &str) -> Result<&'a Ours> {
+    Ok(tasks
+        .iter()
+        .find(|task| task.name == name)
+        .ok_or_else(|| format!("there is no task `{name}`"))?)
+}
+
+/// The table of the baselines beside our tasks, and a notice for each that could not run.
+fn ratios(tasks: &[Ours]) -> Result<String> {
+    let (mut peers, notices) = peers()?;
+    peers.sort_by_key(|peer| tasks.iter().position(|task| task.name == peer.task));
+    let mut grid =
+        Grid::new(["Task", "Baseline", "Its time", "Its error", "Our time", "Our error", "Ratio"]);
     for peer in peers {
-        let own = ours.get(&peer.task).ok_or("a baseline names an unknown task")?;
+        let own = named(tasks, &peer.task)?;
         let error =
             |value: f64| format!("{:.0e}", (value / own.exact.unwrap_or(own.value) - 1.0).abs());
-        let (ratio, goal) = (
-            peer.seconds / own.seconds,
-            if peer.task.starts_with("freeform") { 100.0 } else { 10.0 },
-        );
-        let verdict = format!("{goal}, {}", if ratio >= goal { "met" } else { "**missed**" });
-        let (own_error, ratio) = (
-            own.exact.map_or("".into(), |_| error(own.value)),
-            format!("{ratio:.*}", usize::from(ratio < 10.0)),
-        );
-        ratios.push([
+        let ratio = peer.seconds / own.seconds;
+        grid.push([
             own.title.clone(),
             peer.name,
             time(peer.seconds),
             error(peer.value),
             time(own.seconds),
-            own_error,
-            ratio,
-            verdict,
+            own.exact.map_or(String::new(), |_| error(own.value)),
+            format!("{ratio:.*}", usize::from(ratio < 10.0)),
         ]);
     }
-    let notices: String = notices.iter().map(|notice| format!("\n{notice}\n")).collect();
+    Ok(notices.iter().fold(grid.markdown(), |text, notice| format!("{text}\n{notice}\n")))
+}
+
+/// What `measure survey` prints.
+#[derive(Deserialize)]
+struct Survey {
+    /// Ascending.
+    seconds: Vec<f64>,
+    without_solution: usize,
+    failed: usize,
+}
+
+fn survey() -> Result<Grid> {
+    let found: Survey = serde_json::from_str(&measure(&["survey", SURVEYED])?)?;
+    let count = found.seconds.len();
+    let percentile = |percent: usize| time(found.seconds[(percent * count).div_ceil(100) - 1]);
+    let mut grid = Grid::new([
+        "Problems",
+        "Median",
+        "99th percentile",
+        "Worst",
+        "With no solution",
+        "Declined or not reached",
+    ]);
+    let [count, without_solution, failed] =
+        [count, found.without_solution, found.failed].map(|count| count.to_string());
+    grid.push([count, percentile(50), percentile(99), percentile(100), without_solution, failed]);
+    Ok(grid)
+}
+
+/// Runs everything and writes `docs/performance.md`.
+pub fn run() -> Result<()> {
+    let (tasks, larger) = tasks()?;
+    let mut times = Grid::new(["Task", "Time"]);
+    tasks.iter().for_each(|task| times.push([task.title.clone(), time(task.seconds)]));
     let parts = [
         ("{machine}", machine()),
-        ("{goals}", goals.markdown()),
-        ("{peers}", ratios.markdown() + &notices),
+        ("{survey}", survey()?.markdown()),
+        ("{times}", times.markdown()),
+        ("{peers}", ratios(&tasks)?),
+        ("{python}", python_package(named(&tasks, "small-solve")?.seconds)?.markdown()),
         ("{larger}", larger.markdown()),
     ];
-    let page =
-        parts.iter().fold(include_str!("performance.md").to_owned(), |page, (mark, text)| {
-            page.replace(mark, text.trim_end())
-        });
+    let fill = |page: String, (mark, text): &(&str, String)| page.replace(mark, text.trim_end());
+    let page = parts.iter().fold(include_str!("performance.md").to_owned(), fill);
     print!("{page}");
     save("docs/performance.md", &page)
 }
