@@ -35,6 +35,8 @@ fn problem_file() -> Result<String> {
         "criterion",
         "utility",
         "contract",
+        "years",
+        "cover",
         "optimiser",
     ] {
         page += &match category {
@@ -103,6 +105,7 @@ fn files() -> Result<Vec<(String, String)>> {
     {
         files.push((format!("docs/examples/{name}.toml"), cedent(&["example", name])?));
     }
+    files.extend(crate::classes::files()?);
     Ok(files)
 }
 

@@ -2,11 +2,13 @@
 
 pub mod bench;
 pub mod cases;
+mod classes;
 pub mod docs;
 mod figures;
 mod measure;
 mod recheck;
 pub mod reproduce;
+pub mod semver;
 
 use std::path::{Path, PathBuf};
 
