@@ -28,14 +28,9 @@ const YEARLY_LIMIT: Parameter = Parameter::number("limit", "Most that is paid in
 
 impl Cover for ExcessOfLoss {
     fn settle(&self, losses: &[f64], recoveries: &mut [f64]) {
-        let mut deductible_left = self.aggregate_deductible();
-        let mut limit_left = self.aggregate_limit();
+        let mut unused = self.unused();
         for (&loss, recovery) in losses.iter().zip(recoveries) {
-            let in_layer = self.in_layer(loss);
-            let kept = in_layer.min(deductible_left);
-            *recovery = (in_layer - kept).min(limit_left);
-            deductible_left -= kept;
-            limit_left -= *recovery;
+            *recovery = unused.pay(self.in_layer(loss));
         }
     }
 

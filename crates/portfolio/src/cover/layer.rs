@@ -66,6 +66,25 @@ impl PaidBand {
     }
 }
 
+/// What a year's events have left so far of a layer's annual terms.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Unused {
+    deductible: f64,
+    limit: f64,
+}
+
+impl Unused {
+    /// The recovery on the next event, given its loss to the layer.
+    #[inline]
+    pub(crate) fn pay(&mut self, in_layer: f64) -> f64 {
+        let kept = in_layer.min(self.deductible);
+        let recovery = (in_layer - kept).min(self.limit);
+        self.deductible -= kept;
+        self.limit -= recovery;
+        recovery
+    }
+}
+
 impl ExcessOfLoss {
     /// `limit` in excess of `retention`, with unlimited free reinstatements.
     pub fn new(retention: f64, limit: f64) -> Result<Self> {
@@ -150,6 +169,11 @@ impl ExcessOfLoss {
 
     pub(crate) fn aggregate_limit(&self) -> f64 {
         self.aggregate_limit.unwrap_or(f64::INFINITY)
+    }
+
+    /// The annual terms at the start of a year.
+    pub(crate) fn unused(&self) -> Unused {
+        Unused { deductible: self.aggregate_deductible, limit: self.aggregate_limit() }
     }
 
     /// An event's loss to the layer, before the annual terms.

@@ -7,6 +7,7 @@ mod quota;
 mod settle;
 
 pub use layer::ExcessOfLoss;
+pub(crate) use layer::Unused;
 pub use per_claim::PerClaim;
 pub use quota::QuotaShare;
 pub use settle::Cover;

@@ -59,7 +59,9 @@ impl<'a> Arranged<'a> {
     }
 
     /// A party's cost in each year, by rank, less the premiums due at the start; and those.
-    pub(crate) fn costs(&self, party: Party, shares: &[f64]) -> (Vec<f64>, f64) {
+    ///
+    /// A law has no negative outcomes, so what a commission can give back goes to the premiums.
+    fn costs(&self, party: Party, shares: &[f64]) -> (Vec<f64>, f64) {
         let premium = self.placed(shares, |column| column.figures.premium);
         let adjustment =
             self.placed(shares, |column| column.quiet_premium - column.figures.premium);
@@ -73,30 +75,35 @@ impl<'a> Arranged<'a> {
                 costs[rank as usize] -= side * share * gain;
             }
         }
-        (costs, side * premium)
+        let lowest = costs.iter().copied().fold(0.0, f64::min);
+        costs.iter_mut().for_each(|cost| *cost -= lowest);
+        (costs, side * premium + lowest)
     }
 
-    /// A party's position, and the rank of the year behind each outcome of its law.
-    pub(crate) fn position(
-        &self,
-        measure: &Measure,
-        shares: &[f64],
-    ) -> Result<(Position, Vec<u32>)> {
+    /// The position of a measure's party.
+    pub(crate) fn position(&self, measure: &Measure, shares: &[f64]) -> Result<Position> {
+        if self.book.chances().weights.is_some() {
+            return Ok(self.position_by_year(measure, shares)?.0);
+        }
         let (costs, premium) = self.costs(measure.party, shares);
-        // A law has no negative outcomes, so what a commission can give back goes to the premium.
-        let lowest = costs.iter().copied().fold(0.0, f64::min);
+        Ok(measure.position(Arc::new(Discrete::from_sample(costs)?), premium))
+    }
+
+    /// The same, with the rank of the year behind each outcome of its law.
+    fn position_by_year(&self, measure: &Measure, shares: &[f64]) -> Result<(Position, Vec<u32>)> {
+        let (costs, premium) = self.costs(measure.party, shares);
         let chances = self.book.chances();
         // Numbers of one sign order as their bits do.
         let years = costs.into_iter().zip(0..).filter(|year| chances.of(year.1) > 0.0);
         let mut years: Vec<(u64, u32)> =
-            years.map(|(cost, rank)| ((cost - lowest + 0.0).to_bits(), rank)).collect();
+            years.map(|(cost, rank)| ((cost + 0.0).to_bits(), rank)).collect();
         years.sort_unstable_by_key(|year| year.0);
         let law = Discrete::weighted(
             years.iter().map(|year| f64::from_bits(year.0)).collect(),
             years.iter().map(|year| chances.weights.map_or(1.0, |_| chances.of(year.1))).collect(),
         )?;
         let ranks = years.into_iter().map(|year| year.1).collect();
-        Ok((measure.position(Arc::new(law), premium + lowest), ranks))
+        Ok((measure.position(Arc::new(law), premium), ranks))
     }
 
     /// The worst years with their weights, beyond the weight that the mean gives every year.
@@ -202,7 +209,7 @@ impl<'a> Arranged<'a> {
         shares: &[f64],
         free: &[usize],
     ) -> Result<Option<Tangent>> {
-        let (position, ranks) = self.position(measure, shares)?;
+        let (position, ranks) = self.position_by_year(measure, shares)?;
         let cost = measure.cost(&position)?;
         if !cost.is_finite() {
             return Ok(Some(Tangent { cost, slopes: vec![0.0; free.len()] }));
@@ -254,7 +261,7 @@ impl Arrangement for Arranged<'_> {
     fn cost(&mut self, measure: &Measure, shares: &[f64]) -> Result<f64> {
         checkpoint()?;
         let Some(form) = &measure.tail else {
-            return measure.cost(&self.position(measure, shares)?.0);
+            return measure.cost(&self.position(measure, shares)?);
         };
         let tail = self.tail(form, shares);
         Ok(measure.sign * self.tail_score(form, &tail, shares))

@@ -13,8 +13,9 @@ use crate::ledger::Ledger;
 use crate::memo::Memo;
 use crate::terms::{Fixed, Structure};
 
-/// The bytes kept for each year: of columns, enough for some hundred layers, and of subjects.
-const COLUMN_BYTES_A_YEAR: usize = 400;
+/// The bytes that a search keeps for each year: of columns, enough for some dozens of layers, and
+/// of subjects.
+const COLUMN_BYTES_A_YEAR: usize = 80;
 const SUBJECT_BYTES_A_YEAR: usize = 340;
 /// Small tables get this much in any case, and large ones no more than the second.
 const BUDGET: (usize, usize) = (8 << 20, 512 << 20);
@@ -41,7 +42,6 @@ pub(crate) struct Experience<'a> {
 impl<'a> Experience<'a> {
     /// For one programme, where ranking the years would cost more than it saves.
     pub(crate) fn new(years: &'a Years) -> Self {
-        let budget = |each: usize| (each * years.count()).clamp(BUDGET.0, BUDGET.1);
         Self {
             years,
             budgeted: years.count(),
@@ -51,8 +51,9 @@ impl<'a> Experience<'a> {
             mean: OnceLock::new(),
             largest: OnceLock::new(),
             lightest: OnceLock::new(),
-            subjects: Memo::new(budget(SUBJECT_BYTES_A_YEAR)),
-            columns: Memo::new(budget(COLUMN_BYTES_A_YEAR)),
+            // Each subject is thinned from the one before, which even this keeps.
+            subjects: Memo::new(0),
+            columns: Memo::new(0),
         }
     }
 
@@ -66,7 +67,10 @@ impl<'a> Experience<'a> {
         let mut ranks = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&year, rank)| ranks[year as usize] = rank);
         let by_rank = |values: &[f64]| order.iter().map(|&year| values[year as usize]).collect();
+        let budget = |each: usize| (each * years.count()).clamp(BUDGET.0, BUDGET.1);
         Self {
+            subjects: Memo::new(budget(SUBJECT_BYTES_A_YEAR)),
+            columns: Memo::new(budget(COLUMN_BYTES_A_YEAR)),
             gross: Cow::Owned(by_rank(years.totals())),
             weights: years.weights().map(|weights| Cow::Owned(by_rank(weights))),
             ranking: Some((order, ranks)),
@@ -122,50 +126,63 @@ impl<'a> Experience<'a> {
                 || Column::new(fixed, &*self.subject(fixed, covers, shares)?, self.chances());
             self.columns.get(key, settle, Column::bytes)
         };
-        covers.iter().map(column).collect()
+        // Covers on the same losses come together and from the lowest up, for `subject`'s sake.
+        let mut order: Vec<usize> = (0..covers.len()).collect();
+        order.sort_by_key(|&position| {
+            let Fixed { clause, .. } = &*covers[position];
+            (clause.stage, &clause.lines, self.rung(&covers[position]).to_bits())
+        });
+        let mut columns = vec![None; covers.len()];
+        for position in order {
+            columns[position] = Some(column(&covers[position])?);
+        }
+        Ok(columns.into_iter().flatten().collect())
     }
 
     /// Events among which are all that reach a cover.
     ///
     /// The years are gone through once for all covers with the same lines and stage, from the
-    /// lowest of their thresholds, and higher covers thin that out.
+    /// lowest of their thresholds. Each higher cover thins out the subject of the one below it.
     fn subject(&self, fixed: &Fixed, covers: &Structure, shares: &[f64]) -> Result<Arc<Subject>> {
         let clause = &fixed.clause;
-        let alike = covers.iter().filter(|other| {
-            other.clause.stage == clause.stage && other.clause.lines == clause.lines
-        });
-        let lowest = alike.map(|other| self.rung(other)).fold(f64::INFINITY, f64::min);
-        let key = |threshold: f64| {
-            let mut key = inured_by(fixed, covers, shares);
-            key.extend(clause.lines.iter().map(|&is_covered| u64::from(is_covered)));
-            key.push(threshold.to_bits());
-            key
+        let threshold = self.rung(fixed);
+        let mut key = inured_by(fixed, covers, shares);
+        key.extend(clause.lines.iter().map(|&is_covered| u64::from(is_covered)));
+        key.push(threshold.to_bits());
+        let make = || {
+            let lower = covers.iter().filter(|other| {
+                (other.clause.stage, &other.clause.lines) == (clause.stage, &clause.lines)
+                    && self.rung(other) < threshold
+            });
+            match lower.max_by(|a, b| self.rung(a).total_cmp(&self.rung(b))) {
+                Some(below) => Ok(self.subject(below, covers, shares)?.above(threshold)),
+                None => self.gather(fixed, covers, shares),
+            }
         };
-        let gather = || {
-            let is_first = covers.iter().all(|other| other.clause.stage >= clause.stage);
-            let subject = if is_first && clause.lines.len() == 1 {
-                Subject::of_only_line(self.years, lowest)
-            } else {
-                let mut ledger = Ledger::before(clause.stage, self.years, covers, shares);
-                Subject::left_by(&mut ledger, self.years, &clause.lines, lowest)?
-            };
-            Ok(match &self.ranking {
-                Some((_, ranks)) => subject.ranked(ranks),
-                None => subject,
-            })
+        self.subjects.get(key, make, Subject::bytes)
+    }
+
+    /// A cover's subject, from the years themselves.
+    fn gather(&self, fixed: &Fixed, covers: &Structure, shares: &[f64]) -> Result<Subject> {
+        let clause = &fixed.clause;
+        let is_first = covers.iter().all(|other| other.clause.stage >= clause.stage);
+        let subject = if is_first && clause.lines.len() == 1 {
+            Subject::of_only_line(self.years, self.rung(fixed))
+        } else {
+            let mut ledger = Ledger::before(clause.stage, self.years, covers, shares);
+            Subject::left_by(&mut ledger, self.years, &clause.lines, self.rung(fixed))?
         };
-        let broad = || self.subjects.get(key(lowest), gather, Subject::bytes);
-        match self.rung(fixed) {
-            own if own == lowest => broad(),
-            own => self.subjects.get(key(own), || Ok(broad()?.above(own)), Subject::bytes),
-        }
+        Ok(match &self.ranking {
+            Some((_, ranks)) => subject.ranked(ranks),
+            None => subject,
+        })
     }
 
     /// A cover's threshold. In a search it is rounded down to 1 or 1.5 times a power of two, so
     /// that neighbouring candidates share their subject.
     fn rung(&self, fixed: &Fixed) -> f64 {
         const SIGN_EXPONENT_AND_ONE_BIT: u64 = !0 << 51;
-        let threshold = fixed.cover.threshold().max(0.0);
+        let threshold = fixed.cover.threshold().max(0.0) + 0.0;
         match self.ranking {
             Some(_) => f64::from_bits(threshold.to_bits() & SIGN_EXPONENT_AND_ONE_BIT),
             None => threshold,

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use cedent_core::{ClaimDistribution, Discrete, Result};
+use cedent_core::Result;
 
-use super::on_years::largest_events;
+use super::largest;
 use super::scores::{Chosen, Scores};
 use crate::appraisal::{Appraisal, Method, ReturnPeriod};
 use crate::double_cover::DoubleCover;
@@ -47,20 +47,17 @@ impl OneLine<'_> {
             ));
         }
         let is_doubled = DoubleCover::find(chosen.covers, chosen.shares).is_some();
-        let drawn = self.drawn_events(chosen, is_doubled, &mut appraisal.notes)?;
+        let drawn = self.drawn_events(chosen, is_doubled, periods, &mut appraisal.notes)?;
         let overlap = Overlap::new(chosen.covers);
         let least_kept = |loss: f64| loss - overlap.most_paid(chosen.shares, loss);
-        for &period in periods {
+        for (i, &period) in periods.iter().enumerate() {
             let above = 1.0 / period;
             let gross_event = self.model.largest_claim(above)?;
             let net_event = match &drawn {
                 None => least_kept(gross_event),
                 // Under double cover a greater loss may leave less, so the exact figure is no guide.
-                Some([_, net]) if is_doubled => net.upper_quantile(above)?,
-                Some([gross, net]) => {
-                    least_kept(gross_event) + net.upper_quantile(above)?
-                        - least_kept(gross.upper_quantile(above)?)
-                }
+                Some([_, net]) if is_doubled => net[i],
+                Some([gross, net]) => least_kept(gross_event) + net[i] - least_kept(gross[i]),
             };
             appraisal.return_periods.push(ReturnPeriod {
                 period,
@@ -73,7 +70,8 @@ impl OneLine<'_> {
         Ok(appraisal)
     }
 
-    /// The largest events of drawn years, unless the largest claim is sure to leave the most.
+    /// The largest events of drawn years by return period, unless the largest claim is sure to
+    /// leave the most.
     ///
     /// What annual terms leave of one event depends on the order of the events, which the law of
     /// the year's cost does not hold. Only that addition comes from the drawn years.
@@ -81,8 +79,9 @@ impl OneLine<'_> {
         &self,
         chosen: Chosen<'_>,
         is_doubled: bool,
+        periods: &[f64],
         notes: &mut Vec<String>,
-    ) -> Result<Option<[Discrete; 2]>> {
+    ) -> Result<Option<[Vec<f64>; 2]>> {
         let is_plain = |(fixed, &share): (&Arc<Fixed>, &f64)| {
             let layer = fixed.cover.as_layer();
             share == 0.0
@@ -104,6 +103,7 @@ impl OneLine<'_> {
         notes.push(format!(
             "{cause} is estimated from {years} drawn years. All other figures are exact."
         ));
-        largest_events(&simulation.draw(std::slice::from_ref(self.line))?, chosen).map(Some)
+        let drawn = simulation.draw(std::slice::from_ref(self.line))?;
+        largest::at_periods(&drawn, chosen, periods).map(Some)
     }
 }

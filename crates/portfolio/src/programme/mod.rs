@@ -5,6 +5,7 @@ mod appraise;
 mod cautions;
 mod exactly;
 mod hold_out;
+mod largest;
 mod losses;
 mod on_years;
 mod problem;

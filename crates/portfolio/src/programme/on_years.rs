@@ -1,45 +1,20 @@
 //! A programme's figures on years, given or drawn.
 
-use cedent_core::{ClaimDistribution, Discrete, ErrorKind, Result, checkpoint};
+use cedent_core::{ClaimDistribution, ErrorKind, Result};
 
+use super::largest;
 use super::scores::{Chosen, Scores};
 use crate::Years;
 use crate::appraisal::{Appraisal, Method, ReturnPeriod, StandardErrors};
 use crate::experience::{Arranged, Experience};
 use crate::goal::Goal;
-use crate::ledger::Ledger;
 
 const SECTIONS: usize = Appraisal::SECTIONS;
 
 pub(super) fn scores(goal: &Goal, years: &Years, chosen: Chosen<'_>) -> Result<Scores> {
     let book = Experience::new(years);
     let arranged = Arranged::new(&book, chosen.covers, chosen.shares)?;
-    Scores::new(goal, arranged.figures(), |measure| {
-        Ok(arranged.position(measure, chosen.shares)?.0)
-    })
-}
-
-/// The laws of the year's largest event, gross and net. It is an error if covers pay more than a
-/// loss.
-pub(super) fn largest_events(years: &Years, chosen: Chosen<'_>) -> Result<[Discrete; 2]> {
-    let all_lines = vec![true; years.lines().len()];
-    let lowest =
-        chosen.covers.iter().map(|fixed| fixed.cover.threshold()).fold(f64::INFINITY, f64::min);
-    let mut ledger = Ledger::new(years, chosen.covers, chosen.shares);
-    let mut gross = Vec::with_capacity(years.count());
-    let mut net = Vec::with_capacity(years.count());
-    for year in 0..years.count() {
-        let events = years.events_of(year).map(|event| years.losses()[event].iter().sum());
-        let largest = events.fold(0.0, f64::max);
-        gross.push(largest);
-        net.push(largest);
-        if largest > lowest {
-            checkpoint()?;
-            ledger.settle(year)?;
-            net[year] = ledger.left_by_event(&all_lines).fold(0.0, f64::max);
-        }
-    }
-    Ok([years.law(gross)?, years.law(net)?])
+    Scores::new(goal, arranged.figures(), |measure| arranged.position(measure, chosen.shares))
 }
 
 pub(super) fn appraise(
@@ -49,24 +24,23 @@ pub(super) fn appraise(
     periods: &[f64],
     method: Method,
 ) -> Result<Appraisal> {
-    let [gross_event, net_event] = largest_events(years, chosen)?;
+    // Beyond the rarest year, a return period would only repeat the worst one.
+    let weights = (0..years.count()).map(|year| years.weight(year));
+    let rarest = weights.filter(|&weight| weight > 0.0).fold(1.0, f64::min);
+    let periods: Vec<f64> =
+        periods.iter().copied().filter(|period| (period * rarest) as f32 <= 1.0).collect();
+    let [gross_events, net_events] = largest::at_periods(years, chosen, &periods)?;
     let scores = scores(goal, years, chosen)?;
     let gross = years.law(years.totals().to_vec())?;
     let mut appraisal = scores.appraisal(goal, chosen, &gross, method)?;
     appraisal.years = Some(years.count());
-    // Beyond the rarest year, a return period would only repeat the worst one.
-    let rarest = (0..years.count())
-        .map(|year| years.weight(year))
-        .filter(|&weight| weight > 0.0)
-        .fold(1.0, f64::min);
-    for &period in periods.iter().filter(|&&period| (period * rarest) as f32 <= 1.0) {
-        let above = 1.0 / period;
+    for (i, &period) in periods.iter().enumerate() {
         appraisal.return_periods.push(ReturnPeriod {
             period,
-            gross: gross.upper_quantile(above)?,
-            net: scores.net_at(above)?,
-            gross_event: gross_event.upper_quantile(above)?,
-            net_event: net_event.upper_quantile(above)?,
+            gross: gross.upper_quantile(period.recip())?,
+            net: scores.net_at(period.recip())?,
+            gross_event: gross_events[i],
+            net_event: net_events[i],
         });
     }
     if method == Method::Simulated {

@@ -33,9 +33,10 @@ impl Programme {
             return feasible(Appraisal { search: Some(search), ..appraisal }, true);
         }
         let book = Experience::ranked(self.losses.years()?);
-        let (mut appraisal, best) = self.optimise(&self.goal, &book, Starts::Nowhere)?;
+        let on_years = search(&Space::new(&self.schedule, &book, &self.goal), Starts::Nowhere)?;
+        drop(book);
+        let (mut appraisal, best) = self.conclude(&self.goal, on_years)?;
         if self.holds_out && appraisal.method != Method::Exact {
-            drop(book);
             let covers = self.schedule.structure(&best.terms)?;
             self.hold_out(
                 &mut appraisal,
@@ -45,15 +46,9 @@ impl Programme {
         Ok(appraisal)
     }
 
-    /// The best programme for a goal. Where the exact method applies, the years only show it
-    /// where to start.
-    pub(super) fn optimise(
-        &self,
-        goal: &Goal,
-        book: &Experience<'_>,
-        starts: Starts<'_>,
-    ) -> Result<(Appraisal, Trial)> {
-        let on_years = search(&Space::new(&self.schedule, book, goal), starts)?;
+    /// The best programme for a goal, from a search on the years. Where the exact method applies,
+    /// that only shows it where to start.
+    pub(super) fn conclude(&self, goal: &Goal, on_years: Searched) -> Result<(Appraisal, Trial)> {
         if let Some(refusal) = on_years.best.refusal {
             return Err(match (on_years.tried, on_years.bound) {
                 (..=1, _) => refusal,
@@ -70,7 +65,8 @@ impl Programme {
             return Ok(found);
         }
         let chosen = Chosen { covers: &covers, shares: &on_years.best.placement.shares };
-        let mut appraisal = self.on_years(goal, book.years, chosen, self.method_on_years())?;
+        let mut appraisal =
+            self.on_years(goal, self.losses.years()?, chosen, self.method_on_years())?;
         appraisal.notes.extend(notes);
         self.checked(goal, appraisal, on_years)
     }

@@ -11,7 +11,7 @@ use super::scores::Chosen;
 use crate::appraisal::{Appraisal, Method, Search};
 use crate::experience::Experience;
 use crate::goal::{Goal, Limit, no_worse_than};
-use crate::search::{Starts, Trial};
+use crate::search::{Space, Starts, Trial, search};
 
 /// A programme's expected net cost against its risk. The searches share what they work out.
 ///
@@ -152,8 +152,9 @@ impl Tradeoff<'_> {
             _ if is_end || ends.is_empty() => Starts::Nowhere,
             _ => Starts::Afar(&ends),
         };
-        let (best, trial) =
-            self.programme.optimise(&self.goal(criterion, bound)?, &self.book, starts)?;
+        let goal = self.goal(criterion, bound)?;
+        let found = search(&Space::new(&self.programme.schedule, &self.book, &goal), starts)?;
+        let (best, trial) = self.programme.conclude(&goal, found)?;
         if is_end {
             self.ends[end].get_or_init(|| trial.clone());
         }
