@@ -58,6 +58,7 @@ impl Wanted {
             claims = censor(claims, records)?;
         }
         claims.about.warnings = self.unused_columns(records.column_names());
+        claims.about.warnings.extend(above_limits(claims.amounts(), records));
         claims.about.warnings.append(&mut records.warnings);
         claims.about.notes = std::mem::take(&mut records.notes);
         claims.about.currency = records.currency.take();
@@ -160,12 +161,30 @@ impl Wanted {
     }
 }
 
+/// Registers write a limit of 0 for a policy that has none.
+fn is_stated(limit: &f64) -> bool {
+    *limit > 0.0 && limit.is_finite()
+}
+
+/// The warning on amounts that their policy's limit cannot have cut off.
+fn above_limits(amounts: &[f64], records: &Records) -> Option<String> {
+    let limits = records.numbers(LIMIT)?;
+    let is_above = |&record: &usize| is_stated(&limits[record]) && amounts[record] > limits[record];
+    let mut above = (0..limits.len()).filter(is_above);
+    let first = above.next()?;
+    Some(format!(
+        "The amount is above its limit in {} of the rows, first in {}. Each counts as a loss of at \
+         least that amount, which makes a fitted tail too heavy if it is the whole loss. If the \
+         amounts are before limits, cap them in the file or leave out `limit_column`.",
+        1 + above.count(),
+        records.places.name(first)
+    ))
+}
+
 /// Marks the claims that are flagged or reach their limit.
 fn censor(mut claims: Observations, records: &Records) -> Result<Observations> {
     let mut flags = records.flags(CENSORED).map_or(vec![false; claims.count()], <[bool]>::to_vec);
     let limits = records.numbers(LIMIT).unwrap_or_default();
-    // Registers write a limit of 0 for a policy that has none.
-    let is_stated = |limit: &f64| *limit > 0.0 && limit.is_finite();
     for ((flag, amount), limit) in flags.iter_mut().zip(claims.amounts()).zip(limits) {
         *flag |= is_stated(limit) && amount >= limit;
     }
