@@ -13,7 +13,7 @@ use crate::notation::{Notation, Readings};
 use crate::options::Options;
 use crate::records::Records;
 use crate::row::{Cell, Row, Rows, at_row};
-use crate::totals::{self, Ledger, Totals};
+use crate::totals::{self, Ledger, RunningSum, Totals};
 
 const MOST_ROWS: u64 = 100_000_000;
 
@@ -43,9 +43,7 @@ pub(crate) struct Collector<'a> {
     parsed: Vec<Parsed>,
     filled: Vec<u8>,
     fewest_filled: Option<usize>,
-    /// Under each decimal mark.
-    sum: Readings,
-    sum_at_last_total: Readings,
+    sum: RunningSum,
     doubts: Doubts,
     totals: LeftOut,
     formulas: LeftOut,
@@ -75,8 +73,7 @@ impl<'a> Collector<'a> {
             parsed: vec![Parsed::Absent; fields.len()],
             filled: Vec::new(),
             fewest_filled: None,
-            sum: [0.0; 2],
-            sum_at_last_total: [0.0; 2],
+            sum: RunningSum::new(),
             doubts: Doubts::default(),
             totals: LeftOut::default(),
             formulas: LeftOut::default(),
@@ -91,7 +88,7 @@ impl<'a> Collector<'a> {
             self.records.places.enter_sheet(&sheet.name);
         }
         self.sheet = sheet;
-        self.sum_at_last_total = self.sum;
+        self.sum.mark_break();
         let outcome = self.read_rows(rows).map_err(|error| self.on_sheet(error));
         // The rows after a fault are read only to count those like it.
         outcome.map_err(|error| self.refusal().unwrap_or(error))
@@ -163,7 +160,7 @@ impl<'a> Collector<'a> {
         let fault = self.parse(row, layout)?;
         let amount = self.parsed_amount();
         if let Some(reason) = self.is_total(row, layout, amount, fault.is_some()) {
-            self.sum_at_last_total = self.sum;
+            self.sum.mark_break();
             if self.options.totals == Totals::Refuse {
                 return Err(at_row(row.number, total_refused(&reason)));
             }
@@ -174,8 +171,7 @@ impl<'a> Collector<'a> {
         } else if let Some(fault) = fault {
             self.reject(row, &fault);
         } else {
-            let amount = amount.unwrap_or_default();
-            self.sum = [self.sum[0] + amount[0], self.sum[1] + amount[1]];
+            self.sum.add(amount.unwrap_or_default());
             self.keep(row, layout);
         }
         Ok(())
@@ -233,15 +229,7 @@ impl<'a> Collector<'a> {
         if self.options.totals == Totals::Keep {
             return None;
         }
-        let adds_up_under = |amount: Readings, mark: usize| {
-            // Subtotals that have yet to be found double the sum.
-            let whole = self.sum[mark];
-            let doubled = if is_faulty { whole / 2.0 } else { whole };
-            let sums = [whole, whole - self.sum_at_last_total[mark], doubled];
-            sums.iter().any(|&sum| totals::matches(amount[mark], sum))
-        };
-        let adds_up =
-            amount.is_some_and(|amount| adds_up_under(amount, 0) || adds_up_under(amount, 1));
+        let adds_up = amount.is_some_and(|amount| self.sum.is_matched_by(amount, is_faulty));
         match totals::label(row, layout.amount?, adds_up) {
             Some(label) => Some(format!("it is labelled {label}")),
             None => (adds_up && is_faulty && self.records.count() > 1).then(|| ADDS_UP.into()),
@@ -320,7 +308,8 @@ impl<'a> Collector<'a> {
         };
         let dates = (0..self.fields.len()).find_map(|field| records.dates(field));
         let amounts = records.numbers(field).unwrap_or_default();
-        let ledger = Ledger { amounts, filled: &self.filled, dates };
+        let sheet_starts = &records.places.sheet_starts();
+        let ledger = Ledger { amounts, filled: &self.filled, dates, sheet_starts };
         let subtotals = ledger.subtotals();
         if ledger.may_be_chance(&subtotals) {
             let places: Vec<String> = subtotals.iter().map(|&at| records.places.name(at)).collect();

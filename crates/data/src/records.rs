@@ -58,6 +58,10 @@ impl Places {
         self.next_row = row + 1;
     }
 
+    pub(crate) fn sheet_starts(&self) -> Vec<usize> {
+        self.sheets.iter().map(|sheet| sheet.0).collect()
+    }
+
     fn row(&self, record: usize) -> u64 {
         let run = self.runs[..self.runs.partition_point(|run| run.0 <= record)].last();
         run.map_or(0, |&(first, row)| row + (record - first) as u64)

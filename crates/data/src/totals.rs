@@ -1,6 +1,7 @@
 //! Rows that sum up the others.
 
 use crate::dates::calendar::Date;
+use crate::notation::Readings;
 use crate::row::{Cell, Row};
 
 /// What to do with a row that looks like a total.
@@ -15,6 +16,11 @@ pub enum Totals {
     /// Count it as a claim.
     Keep,
 }
+
+/// A total may miss its claims by this share, since a spreadsheet shows them rounded.
+const SHOWN_ROUNDING: f64 = 1e-4;
+/// A total without a label is held against at most so many groups, which bounds the work.
+const MOST_NESTED: usize = 1000;
 
 const WORDS: &[&str] = &[
     "total",
@@ -67,7 +73,13 @@ pub(crate) fn label(row: &Row, amount: usize, adds_up: bool) -> Option<Cell<'_>>
 /// Whether `amount` is `sum`, but for the rounding of what a spreadsheet shows.
 #[inline]
 pub(crate) fn matches(amount: f64, sum: f64) -> bool {
-    sum > 0.0 && (amount - sum).abs() <= 1e-4 * sum
+    sum > 0.0 && (amount - sum).abs() <= SHOWN_ROUNDING * sum
+}
+
+/// Whether `sum` is too great for `amount` to match it.
+#[inline]
+fn exceeds(sum: f64, amount: f64) -> bool {
+    sum - amount > SHOWN_ROUNDING * sum
 }
 
 /// What the search for unlabelled totals knows of each record.
@@ -76,10 +88,13 @@ pub(crate) struct Ledger<'a> {
     /// How many of the row's cells hold something.
     pub(crate) filled: &'a [u8],
     pub(crate) dates: Option<&'a [Date]>,
+    /// The first record of each sheet, ascending.
+    pub(crate) sheet_starts: &'a [usize],
 }
 
 impl Ledger<'_> {
-    /// The ascending positions of the amounts that add up a group of claims above or below them.
+    /// The ascending positions of the amounts that add up a group of claims above or below them,
+    /// or several such groups.
     ///
     /// Since 10, 20, 30 may be three claims, a sum counts only if its row has fewer cells than
     /// those of its group, or if such sums close two groups or more and leave no claim out.
@@ -116,32 +131,45 @@ impl Ledger<'_> {
             && !sums.iter().any(is_lone_last)
     }
 
-    /// The sparse rows that add up the records before them, back to the last such row or to the
-    /// start of their year.
+    /// Whether the record at this step is on another sheet than the one at the step before.
+    fn enters_sheet(&self, step: usize, record_at: impl Fn(usize) -> usize) -> bool {
+        let later = |before: usize| record_at(before).max(record_at(step));
+        step.checked_sub(1).is_some_and(|at| self.sheet_starts.binary_search(&later(at)).is_ok())
+    }
+
+    /// The sparse rows that add up the claims before them, back to another such row or to the start
+    /// of a sheet or of their year.
     fn sparse_sums(&self, record_at: impl Fn(usize) -> usize) -> Option<Vec<usize>> {
         let count = self.amounts.len();
         let year = |step: usize| Some(self.dates.filter(|_| step < count)?[record_at(step)].year());
         let mut sums = Vec::new();
         let mut largest_group = 0;
-        let mut since_total = Group::default();
+        // The claims since the last sum or start of a sheet, and the stretches before that.
+        let mut latest = Group::default();
+        let mut earlier: Vec<Group> = Vec::new();
         let mut of_year = Group::default();
         for step in 0..count {
+            if self.enters_sheet(step, &record_at) {
+                earlier.push(std::mem::take(&mut latest));
+            }
             let record = record_at(step);
             let amount = self.amounts[record];
             let filled = self.filled[record];
-            let closes =
-                |group: &&Group| filled < group.fewest_filled && matches(amount, group.sum);
+            let is_fuller = |group: &Group| group.count == 0 || filled < group.fewest_filled;
             let ends_year = year(step + 1) != year(step);
-            let groups = [Some(&since_total), ends_year.then_some(&of_year)];
-            let closed = groups.into_iter().flatten().find(closes).map(|group| group.count);
-            if let Some(size) = closed {
-                largest_group = largest_group.max(size);
+            let closed = latest
+                .widening(&earlier)
+                .take_while(|group| is_fuller(group) && !exceeds(group.sum, amount))
+                .chain(ends_year.then_some(of_year).filter(is_fuller))
+                .find(|group| matches(amount, group.sum));
+            if let Some(group) = closed {
+                largest_group = largest_group.max(group.count);
                 sums.push(record);
-                since_total = Group::default();
+                earlier.push(std::mem::take(&mut latest));
                 of_year = Group::default();
                 continue;
             }
-            since_total.add(amount, filled);
+            latest.add(amount, filled);
             of_year.add(amount, filled);
             if ends_year {
                 of_year = Group::default();
@@ -151,21 +179,79 @@ impl Ledger<'_> {
         (largest_group > 1).then_some(sums)
     }
 
-    /// The sums that cut all the records into groups, but for a grand total at the end.
+    /// The sums that cut all the records into groups, and those that follow a sum and add up the
+    /// last few groups. A sheet may have no sum at all.
     fn partition(&self, record_at: impl Fn(usize) -> usize) -> Option<Vec<usize>> {
         let mut sums = Vec::new();
+        let mut closed: Vec<Group> = Vec::new();
         let mut group = Group::default();
-        for record in (0..self.amounts.len()).map(record_at) {
-            if group.count > 1 && matches(self.amounts[record], group.sum) {
-                sums.push(record);
+        let mut sheet_has_sums = false;
+        for step in 0..self.amounts.len() {
+            if self.enters_sheet(step, &record_at) {
+                if std::mem::take(&mut sheet_has_sums) && group.count > 0 {
+                    return None;
+                }
                 group = Group::default();
-            } else {
-                group.add(self.amounts[record], self.filled[record]);
             }
+            let record = record_at(step);
+            let amount = self.amounts[record];
+            let adds_up_groups = || {
+                let within = group.widening(&closed).take_while(|all| !exceeds(all.sum, amount));
+                within.last().is_some_and(|all| matches(amount, all.sum))
+            };
+            if group.count > 1 && matches(amount, group.sum) {
+                closed.push(std::mem::take(&mut group));
+            } else if group.count > 0 || !adds_up_groups() {
+                group.add(amount, self.filled[record]);
+                continue;
+            }
+            sums.push(record);
+            sheet_has_sums = true;
         }
-        let sum_of_sums: f64 = sums.iter().map(|&record| self.amounts[record]).sum();
-        let is_complete = group.count == 0 || group.count == 1 && matches(group.sum, sum_of_sums);
-        (sums.len() > 1 && is_complete).then_some(sums)
+        (closed.len() > 1 && (group.count == 0 || !sheet_has_sums)).then_some(sums)
+    }
+}
+
+/// The sums of the claims up to each total or start of a sheet, under each decimal mark.
+#[derive(Debug)]
+pub(crate) struct RunningSum {
+    whole: Readings,
+    at_breaks: Vec<Readings>,
+}
+
+impl RunningSum {
+    pub(crate) fn new() -> Self {
+        Self { whole: [0.0; 2], at_breaks: vec![[0.0; 2]] }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, amount: Readings) {
+        self.whole = [self.whole[0] + amount[0], self.whole[1] + amount[1]];
+    }
+
+    /// Marks a place from which a later total may count.
+    pub(crate) fn mark_break(&mut self) {
+        if self.at_breaks.last() != Some(&self.whole) {
+            self.at_breaks.push(self.whole);
+        }
+    }
+
+    /// Whether the amount adds up the claims since some break. If `may_be_doubled`, subtotals that
+    /// have yet to be found may be among them.
+    #[inline]
+    pub(crate) fn is_matched_by(&self, amount: Readings, may_be_doubled: bool) -> bool {
+        let is_matched_under = |mark: usize| {
+            let since = |at_break: &Readings| self.whole[mark] - at_break[mark];
+            let is_too_early = |at_break: &Readings| exceeds(since(at_break), amount[mark]);
+            // A claim is mostly less than those since the last break, which saves the search.
+            let start = match self.at_breaks.last() {
+                Some(last) if is_too_early(last) => None,
+                _ => self.at_breaks.get(self.at_breaks.partition_point(is_too_early)),
+            };
+            start.is_some_and(|start| matches(amount[mark], since(start)))
+                || may_be_doubled && matches(amount[mark], self.whole[mark] / 2.0)
+        };
+        is_matched_under(0) || is_matched_under(1)
     }
 }
 
@@ -175,7 +261,7 @@ fn is_round(amount: f64) -> bool {
 }
 
 /// Adjacent records, of which `count` are above zero.
-#[derive(Default)]
+#[derive(Default, Clone, Copy)]
 struct Group {
     sum: f64,
     count: usize,
@@ -187,6 +273,20 @@ impl Group {
         self.fewest_filled = if self.count == 0 { filled } else { filled.min(self.fewest_filled) };
         self.sum += amount;
         self.count += usize::from(amount > 0.0);
+    }
+
+    /// This group, then with the last of the `earlier` ones, then with the last two, and so on.
+    fn widening(self, earlier: &[Self]) -> impl Iterator<Item = Self> + '_ {
+        let join = |all: &mut Self, group: &Self| {
+            if all.count == 0 || group.fewest_filled < all.fewest_filled {
+                all.fewest_filled = group.fewest_filled;
+            }
+            all.sum += group.sum;
+            all.count += group.count;
+            Some(*all)
+        };
+        let with_claims = earlier.iter().rev().take(MOST_NESTED).filter(|group| group.count > 0);
+        std::iter::once(self).chain(with_claims.scan(self, join))
     }
 }
 

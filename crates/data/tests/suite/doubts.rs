@@ -3,7 +3,8 @@
 use cedent_core::Result;
 use cedent_data::{Reader, Totals};
 
-use crate::support::{amounts, assert_refused, assert_warned, loss, read};
+use crate::support::{Random, amounts, assert_refused, assert_warned, loss, read};
+use crate::writers::{Sheet, xlsx};
 
 #[test]
 fn subtotals_without_a_label_are_found() -> Result<()> {
@@ -21,6 +22,64 @@ fn subtotals_without_a_label_are_found() -> Result<()> {
     let bare = "loss\n111\n25\n136\n70\n15\n9\n94\n230";
     assert_eq!(amounts(loss().with_totals(Totals::Drop), bare)?, [111.0, 25.0, 70.0, 15.0, 9.0]);
     assert_eq!(amounts(loss(), "id,loss\na,10\nb,20\nc,30\nd,40\ne,50")?.len(), 5);
+    Ok(())
+}
+
+#[test]
+fn totals_of_subtotals_are_found_wherever_they_stand() -> Result<()> {
+    let mut random = Random::new(3);
+    for case in 0..300 {
+        // A total's row has only its amount, or its year too, or there is no other column.
+        let (header, of_claim, of_total) = [
+            ("year,id,loss", "YEAR,ID,", ",,"),
+            ("year,id,loss", "YEAR,ID,", "YEAR,,"),
+            ("loss", "", ""),
+        ][case % 3];
+        let mut claims = Vec::new();
+        let mut sheets = Vec::new();
+        let mut whole = header.to_string();
+        for year in ["2020", "2021", "2022"] {
+            let has_totals = year == "2021" || case % 2 == 0 || random.one_in(2);
+            let mut rows = String::new();
+            let mut write = |start: &str, amount: usize| {
+                rows += &format!("\n{start}{amount}")
+                    .replace("YEAR", year)
+                    .replace("ID", &format!("c{amount}"));
+            };
+            let mut of_year = 0;
+            for _ in 0..2 + random.below(2) {
+                let group: Vec<usize> =
+                    (0..3 + random.below(3)).map(|_| 100_000 + random.below(99_999)).collect();
+                group.iter().for_each(|&amount| write(of_claim, amount));
+                claims.extend(group.iter().map(|&amount| amount as f64));
+                of_year += group.iter().sum::<usize>();
+                has_totals.then(|| write(of_total, group.iter().sum()));
+            }
+            has_totals.then(|| write(of_total, of_year));
+            sheets.push(Sheet::new(year, &format!("{header}{rows}")));
+            whole += &rows;
+        }
+        let mut files = vec![xlsx(&sheets)];
+        files.extend((case % 2 == 0).then(|| whole.clone().into_bytes()));
+        for file in &files {
+            for reader in [Some(loss()), (header != "loss").then(|| loss().with_date("year"))]
+                .into_iter()
+                .flatten()
+            {
+                assert_refused(reader.clone(), file, &["totals"]);
+                assert_eq!(amounts(reader.with_totals(Totals::Drop), file)?, claims, "{whole}");
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn an_amount_above_its_limit_gets_a_warning() -> Result<()> {
+    let limited = || loss().with_limit_column("limit");
+    let claims = read(limited(), "loss,limit\n110,500\n500,500\n900,500\n950,0")?;
+    assert_warned(&claims, &["above its limit in 1 of", "row 4"]);
+    assert_eq!(read(limited(), "loss,limit\n110,500\n500,500\n950,")?.warnings(), [""; 0]);
     Ok(())
 }
 
