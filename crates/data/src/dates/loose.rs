@@ -1,4 +1,4 @@
-//! A date among words that are not understood, such as `ca. 03.01.2022` or `Qtr 2 2021`.
+//! A date among words that are not understood, such as `ca. 03.01.2022` or `2nd Quart. 2021`.
 
 use super::calendar::DateOrder;
 use super::spelling::{self, Written};

@@ -120,6 +120,11 @@ fn from_number(number: f64, is_one_digit: bool, from_1904: bool) -> Result<Writt
         year @ ..10_000 => full_year(year as u32).map(Written::Year).ok_or(NoDate::Period),
         // Up to 1912, six digits are more likely a day of 2018 or 2019 than a month.
         month @ 191_300..220_000 => months(month as u32 / 100, month as u32 % 100, 1),
+        // With the year last, its century stands where the month would, and is above 12.
+        digits @ 1_000_000..32_000_000 if YEARS.contains(&(digits as u32 % 10_000)) => {
+            let numbers = [digits / 1_000_000, digits / 10_000 % 100, digits % 10_000];
+            three_numbers(numbers.map(|part| part as u16), false)
+        }
         digits @ 18_000_000..22_000_000 => compact(digits),
         with_time @ 18_000_000_000_000..22_000_000_000_000 => compact(with_time / 1_000_000),
         _ => Err(NoDate::Unreadable),
@@ -130,6 +135,12 @@ fn day(year: u32, month: u32, day: u32) -> Result<Written, NoDate> {
     on(year, month, day).map(Written::Day).ok_or(NoDate::NoSuchDay)
 }
 
+/// Three numbers that are a day in some order.
+fn three_numbers(numbers: [u16; 3], has_dashes: bool) -> Result<Written, NoDate> {
+    let exists = ORDERS.into_iter().any(|order| in_order(numbers, order).is_some());
+    exists.then_some(Written::Parts { numbers, has_dashes }).ok_or(NoDate::NoSuchDay)
+}
+
 /// The `number`-th stretch of `length` months in a year.
 fn months(year: u32, number: u32, length: u8) -> Result<Written, NoDate> {
     let first = number.checked_sub(1).and_then(|past| on(year, past * u32::from(length) + 1, 1));
@@ -138,34 +149,40 @@ fn months(year: u32, number: u32, length: u8) -> Result<Written, NoDate> {
 
 /// The numbers and months among the tokens, and whether a word such as `FY` calls them a year.
 fn parts(tokens: &[Token<'_>]) -> Option<(Vec<Part>, bool)> {
-    let fraction = |word: &str| match word {
-        "Q" | "q" => Some(3),
-        "H" => Some(6),
-        "M" => Some(1),
-        _ => None,
-    };
     let mut parts = Vec::with_capacity(3);
     let mut is_labelled = false;
-    let mut tokens = tokens.iter().copied();
+    let mut tokens = tokens.iter().copied().peekable();
     while let Some(token) = tokens.next() {
         match token {
             Token::Digits(digits) => parts.extend(numbers(digits)?),
             Token::Word(word) if let Some(month) = words::month(word) => {
                 parts.push(Part::Month(month));
             }
-            Token::Word(word) if let Some(length) = fraction(word) => match tokens.next()? {
-                Token::Digits(number @ ("1" | "2" | "3" | "4")) if length > 1 => {
-                    parts.push(Part::Fraction(number.parse().ok()?, length));
+            Token::Word("M") => match tokens.next()? {
+                Token::Digits(month) if month.len() <= 2 => {
+                    parts.push(Part::Month(month.parse().ok()?));
                 }
-                Token::Digits(number) if length == 1 && number.len() <= 2 => {
-                    parts.push(Part::Month(number.parse().ok()?));
-                }
-                // 1Q2020 has the quarter first.
-                Token::Digits(year) if let [Part::Small(number)] = parts[..] => {
-                    parts = [vec![Part::Fraction(number, length)], numbers(year)?].concat();
+                // 3M2020 has the month first.
+                Token::Digits(year) if let [Part::Small(month)] = parts[..] => {
+                    parts = [vec![Part::Month(month)], numbers(year)?].concat();
                 }
                 _ => return None,
             },
+            // After a whole date, a T only leads to the time.
+            Token::Word(word)
+                if let Some(length) = words::months_in_part(word).filter(|_| parts.len() < 3) =>
+            {
+                while tokens.next_if(|token| matches!(token, Token::Mark(' ' | '.'))).is_some() {}
+                let is_one_digit =
+                    |token: &Token<'_>| matches!(token, Token::Digits(digits) if digits.len() == 1);
+                // The number follows the word, as in Q3 2020, or stands before it, as in 3Q20.
+                let number = match tokens.next_if(is_one_digit) {
+                    Some(Token::Digits(digit)) => digit.parse().ok()?,
+                    _ if let Some(Part::Small(number)) = parts.pop() => number,
+                    _ => return None,
+                };
+                parts.push(Part::Fraction(number, length));
+            }
             Token::Word(word) if words::is_year_label(word) => is_labelled = true,
             Token::Word(word) if words::is_filler(word) => {}
             Token::Mark(' ' | '-' | '–' | '/' | '.' | ',' | ':' | '\'' | '_') => {}
@@ -240,10 +257,8 @@ fn from_text(text: &str, order: Option<DateOrder>) -> Result<Written, NoDate> {
             }
         }
         [Small(first), Small(second), Small(third) | FullYear(third)] => {
-            let parts = [first, second, third].map(|part| part as u16);
-            let exists = ORDERS.into_iter().any(|order| in_order(parts, order).is_some());
-            let has_dashes = tokens.contains(&Token::Mark('-'));
-            exists.then_some(Written::Parts { numbers: parts, has_dashes }).ok_or(NoDate::NoSuchDay)
+            let numbers = [first, second, third].map(|part| part as u16);
+            three_numbers(numbers, tokens.contains(&Token::Mark('-')))
         }
         _ => Err(NoDate::Unreadable),
     }

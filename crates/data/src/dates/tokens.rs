@@ -65,8 +65,10 @@ fn time_start(tokens: &[Token<'_>]) -> Option<usize> {
         // SAS joins the time to the year with a colon: 02JAN2019:09:30:00.
         (Word(word), [Digits(_), Mark(':'), ..]) => words::month(word).is_none(),
         (_, [Digits(hour), Mark(':'), Digits(_), ..]) => hour.len() <= 2,
-        // Oracle and DB2 write 09.30.00, and ISO's basic form T093000.
-        (Mark(' ' | '-'), [Digits(_), Mark('.'), Digits(_), ..]) => date_parts(&tokens[..at]) == 3,
+        // Oracle and DB2 write 09.30.00, the French 9h30, and ISO's basic form T093000.
+        (Mark(' ' | '-'), [Digits(_), Mark('.') | Word("h"), Digits(_), ..]) => {
+            date_parts(&tokens[..at]) == 3
+        }
         (Word("T"), [Digits(time), ..]) => time.len() == 6,
         _ => false,
     })
@@ -83,7 +85,9 @@ fn time_length(tokens: &[Token<'_>]) -> Option<usize> {
             Digits(second),
             rest @ ..,
         ] => ([*hour, *minute, *second], rest),
-        [Digits(hour), Mark(':' | '.'), Digits(minute), rest @ ..] => ([*hour, *minute, "0"], rest),
+        [Digits(hour), Mark(':' | '.') | Word("h"), Digits(minute), rest @ ..] => {
+            ([*hour, *minute, "0"], rest)
+        }
         [Digits(time), rest @ ..] => ([time.get(..2)?, time.get(2..4)?, time.get(4..)?], rest),
         _ => return None,
     };

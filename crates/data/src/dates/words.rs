@@ -19,9 +19,11 @@ const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday
     dimanche lunes martes miércoles jueves viernes sábado domingo maandag dinsdag woensdag \
     donderdag vrijdag zaterdag zondag";
 /// Ordinal endings, and the words between the parts of a date.
-const FILLERS: &str = "st nd rd th er of the de del den le at um t 年 月 日 년 월 일";
+const FILLERS: &str = "st nd rd th er e of the de del den le at um t 年 月 日 년 월 일";
 /// Financial, underwriting, accident, policy and calendar years, and years of account.
 const YEAR_LABELS: &str = "fy uy uw uwy u w y ay py cy yoa gj yr year";
+const QUARTERS: &str = "q qtr quarter quartal kwartaal kvartal kv k t trim trimestre";
+const HALVES: &str = "h s hj half halbjahr semester semestre";
 
 fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry.eq_ignore_ascii_case(word))
@@ -39,6 +41,11 @@ pub(super) fn month(word: &str) -> Option<u32> {
     let (month, _) = named.next()?;
     // `jui` starts both juin and juillet.
     named.next().is_none().then_some(month)
+}
+
+/// How many months the part of a year has that the word names, as in `Q3`, `T3` or `H2`.
+pub(super) fn months_in_part(word: &str) -> Option<u8> {
+    [(QUARTERS, 3), (HALVES, 6)].iter().find(|part| is_among(part.0, word)).map(|part| part.1)
 }
 
 /// Whether the word says nothing that the numbers do not.

@@ -28,7 +28,8 @@ fn each_spelling_gives_its_year() -> Result<()> {
         2019-01-02-09.30.00|January 2nd, 2019|2. März 2019|1er août 2019|2 de enero de 2019|\
         2019年1月2日|2.1.2019|02.01.2019 09:30 Uhr|1/2/2019|Jan 2019|2019-01|01/2019|01.2019|\
         201901|2019M01|2019Q3|Q3 2019|3Q19|2019 H2|2019|2019.0|FY2019|FY19|UW 2019|2019/20|\
-        2019-2020|FY 2019/20|19/20|43467|43467.4";
+        2019-2020|FY 2019/20|19/20|43467|43467.4|14082019|08142019|4082019|20082019|\
+        14/08/2019 14h30|3M2019";
     for spelling in spellings.split('|') {
         let found = years(dated(), &[spelling]).map_err(|error| error.during(spelling))?;
         assert_eq!(found, [2019], "{spelling}");
@@ -106,6 +107,17 @@ fn a_year_may_start_on_any_day() -> Result<()> {
 }
 
 #[test]
+fn a_quarter_or_a_half_is_not_taken_for_a_month() -> Result<()> {
+    let spellings = "Q3 2020|T3 2020|3T2020|3T 20|2020-T3|2020-3Q|Qtr 3 2020|3. Quartal 2020|K3 2020|\
+        3e trimestre 2020|3rd quarter 2020|S2 2020|2. Halbjahr 2020|2020H2";
+    for spelling in spellings.split('|') {
+        let found = years(dated().with_year_start(7, 1)?, &[spelling]);
+        assert_eq!(found.map_err(|error| error.during(spelling))?, [2020], "{spelling}");
+    }
+    Ok(())
+}
+
+#[test]
 fn a_stray_year_is_named_in_a_small_file() -> Result<()> {
     let mut dates = vec!["2020", "2020", "2021", "2021", "2022"];
     assert_eq!(read(dated(), file(&dates))?.warnings(), [""; 0]);
@@ -140,7 +152,7 @@ fn a_year_that_is_only_likely_is_read_with_a_warning() -> Result<()> {
 #[test]
 fn words_that_are_not_understood_are_passed_over_with_a_warning() -> Result<()> {
     let spellings = "ca. 02.01.2019|02/01/2019*|2019-01-02 (Wed)|#01/02/2019#|02.01.2019 kl. 09:30|\
-        2019-01-02 09:30:00 Eastern Standard Time|15 marca 2019|Feber 2019|Qtr 2 2019|2019-3Q|2Q 19|\
+        2019-01-02 09:30:00 Eastern Standard Time|15 marca 2019|Feber 2019|2nd Quart. 2019|\
         2019 P11|mid-June 2019";
     for spelling in spellings.split('|') {
         let claims = read(dated(), file(&[spelling])).map_err(|error| error.during(spelling))?;
