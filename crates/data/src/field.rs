@@ -57,9 +57,15 @@ impl Field {
         Self { may_be_absent: true, ..self }
     }
 
-    /// Allows a column of labels to have cells without one, which are read as the empty label.
+    /// Allows cells without an entry. Among labels they are read as the empty label. Among amounts
+    /// an empty cell or a dash is read as 0.
     pub fn or_blank(self) -> Self {
         Self { may_be_blank: true, ..self }
+    }
+
+    /// Whether its numbers are chances or rates, and so may be written as percentages.
+    pub(crate) fn takes_percent(&self) -> bool {
+        matches!(self.key, "weight" | "rate")
     }
 
     /// What a message calls one of its cells.

@@ -47,7 +47,10 @@ impl Conventions {
     ) -> Result<Result<Parsed, Fault>> {
         let parsed = match field.sort {
             Sort::Limit if cell.is_missing() => Ok(Parsed::Number([f64::INFINITY; 2])),
-            Sort::Amount | Sort::Number | Sort::Limit => match self.notation.read(cell, row)? {
+            Sort::Amount if field.may_be_blank && matches!(&*cell.text(), "" | "-" | "–") => {
+                Ok(Parsed::Number([0.0; 2]))
+            }
+            Sort::Amount | Sort::Number | Sort::Limit => match self.number(field, cell, row)? {
                 Some(readings) if readings[0] >= 0.0 || field.sort == Sort::Number => {
                     Ok(Parsed::Number(readings))
                 }
@@ -66,6 +69,17 @@ impl Conventions {
             Sort::Date => self.date(cell, row).map(Parsed::Date),
         };
         Ok(parsed.map_err(|fault| uncalculated(field, cell).unwrap_or(fault)))
+    }
+
+    #[inline]
+    fn number(&mut self, field: &Field, cell: Cell<'_>, row: u64) -> Result<Option<Readings>> {
+        match cell {
+            Cell::Text([digits @ .., b'%']) if field.takes_percent() => {
+                let percent = self.notation.read(Cell::Text(digits.trim_ascii()), row)?;
+                Ok(percent.map(|readings| readings.map(|value| value / 100.0)))
+            }
+            _ => self.notation.read(cell, row),
+        }
     }
 
     fn date(&mut self, cell: Cell<'_>, row: u64) -> Result<Written, Fault> {

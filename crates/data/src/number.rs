@@ -110,8 +110,19 @@ fn decorated(text: &str) -> Option<Number> {
             text = rest;
             negative = true;
         } else if let Some((rest, name)) = without_currency(text).filter(|_| currency.is_none()) {
+            // In 57 TEUR the T stands for thousands. Before a dollar it could as well be trillions.
+            let thousands =
+                rest.strip_suffix(['T', 't']).filter(|_| power == 0 && !text.ends_with('$'));
+            let thousands = thousands.filter(|_| text.starts_with(rest));
+            power = thousands.map_or(power, |_| 3);
+            text = thousands.unwrap_or(rest);
+            currency = Some(name);
+        } else if let Some((rest, name, multiple)) =
+            without_leading_unit(text).filter(|_| currency.is_none() && power == 0)
+        {
             text = rest;
             currency = Some(name);
+            power = multiple;
         } else if let Some((rest, multiple)) = without_multiple(text).filter(|_| power == 0) {
             text = rest;
             power = multiple;
@@ -120,6 +131,19 @@ fn decorated(text: &str) -> Option<Number> {
     let signed = |value: f64| if negative { 0.0 - value } else { value };
     let [point, comma] = ['.', ','].map(|mark| reading(text, mark, power).map(signed));
     point.or(comma).map(|_| Number { point, comma, currency })
+}
+
+/// The text after a unit such as `TEUR` or `MSEK`, with its currency and its power of ten.
+fn without_leading_unit(text: &str) -> Option<(&str, &'static str, i32)> {
+    let (letter, after) = text.split_at_checked(1)?;
+    let power = match letter {
+        "T" | "t" | "K" | "k" => 3,
+        "M" => 6,
+        _ => return None,
+    };
+    let (rest, name) = without_currency(after).filter(|found| after.ends_with(found.0))?;
+    // K$ and M$ have also been the signs of other dollars.
+    (!after.starts_with('$')).then_some((rest, name, power))
 }
 
 /// Whether the cell ends in a word such as `k` or `bn`.

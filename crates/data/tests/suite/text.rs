@@ -118,3 +118,15 @@ fn leaving_rows_out_is_advised_only_if_they_are_few() {
     let error = amounts(loss(), file(12)).unwrap_err().to_string();
     assert!(error.contains("12 of the 20") && !error.contains("skip_bad_rows"), "{error}");
 }
+
+#[test]
+fn a_multiple_may_stand_before_its_currency() -> Result<()> {
+    let cells = ["57.4 TEUR", "57.4 T€", "TEUR 57.4", "57.4 tkr", "MSEK 0.0574", "kCHF 57.4"];
+    for cell in cells.into_iter().chain(["TRY 57400", "57400 MXN"]) {
+        assert_eq!(amounts(loss(), format!("id,loss\na,{cell}"))?, [57_400.0], "{cell}");
+    }
+    for cell in ["$5T", "5T$", "EUR 5T", "M$5", "5%"] {
+        assert_refused(loss(), format!("id,loss\na,7\nb,{cell}"), &["row 3", "not a number"]);
+    }
+    Ok(())
+}
