@@ -8,6 +8,9 @@ use crate::terms::{Fixed, Price, Priced};
 
 /// A recovery that misses the annual limit by this share misses it by rounding alone.
 const EXHAUSTED: f64 = 1.0 - 1e-12;
+/// A recovery below this share of what has to be passed first comes from rounding alone, as where a
+/// quota share leaves exactly the retention.
+const DUST: f64 = 1e-12;
 /// Sums run in this many lanes, which is faster than one and rounds less.
 const LANES: usize = 8;
 
@@ -187,7 +190,7 @@ fn settle<'a>(fixed: &Fixed, subject: &Subject, chances: Chances<'a>) -> Result<
         losses.extend(events.by_ref().take(year.len()).filter(|&loss| loss > threshold));
         fixed.settle(&losses, &mut recoveries)?;
         let total: f64 = recoveries.iter().sum();
-        if total > 0.0 {
+        if total > DUST * threshold.max(0.0) {
             all.ranks.push(year[0]);
             all.amounts.push(total);
         }
@@ -206,7 +209,11 @@ fn settle_layer<'a>(
     for (&place, &loss) in grouping.places.iter().zip(&subject.losses) {
         amounts[place as usize] += layer.in_layer(loss);
     }
-    amounts.iter_mut().for_each(|amount| *amount = layer.recovery(*amount));
+    let dust = DUST * (layer.retention() + layer.aggregate_deductible());
+    for amount in &mut amounts {
+        let recovery = layer.recovery(*amount);
+        *amount = if recovery > dust { recovery } else { 0.0 };
+    }
     // From the first year without a recovery on, every year is written, and kept only by moving
     // on, so that there is no branch to guess.
     let mut ranks = grouping.ranks.clone();
@@ -219,5 +226,7 @@ fn settle_layer<'a>(
     }
     ranks.truncate(kept);
     amounts.truncate(kept);
+    ranks.shrink_to_fit();
+    amounts.shrink_to_fit();
     Recoveries { ranks, amounts, chances }
 }

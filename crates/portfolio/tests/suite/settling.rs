@@ -180,3 +180,58 @@ fn drawn_years_are_the_same_on_any_number_of_threads() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn a_loss_that_reaches_a_retention_only_in_rounding_does_not_attach() -> Result<()> {
+    let sample = |losses: &[f64]| Sample {
+        years: vec![losses.iter().map(|&loss| vec![loss]).collect(), Vec::new()],
+        weights: None,
+        lines: 1,
+    };
+    let inured = json!([
+        { "kind": "quota-share", "share": 0.57 },
+        { "kind": "excess-of-loss", "retention": 4.3e6, "limit": 5e6, "stage": 2 },
+    ]);
+    let stop_loss = json!([{ "kind": "aggregate-stop-loss", "retention": 0.3 }]);
+    for (losses, covers) in [(&[1e7][..], inured), (&[0.1, 0.2], stop_loss)] {
+        let problem = json!({ "criterion": "mean", "premium": "net", "covers": covers });
+        let appraisal = sample(losses).programme(problem)?.evaluate()?;
+        let last = appraisal.by_cover.last().unwrap();
+        assert_eq!([last.attachment_probability, last.premium], [0.0; 2]);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_tower_leaves_the_same_largest_events_as_the_ledger() -> Result<()> {
+    let mut random = Random::new(5);
+    for case in 0..60 {
+        let sample = Sample::random(&mut random, 80, 1 + case % 2);
+        let layer = |_| {
+            json!({
+                "kind": "excess-of-loss", "retention": random.between(0.0, 12.0),
+                "limit": random.between(1.0, 9.0), "aggregate_deductible": random.pick(&[0.0, 3.0]),
+                "reinstatements": random.below(2), "reinstatement_rates": 1,
+                "placed": random.pick(&[0.0, 0.1, 0.25]),
+            })
+        };
+        let mut covers: Vec<Value> = (0..4).map(layer).collect();
+        let events = |covers: &[Value]| -> Result<Vec<f64>> {
+            let problem = json!({
+                "covers": covers, "criterion": "mean", "premium": "net",
+                "return_periods": [1.2, 1.5, 2, 3, 5, 10, 20, 40, 80],
+            });
+            let periods = sample.programme(problem)?.evaluate()?.return_periods;
+            Ok(periods.iter().map(|period| period.net_event).collect())
+        };
+        let of_tower = events(&covers)?;
+        // Any other cover calls for the ledger, even if none of it is placed.
+        covers.push(json!({ "kind": "quota-share", "share": 0.5, "placed": 0, "stage": 2 }));
+        assert_eq!(of_tower.len(), 9);
+        of_tower
+            .iter()
+            .zip(events(&covers)?)
+            .for_each(|(&ours, other)| assert_close(ours, other, 1e-12));
+    }
+    Ok(())
+}
