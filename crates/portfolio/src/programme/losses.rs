@@ -169,8 +169,8 @@ fn read_years(given: &Arguments<'_>, listed: &[Table]) -> Result<(Losses, Vec<Op
             ));
         }
         let name = line.get("name").unwrap_or(&Value::Null);
-        let position =
-            find_line(name, source.years().lines()).map_err(|error| blame(error, "name"))?;
+        let position = find_line(name, source.years().lines())
+            .map_err(|error| blame(error.during("the table has no such line"), "name"))?;
         if std::mem::replace(&mut incomes[position], line.number("income")).is_some() {
             return Err(blame(Error::invalid(format!("the line {name} is listed twice")), "name"));
         }

@@ -1,6 +1,6 @@
 //! Which year each row of a table belongs to, and how many years there are.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use cedent_core::registry::Arguments;
 use cedent_core::{Error, Result};
@@ -20,7 +20,7 @@ pub(super) struct Calendar {
     pub(super) count: usize,
     /// The number of the first year, if they are numbered consecutively.
     pub(super) first: Option<i64>,
-    /// The day of each row, if the dates show it.
+    /// For each dated row a number that rises with its date.
     pub(super) days: Option<Vec<f64>>,
     pub(super) warnings: Vec<String>,
 }
@@ -28,8 +28,11 @@ pub(super) struct Calendar {
 /// The years of a model, which a column of labels names.
 pub(super) fn simulated(records: &Records, field: usize, count: usize) -> Result<Calendar> {
     let (codes, labels) = records.labels(field).unwrap_or_default();
+    // Beside a year 999, the year 1.000 has thousands. If all end so, they have decimals.
+    let has_decimals = labels.iter().all(|label| label.ends_with(".000"));
     let whole = |label: &String| {
-        let number: f64 = label.trim().parse().ok()?;
+        let plain = without_thousands(label).filter(|_| !has_decimals);
+        let number: f64 = plain.as_ref().unwrap_or(label).trim().parse().ok()?;
         (number.fract() == 0.0 && number.abs() < 1e15).then_some(number as i64)
     };
     let numbers: Option<Vec<i64>> = labels.iter().map(whole).collect();
@@ -75,6 +78,15 @@ pub(super) fn simulated(records: &Records, field: usize, count: usize) -> Result
     warnings.extend(unused_years(listed, labels.len(), count).filter(|_| first.is_some()));
     let positions = codes.iter().map(|&code| places[code as usize]).collect();
     Ok(Calendar { positions, count, first, days: None, warnings })
+}
+
+/// The digits of a whole number that is written in groups of three.
+fn without_thousands(label: &str) -> Option<String> {
+    const MARKS: [char; 7] = ['.', ',', '\'', '’', ' ', '\u{a0}', '\u{202f}'];
+    let (first, others) = label.split_once(MARKS)?;
+    let is_grouped =
+        (1..=3).contains(&first.len()) && others.split(MARKS).all(|group| group.len() == 3);
+    is_grouped.then(|| label.replace(MARKS, ""))
 }
 
 fn in_order_of_appearance(numbers: &[i64]) -> Vec<u32> {
@@ -125,7 +137,9 @@ pub(super) fn observed(given: &Arguments<'_>, dates: &[Date]) -> Result<Calendar
         }
     }
     warnings.extend(long_gap(&positions, first, count));
-    let days = dates.iter().map(|date| date.day().map(f64::from)).collect();
+    let distinct: Vec<&Date> = BTreeSet::from_iter(dates).into_iter().collect();
+    let rank = |date: &Date| distinct.partition_point(|&other| other < date) as f64;
+    let days = Some(dates.iter().map(rank).collect());
     Ok(Calendar { positions, count, first: Some(first), days, warnings })
 }
 

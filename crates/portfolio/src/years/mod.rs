@@ -1,6 +1,7 @@
 //! Years of events, and where they come from.
 
 mod calendar;
+mod doubts;
 mod draw;
 mod oasis;
 mod rows;

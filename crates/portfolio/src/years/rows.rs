@@ -133,6 +133,19 @@ impl Rows<'_> {
     }
 }
 
+/// How far each of the weights of `count` years may be from the one that was rounded to it: half a
+/// unit in the last decimal place that any has. Weights as coarse as 0.3 are meant as they stand.
+pub(super) fn written_rounding(weights: &[f64], count: usize) -> f64 {
+    const MOST_IN_ALL: f64 = 1e-3;
+    let mut units = (1..=12).map(|places| 0.1_f64.powi(places));
+    let is_unit = |&unit: &f64| {
+        weights
+            .iter()
+            .all(|weight| (weight - (weight / unit).round() * unit).abs() <= SAME_WEIGHT * weight)
+    };
+    units.find(is_unit).map_or(0.0, |unit| (0.5 * unit).min(MOST_IN_ALL / count as f64))
+}
+
 /// The probability of each of `count` years, from a column that repeats it on the year's rows.
 /// The years that are not listed share what is left. Each weight may be off by `rounding`.
 pub(super) fn year_weights(

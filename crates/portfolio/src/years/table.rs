@@ -1,13 +1,14 @@
 //! The kind `table`: a row for each loss, with its simulated year or its date.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
 
 use cedent_core::registry::Arguments;
 use cedent_core::{Error, Parameter, Result, register_fallback};
 use cedent_data::{Column, Field, READING, Records};
 
 use super::calendar::{Calendar, observed, simulated};
-use super::rows::{Amounts, Joining, Rows, year_weights};
+use super::doubts;
+use super::rows::{Amounts, Joining, Rows, written_rounding, year_weights};
 use super::source::{Read, YearSource};
 use super::store::ONLY_LINE;
 use crate::keys::{Wanted, column_of, with_reading};
@@ -95,12 +96,15 @@ fn read_columns(given: &Arguments<'_>) -> Result<(Records, Layout)> {
         losses: ask("column", Field::amount).into_iter().collect(),
         year: ask("year", Field::label).or_else(|| ask("date", Field::date)).unwrap_or_default(),
         line: ask("line", Field::label),
-        event: ask("event", Field::label),
+        event: ask("event", |key, column| Field::label(key, column).or_blank()),
         day: ask("day", Field::number),
         weight: ask("weight", Field::amount),
     };
-    for column in listed_columns(given).iter().filter_map(column_of) {
-        layout.losses.push(wanted.add(Field::amount("columns", column)));
+    let columns = listed_columns(given);
+    for column in columns.iter().filter_map(column_of) {
+        // An event may miss some of several lines.
+        let field = Field::amount("columns", column);
+        layout.losses.push(wanted.add(if columns.len() > 1 { field.or_blank() } else { field }));
     }
     Ok((wanted.read(given)?, layout))
 }
@@ -141,45 +145,12 @@ fn lines<'a>(
     (labels.map_or_else(|| vec![ONLY_LINE.into()], |labels| labels.1.to_vec()), amounts)
 }
 
-/// Says if rows look like one event on several lines, while no `event` says so.
-fn unjoined(records: &Records, layout: &Layout, rows: &Rows<'_>) -> Option<String> {
-    const NAMES: [&str; 5] = ["ev", "evid", "evt", "occurrence", "occurrenceid"];
-    let (lines, _) = records.labels(layout.line.filter(|_| layout.event.is_none())?)?;
-    let is_event = |name: &&String| {
-        let letters = name.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
-        letters.starts_with("event") || NAMES.contains(&&*letters)
-    };
-    let sign = match records.column_names().iter().find(is_event) {
-        Some(name) => format!("the table has a column `{name}`"),
-        None if lines_share_days(rows, lines) => {
-            "several lines often have losses on one day".into()
-        }
-        None => return None,
-    };
-    Some(format!(
-        "Each row counts as an event of its own, although {sign}. Name a column as `event` for an \
-         event's losses on several lines to be added up."
-    ))
-}
-
-/// Whether far more rows have the day of the row before, on another line, than chance would give.
-fn lines_share_days(rows: &Rows<'_>, lines: &[u32]) -> bool {
-    const BEYOND_CHANCE: f64 = 0.1;
-    let Some(days) = rows.days else { return false };
-    let is_shared = |&row: &usize| {
-        rows.years[row] == rows.years[row - 1]
-            && days[row] == days[row - 1]
-            && lines[row] != lines[row - 1]
-    };
-    (1..lines.len()).filter(is_shared).count() as f64 > BEYOND_CHANCE * lines.len() as f64
-}
-
-/// Says if two lines' names differ only in their letter case.
-fn near_namesakes(lines: &[String]) -> Option<String> {
-    let mut seen = HashMap::new();
-    let (one, other) =
-        lines.iter().find_map(|line| Some((seen.insert(line.to_lowercase(), line)?, line)))?;
-    Some(format!("`{one}` and `{other}` count as two lines; spell them alike if they are one."))
+/// Each row's event. A row that names none is an event of its own.
+fn identifiers<'a>(codes: &'a [u32], names: &[String]) -> Cow<'a, [u32]> {
+    let Some(unnamed) = names.iter().position(String::is_empty) else { return codes.into() };
+    let unused_codes = names.len() as u32..;
+    let own = |(&code, unused): (&u32, u32)| if code as usize == unnamed { unused } else { code };
+    codes.iter().zip(unused_codes).map(own).collect()
 }
 
 fn read(given: &Arguments<'_>) -> Result<Read> {
@@ -192,21 +163,29 @@ fn read(given: &Arguments<'_>) -> Result<Read> {
     };
     let (lines, amounts) = lines(given, &records, &layout);
     let joining = if given.has("date") { Joining::Identifier } else { Joining::IdentifierAndDay };
+    let events = layout.event.and_then(|field| records.labels(field));
+    let identifiers = events.map(|(codes, names)| identifiers(codes, names));
     let rows = Rows {
         years: &positions,
         amounts,
         days: layout.day.and_then(|field| records.numbers(field)).or(days.as_deref()),
-        events: layout.event.and_then(|field| Some((records.labels(field)?.0, joining))),
+        events: identifiers.as_deref().map(|identifiers| (identifiers, joining)),
     };
     let mut years = rows.gather(&lines, count)?;
     years.first_period = first;
     if let Some(column) = layout.weight.and_then(|field| records.numbers(field)) {
-        let weights = year_weights(&records, &positions, column, count, 0.0);
+        let weights =
+            year_weights(&records, &positions, column, count, written_rounding(column, count));
         years = years.with_weights(weights.map_err(|error| error.at("weight"))?)?;
     }
     warnings.extend(records.warnings().iter().cloned());
     warnings.extend(rows.doubled(count));
-    warnings.extend(unjoined(&records, &layout, &rows).into_iter().chain(near_namesakes(&lines)));
+    warnings.extend(doubts::of_lines(&lines, &rows.amounts));
+    let dates = records.dates(layout.year);
+    match events {
+        Some(events) => warnings.extend(doubts::of_events(events, dates)),
+        None => warnings.extend(doubts::unjoined(records.column_names(), &rows, dates)),
+    }
     Ok(Read { years, warnings })
 }
 

@@ -252,3 +252,81 @@ fn losses_that_are_listed_twice_or_in_two_versions_get_a_warning() -> Result<()>
     assert!(stacked.contains("`PerspCode` has both `GR` and `GU`"), "{stacked}");
     Ok(())
 }
+
+#[track_caller]
+fn assert_warned(programme: Result<Programme>, words: &str) {
+    let warnings = programme.and_then(|programme| programme.evaluate()).unwrap().warnings;
+    assert!(warnings.iter().any(|warning| warning.contains(words)), "{warnings:?}");
+}
+
+#[test]
+fn rows_that_name_no_event_stay_apart_and_near_names_are_pointed_out() -> Result<()> {
+    let with_events =
+        |rows: &str| read(&format!("Year,Ev,Loss\n{rows}"), simulated(json!({ "event": "Ev" })));
+    for blank in ["", "NA", "-"] {
+        let rows = format!("1,{blank},8\n1,{blank},9\n1,A,7\n1,A,6\n");
+        assert_eq!(with_events(&rows)?.accounts()?[0].recoveries, [3.0]);
+        assert_warned(with_events(&rows), "No event is named in 2 of the 4 rows");
+    }
+    assert_warned(with_events("1,Ciara,8\n1,CIARA,9\n"), "two events");
+    assert_warned(with_events("1,7,8\n1,7.0,9\n"), "two events");
+    let dated = json!({ "kind": "table", "date": "Date", "column": "Loss", "event": "Ev" });
+    let storm = |second: &str| {
+        read(&format!("Date,Ev,Loss\n2020-12-30,S,8\n{second},S,9\n"), dated.clone())
+    };
+    assert_warned(storm("2021-01-02"), "`S` runs from 2020 into 2021");
+    assert!(
+        storm("2021-06-02")?.evaluate()?.warnings.iter().all(|warning| !warning.contains("runs"))
+    );
+    Ok(())
+}
+
+#[test]
+fn months_put_a_year_s_events_in_order() -> Result<()> {
+    let years = json!({ "kind": "table", "date": "Date", "column": "Loss" });
+    // The layer pays once, on the 20 of March, and leaves the 25 of November whole.
+    let text = "Date,Loss\n2020-11,25\n2020-03,20\n2021-11,25\n2021-03,20\n";
+    assert_eq!(read(text, years)?.evaluate()?.return_periods[1].net_event, 25.0);
+    Ok(())
+}
+
+#[test]
+fn the_numbers_of_years_may_have_thousands_or_decimals() -> Result<()> {
+    let keys = || simulated(json!({ "count": 1000 }));
+    for [first, last] in [["1", "1.000"], ["1", "1,000"], ["1", "1'000"], ["1.000", "1000.000"]] {
+        let programme = read(&format!("Year;Loss\n{first};20\n{last};31\n"), keys())?;
+        assert_eq!([totals(&programme)[0], totals(&programme)[999]], [20.0, 31.0], "{last}");
+    }
+    Ok(())
+}
+
+#[test]
+fn an_event_may_miss_a_line_and_a_column_of_totals_is_pointed_out() -> Result<()> {
+    let lines =
+        |columns: Value| json!({ "kind": "table", "year": "Year", "count": 3, "columns": columns });
+    let text = "Year,A,B,Total\n1,20,,20\n2,,13,13\n3,-,14,14\n3,2,3,5\n";
+    assert_eq!(totals(&read(text, lines(json!(["A", "B"])))?), [20.0, 13.0, 19.0]);
+    assert_warned(read(text, lines(json!(["A", "B", "Total"]))), "`Total` is the sum");
+    assert_refused(read(text, lines(json!(["A"]))), &["row 3", "empty"]);
+    assert_refused(read("Year,A,B\n1,20,1\n2,tbc,13\n", lines(json!(["A", "B"]))), &["row 3"]);
+    Ok(())
+}
+
+#[test]
+fn weights_may_be_rounded_or_percentages() -> Result<()> {
+    let weighted = |weight: &str| {
+        let rows: String =
+            (1..=6).map(|year| format!("{year},{weight},{}\n", 11 * year * year)).collect();
+        read(&format!("Year,W,Loss\n{rows}"), simulated(json!({ "weight": "W", "count": 6 })))
+    };
+    for weight in ["0.166667", "0.1667", "0.16666", "16.67%"] {
+        let rounded = weighted(weight).map(|programme| programme.given_years().unwrap().weight(5));
+        match weight {
+            // This one is cut off, and misses 1/6 by more than rounding can.
+            "0.16666" => assert_refused(rounded, &["not 1"]),
+            _ => assert_close(rounded?, 1.0 / 6.0, 1e-14),
+        }
+    }
+    assert_refused(weighted("0.17"), &["above 1"]);
+    Ok(())
+}
