@@ -210,9 +210,11 @@ pub(super) fn along_losses(
         return Ok(());
     }
     // The survival function falls to zero with the distance to the greatest loss, which a narrow
-    // layer at the top knows only to the rounding of the amounts.
-    let is_at_top = to.is_finite() && to == outline.upper();
-    let noise = if is_at_top { noise.max(f64::EPSILON * to / (to - from)) } else { noise };
+    // layer near the top knows only to the rounding of the amounts.
+    let noise = match outline.upper() {
+        f64::INFINITY => noise,
+        top => noise.max(f64::EPSILON * to / (top - from)),
+    };
     cuts.extend(outline.breaks());
     let start = from.max(outline.lower()).min(to);
     let (first, last) = (law.survival(start), law.survival(to));

@@ -1,4 +1,5 @@
-//! Exponential moments on heavy tails, where one party's amount grows like a logarithm.
+//! Awkward tails: exponential moments on heavy ones, where one party's amount grows like a
+//! logarithm, and densities that are infinite at the top.
 
 use serde_json::{Value, json};
 
@@ -75,4 +76,20 @@ fn a_zero_utility_budget_is_spent_on_the_reinsurer_s_own_law() {
     let expected: f64 = utilities.zip(weights(0.8)).map(|(utility, p)| p * utility).sum();
     crate::assert_close(expected.exp(), 8.0, 1e-7);
     assert!(solution.contract.breaks().len() > 7, "the contract is to be a curve");
+}
+
+#[test]
+fn a_density_that_is_infinite_at_the_greatest_loss_is_proved() {
+    let beta = |alpha: f64, beta: f64| json!({"kind": "beta", "alpha": alpha, "beta": beta});
+    let pareto = json!({"kind": "generalized-pareto", "shape": -2.0, "scale": 1.0});
+    for claims in [beta(0.5, 0.5), beta(2.0, 0.9), beta(0.7, 0.05), pareto] {
+        // Under a variance premium and mean-variance with equal weights, each party takes half.
+        let case = json!({
+            "claims": claims,
+            "premium": {"kind": "variance", "loading": 2.0},
+            "criterion": {"kind": "mean-variance", "weight": 2.0},
+        });
+        let law = crate::problem(&case).unwrap().claims().clone();
+        assert_close(proved(&case).objective, law.mean().unwrap() + law.variance().unwrap(), 1e-6);
+    }
 }
