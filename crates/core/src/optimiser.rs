@@ -102,6 +102,10 @@ pub fn solve(problem: &Problem) -> Result<Solution> {
             Err(error) if error.kind() == ErrorKind::NotReached => {
                 failures.push(error.during(format!("`{name}` gave up")))
             }
+            // The one that gave up might have found what this one has not.
+            Err(error) if error.kind() == ErrorKind::NoSolution && !failures.is_empty() => {
+                return Err(error.during(format!("{}; then `{name}` found nothing", failures[0])));
+            }
             Err(error) => return Err(error),
         }
     }
