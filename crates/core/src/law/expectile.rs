@@ -1,10 +1,12 @@
-use cedent_numerics::newton_root;
+use cedent_numerics::Failure;
 
 use super::{ClaimDistribution, Discrete};
-use crate::{Error, Parameter, Result};
+use crate::{Parameter, Result};
 
 /// Newton's method squares the error, and on data it ends on the straight piece that holds the root.
 const LAST_STEP: f64 = 1e-12;
+/// Far from the root each step cuts the tail probability by a factor of about e.
+const MOST_STEPS: usize = 400;
 
 /// The e at which level × E[(X − e)₊] = (1 − level) × E[(e − X)₊], for a principle or a criterion.
 ///
@@ -34,11 +36,22 @@ impl Expectile {
         if mean == 0.0 || mean.is_infinite() {
             return Ok(mean);
         }
-        let residual_and_slope = |e: f64| {
-            let residual = e - mean - self.excess_weight * law.excess_mean(e)?;
-            Ok::<_, Error>((residual, 1.0 + self.excess_weight * law.survival(e)))
-        };
-        newton_root(residual_and_slope, mean, (mean, f64::INFINITY), LAST_STEP)
+        // The residual e − E[X] − β E[(X − e)₊] rises and is concave, so Newton's steps climb to
+        // its root and pass it only by the law's own error. A search that widened its bracket
+        // instead would ask a computed total for its far tail, which is slow.
+        let mut expectile = mean;
+        for _ in 0..MOST_STEPS {
+            let residual = expectile - mean - self.excess_weight * law.excess_mean(expectile)?;
+            let step = -residual / (1.0 + self.excess_weight * law.survival(expectile));
+            if step.is_nan() {
+                return Err(law.fault().unwrap_or_else(|| Failure::NotANumber.into()));
+            }
+            expectile += step;
+            if step <= LAST_STEP * expectile {
+                return Ok(expectile);
+            }
+        }
+        Err(Failure::NotConverged.into())
     }
 
     /// Its gradient: the probabilities, with those above the expectile 1 + β times as heavy.
