@@ -11,12 +11,12 @@ use cedent_core::Result;
 /// returning to stays.
 #[derive(Debug)]
 pub(crate) struct Memo<T> {
-    budget: usize,
     store: Mutex<Store<T>>,
 }
 
 #[derive(Debug)]
 struct Store<T> {
+    budget: usize,
     newer: HashMap<Vec<u64>, Arc<T>>,
     older: HashMap<Vec<u64>, Arc<T>>,
     newer_size: usize,
@@ -24,8 +24,14 @@ struct Store<T> {
 
 impl<T> Memo<T> {
     pub(crate) fn new(budget: usize) -> Self {
-        let store = Store { newer: HashMap::new(), older: HashMap::new(), newer_size: 0 };
-        Self { budget, store: Mutex::new(store) }
+        let store = Store { budget, newer: HashMap::new(), older: HashMap::new(), newer_size: 0 };
+        Self { store: Mutex::new(store) }
+    }
+
+    /// Raises the budget, if it is less than this.
+    pub(crate) fn allow(&self, budget: usize) {
+        let mut store = self.lock();
+        store.budget = store.budget.max(budget);
     }
 
     fn lock(&self) -> MutexGuard<'_, Store<T>> {
@@ -49,7 +55,7 @@ impl<T> Memo<T> {
         // No lock is held here: two threads may make the same value, but neither waits.
         let value = aged.map_or_else(|| make().map(Arc::new), Ok)?;
         let mut store = self.lock();
-        if store.newer_size > self.budget / 2 {
+        if store.newer_size > store.budget / 2 {
             store.older = std::mem::take(&mut store.newer);
             store.newer_size = 0;
         }

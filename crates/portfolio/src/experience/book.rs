@@ -1,6 +1,7 @@
 //! Years, with what has been worked out on them so far.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use cedent_core::Result;
@@ -13,10 +14,12 @@ use crate::ledger::Ledger;
 use crate::memo::Memo;
 use crate::terms::{Fixed, Structure};
 
-/// The bytes that a search keeps for each year: of columns, enough for some dozens of layers, and
-/// of subjects.
+/// The bytes of columns that a search keeps for each year, enough for some dozens of high layers.
+/// It also has room for those of so many whole programmes, or each would push out the last.
 const COLUMN_BYTES_A_YEAR: usize = 80;
-const SUBJECT_BYTES_A_YEAR: usize = 340;
+const PROGRAMMES_KEPT: usize = 4;
+/// Its subjects may take this multiple of the broadest, of which those thinned from it need a half.
+const SUBJECTS_KEPT: usize = 10;
 /// Small tables get this much in any case, and large ones no more than the second.
 const BUDGET: (usize, usize) = (8 << 20, 512 << 20);
 
@@ -35,6 +38,7 @@ pub(crate) struct Experience<'a> {
     largest: OnceLock<f64>,
     /// The probability of the k least likely years, for each k from 1.
     lightest: OnceLock<Vec<f64>>,
+    has_arranged: AtomicBool,
     subjects: Memo<Subject>,
     columns: Memo<Column>,
 }
@@ -51,6 +55,7 @@ impl<'a> Experience<'a> {
             mean: OnceLock::new(),
             largest: OnceLock::new(),
             lightest: OnceLock::new(),
+            has_arranged: AtomicBool::new(false),
             // Each subject is thinned from the one before, which even this keeps.
             subjects: Memo::new(0),
             columns: Memo::new(0),
@@ -67,10 +72,9 @@ impl<'a> Experience<'a> {
         let mut ranks = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&year, rank)| ranks[year as usize] = rank);
         let by_rank = |values: &[f64]| order.iter().map(|&year| values[year as usize]).collect();
-        let budget = |each: usize| (each * years.count()).clamp(BUDGET.0, BUDGET.1);
         Self {
-            subjects: Memo::new(budget(SUBJECT_BYTES_A_YEAR)),
-            columns: Memo::new(budget(COLUMN_BYTES_A_YEAR)),
+            subjects: Memo::new(BUDGET.0),
+            columns: Memo::new((COLUMN_BYTES_A_YEAR * years.count()).clamp(BUDGET.0, BUDGET.1)),
             gross: Cow::Owned(by_rank(years.totals())),
             weights: years.weights().map(|weights| Cow::Owned(by_rank(weights))),
             ranking: Some((order, ranks)),
@@ -136,7 +140,11 @@ impl<'a> Experience<'a> {
         for position in order {
             columns[position] = Some(column(&covers[position])?);
         }
-        Ok(columns.into_iter().flatten().collect())
+        let columns: Vec<Arc<Column>> = columns.into_iter().flatten().collect();
+        let bytes: usize = columns.iter().map(|column| column.bytes()).sum();
+        self.columns.allow(BUDGET.1.min(PROGRAMMES_KEPT * bytes));
+        self.has_arranged.store(true, Ordering::Relaxed);
+        Ok(columns)
     }
 
     /// Events among which are all that reach a cover.
@@ -172,6 +180,10 @@ impl<'a> Experience<'a> {
             let mut ledger = Ledger::before(clause.stage, self.years, covers, shares);
             Subject::left_by(&mut ledger, self.years, &clause.lines, self.rung(fixed))?
         };
+        // Room for subjects is made only once a second programme shows that they are needed again.
+        if self.has_arranged.load(Ordering::Relaxed) {
+            self.subjects.allow(BUDGET.1.min(SUBJECTS_KEPT * subject.bytes()));
+        }
         Ok(match &self.ranking {
             Some((_, ranks)) => subject.ranked(ranks),
             None => subject,

@@ -226,7 +226,5 @@ fn settle_layer<'a>(
     }
     ranks.truncate(kept);
     amounts.truncate(kept);
-    ranks.shrink_to_fit();
-    amounts.shrink_to_fit();
     Recoveries { ranks, amounts, chances }
 }
