@@ -15,18 +15,20 @@ const DAYS_OF_AN_EVENT: u16 = 21;
 const DAYS_A_YEAR: u16 = 365;
 
 pub(super) fn of_lines(lines: &[String], amounts: &Amounts<'_>) -> Vec<String> {
-    let total = match amounts {
-        Amounts::Columns(columns) => total_among(columns),
-        Amounts::Column { .. } => None,
+    let columns = match amounts {
+        Amounts::Columns(columns) => &columns[..],
+        Amounts::Column { .. } => &[],
     };
-    let total = total.map(|line| {
+    let empty = columns.iter().position(|column| column.iter().all(|&loss| loss == 0.0));
+    let empty = empty.map(|line| format!("The column `{}` has no loss in any row.", lines[line]));
+    let total = total_among(columns).map(|line| {
         format!(
             "`{}` is the sum of the other columns in every row, so each loss counts twice. Leave \
              it out of `columns` unless it is a line of its own.",
             lines[line]
         )
     });
-    namesakes(lines, "lines").into_iter().chain(total).collect()
+    [namesakes(lines, "lines"), empty, total].into_iter().flatten().collect()
 }
 
 fn total_among(columns: &[&[f64]]) -> Option<usize> {

@@ -307,6 +307,7 @@ fn an_event_may_miss_a_line_and_a_column_of_totals_is_pointed_out() -> Result<()
     let text = "Year,A,B,Total\n1,20,,20\n2,,13,13\n3,-,14,14\n3,2,3,5\n";
     assert_eq!(totals(&read(text, lines(json!(["A", "B"])))?), [20.0, 13.0, 19.0]);
     assert_warned(read(text, lines(json!(["A", "B", "Total"]))), "`Total` is the sum");
+    assert_warned(read("Year,A,B\n1,20,\n2,7,\n", lines(json!(["A", "B"]))), "`B` has no loss");
     assert_refused(read(text, lines(json!(["A"]))), &["row 3", "empty"]);
     assert_refused(read("Year,A,B\n1,20,1\n2,tbc,13\n", lines(json!(["A", "B"]))), &["row 3"]);
     Ok(())
