@@ -40,6 +40,9 @@ impl Findings {
     }
 
     /// The counterexample to a property, if one was found.
+    ///
+    /// A name that was not tested, such as a misspelt one, also gives `None`. To assert that a
+    /// property was tested and held, look for it in [`all`](Self::all).
     pub fn counterexample(&self, property: &str) -> Option<&str> {
         self.0.iter().find(|finding| finding.property == property)?.counterexample.as_deref()
     }
