@@ -24,6 +24,8 @@ pub(crate) struct Reading {
     pub(crate) outline: Table,
     /// The kind of the `claims`, as it was written.
     pub(crate) claims_kind: Option<String>,
+    /// Whether `claims` has a `shift`, so that its losses are not those of its file.
+    pub(crate) is_shifted: bool,
 }
 
 impl Study {
@@ -39,7 +41,9 @@ impl Study {
             Problem::from_table(&table, &context).map_err(|error| self.locate(error))?;
         let claims_kind = table.get("claims").and_then(|claims| claims.get("kind")?.as_str());
         let claims_kind = claims_kind.map(String::from);
-        Ok(Reading { problem, contract, context, outline: table.without("claims"), claims_kind })
+        let is_shifted = table.get("claims").is_some_and(|claims| claims.get("shift").is_some());
+        let outline = table.without("claims");
+        Ok(Reading { problem, contract, context, outline, claims_kind, is_shifted })
     }
 
     /// The problem that the tables describe, and their `contract` if they have one.

@@ -6,6 +6,7 @@ use cedent_core::{Contract, Evaluation, Problem, Result, checkpoint};
 use cedent_fit::Fit;
 use cedent_report::{Cell, Grid, Page, Report, contract_in_words, money};
 
+use super::with_policy_of;
 use crate::reading::Reading;
 use crate::study::Study;
 
@@ -106,14 +107,6 @@ impl Study {
             same,
             best: best.map(|solution| solution.evaluation),
         })
-    }
-}
-
-/// The problem with the policy that the answer sells.
-fn with_policy_of(found: &Evaluation, problem: &Problem) -> Result<Problem> {
-    match &found.policy {
-        Some(policy) => problem.to_builder().policy(policy.clone()).build(),
-        None => Ok(problem.clone()),
     }
 }
 

@@ -2,11 +2,12 @@
 //!
 //! Each warning names the key that settles it.
 
+mod burning_cost;
 mod counts;
 mod cover;
 mod families;
 
-use cedent_core::Evaluation;
+use cedent_core::{Evaluation, Problem, Result};
 use cedent_schicht::{deprez_gerber_applies, deprez_gerber_residual};
 
 use crate::reading::Reading;
@@ -29,6 +30,7 @@ pub(crate) fn advise(reading: &Reading, found: &mut Evaluation) {
         cover::above_policy_limits(&reading.problem, claims, contract),
         cover::below_threshold(&reading.problem, claims, contract),
         counts::unsteady(reading, claims),
+        burning_cost::far_from_the_fit(reading, claims, found),
         claims.reliance(&reading.problem, &found.contract),
     ];
     found.warnings.extend(advice.into_iter().flatten());
@@ -37,4 +39,12 @@ pub(crate) fn advise(reading: &Reading, found: &mut Evaluation) {
 /// Adds the advice that only a recommended contract needs.
 pub(crate) fn advise_on_optimum(reading: &Reading, found: &mut Evaluation) {
     found.warnings.extend(cover::nearly_everything(&reading.problem, found));
+}
+
+/// The problem with the policy that the answer sells.
+fn with_policy_of(found: &Evaluation, problem: &Problem) -> Result<Problem> {
+    match &found.policy {
+        Some(policy) => problem.to_builder().policy(policy.clone()).build(),
+        None => Ok(problem.clone()),
+    }
 }

@@ -1,5 +1,6 @@
 //! Questions asked of whole problems.
 
+mod burning_cost;
 mod forms;
 mod kinds;
 mod observed;
