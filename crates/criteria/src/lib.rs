@@ -3,6 +3,7 @@
 mod deviation;
 mod distorted;
 mod expectile;
+mod hidden_atom;
 mod long_run;
 mod moments;
 mod quantile;

@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    CriterionStructure, Parameter, Position, Result, RiskCriterion, TailWeight, register_fallback,
+    ClaimDistribution, CriterionStructure, Parameter, Position, Result, RiskCriterion, TailWeight,
+    register_fallback,
 };
+
+use crate::hidden_atom::hidden_atom;
 
 const LEVEL: Parameter = TailWeight::LEVEL;
 
@@ -82,25 +85,49 @@ impl RiskCriterion for TailValueAtRisk {
     }
 }
 
-impl RiskCriterion for ConditionalTailExpectation {
-    fn score(&self, position: &Position) -> Result<f64> {
-        let retained = position.retained();
-        let quantile = retained.quantile(self.0.level())?;
+impl ConditionalTailExpectation {
+    /// The quantile q, P(total ≥ q) as far as the outline tells, and E[(total − q)₊].
+    fn tail(&self, total: &dyn ClaimDistribution) -> Result<(f64, f64, f64)> {
+        let quantile = total.quantile(self.0.level())?;
         // Without an atom at the quantile, exactly the tail's probability reaches it. A computed
         // survival function would only add its own error.
-        let reached = match retained.outline().mass_at(quantile) {
+        let reached = match total.outline().mass_at(quantile) {
             0.0 => 0.0,
-            atom => retained.survival(quantile) + atom,
+            atom => total.survival(quantile) + atom,
         };
-        let beyond = retained.excess_mean(quantile)? / reached.max(1.0 - self.0.level());
-        Ok(position.premium() + quantile + beyond)
+        Ok((quantile, reached.max(1.0 - self.0.level()), total.excess_mean(quantile)?))
+    }
+
+    /// The warning for an atom at the quantile that the score leaves out.
+    fn doubt(&self, total: &dyn ClaimDistribution) -> Result<Option<String>> {
+        let (quantile, reached, excess) = self.tail(total)?;
+        Ok(hidden_atom(total, quantile, reached, excess)?.map(|atom| {
+            let kept = (quantile + excess / (reached + atom)) / (quantile + excess / reached);
+            format!(
+                "The conditional tail expectation may be too high. The total has an atom or a \
+                 narrow peak at its quantile, as sums of equal claims make, which its grid cannot \
+                 resolve. If that is one amount, the figure before the premium is {:.3}% less. The \
+                 criterion `tail-value-at-risk` does not depend on this.",
+                100.0 * (1.0 - kept)
+            )
+        }))
+    }
+}
+
+impl RiskCriterion for ConditionalTailExpectation {
+    fn score(&self, position: &Position) -> Result<f64> {
+        let (quantile, reached, excess) = self.tail(position.retained())?;
+        Ok(position.premium() + quantile + excess / reached)
     }
 
     fn structure(&self) -> CriterionStructure {
         CriterionStructure::ConditionalTailExpectation(self.0.level())
     }
 
-    fn warnings(&self, _: &Position) -> Vec<String> {
-        low_level(self.0.level())
+    fn warnings(&self, position: &Position) -> Vec<String> {
+        let mut warnings = low_level(self.0.level());
+        // Where the quantiles nearby cannot be had, the score still stands.
+        warnings.extend(self.doubt(position.retained()).ok().flatten());
+        warnings
     }
 }
