@@ -6,12 +6,13 @@ use crate::columns::fold;
 use crate::dates::spelling::Written;
 use crate::doubts::Doubts;
 use crate::field::{Field, Sort};
+use crate::footers::Looks;
 use crate::gather::{Conventions, Fault, Gathered, Parsed};
 use crate::layout::Layout;
 use crate::left_out::{ADDS_UP, LeftOut, total_refused, with_advice};
 use crate::notation::{Notation, Readings};
 use crate::options::Options;
-use crate::records::Records;
+use crate::records::{Records, drop_from};
 use crate::row::{Cell, Row, Rows, at_row};
 use crate::totals::{self, Ledger, RunningSum, Totals};
 
@@ -41,7 +42,7 @@ pub(crate) struct Collector<'a> {
     /// Its name on the first sheet.
     amount_name: Option<String>,
     parsed: Vec<Parsed>,
-    filled: Vec<u8>,
+    looks: Looks,
     fewest_filled: Option<usize>,
     sum: RunningSum,
     doubts: Doubts,
@@ -71,7 +72,7 @@ impl<'a> Collector<'a> {
             amount: fields.iter().position(|field| field.sort == Sort::Amount),
             amount_name: None,
             parsed: vec![Parsed::Absent; fields.len()],
-            filled: Vec::new(),
+            looks: Looks::default(),
             fewest_filled: None,
             sum: RunningSum::new(),
             doubts: Doubts::default(),
@@ -159,7 +160,10 @@ impl<'a> Collector<'a> {
         }
         let fault = self.parse(row, layout)?;
         let amount = self.parsed_amount();
-        if let Some(reason) = self.is_total(row, layout, amount, fault.is_some()) {
+        let says_total = layout.amount.is_some_and(|at| totals::label(row, at, true).is_some());
+        if (says_total || fault.is_some())
+            && let Some(reason) = self.is_total(row, layout, amount, fault.is_some())
+        {
             self.sum.mark_break();
             if self.options.totals == Totals::Refuse {
                 return Err(at_row(row.number, total_refused(&reason)));
@@ -172,6 +176,7 @@ impl<'a> Collector<'a> {
             self.reject(row, &fault);
         } else {
             self.sum.add(amount.unwrap_or_default());
+            self.looks.says_total.push(says_total);
             self.keep(row, layout);
         }
         Ok(())
@@ -247,7 +252,7 @@ impl<'a> Collector<'a> {
         if self.are_claims {
             self.doubts.compare(row);
         }
-        self.filled.push(row.filled().min(u8::MAX.into()) as u8);
+        self.looks.filled.push(row.filled().min(u8::MAX.into()) as u8);
         self.fewest_filled = Some(row.filled().min(self.fewest_filled.unwrap_or(usize::MAX)));
         self.records.places.push(row.number);
     }
@@ -290,6 +295,8 @@ impl<'a> Collector<'a> {
         let has_days = dates.is_some_and(|dates| dates.iter().all(|date| date.day().is_some()));
         std::mem::take(&mut self.doubts).report(&mut records, has_days);
         self.remove_unlabelled_totals(&mut records)?;
+        let summaries = self.suspected_summaries(&records);
+        records.warnings.extend(summaries);
         records.warnings.extend(self.totals.warning("as totals"));
         records.warnings.extend(self.formulas.warning("as mere formulas with no saved value"));
         let reason = if self.bad.count > count {
@@ -301,6 +308,12 @@ impl<'a> Collector<'a> {
         Ok(records)
     }
 
+    /// The warning on rows that look like summaries, although they add up nothing.
+    fn suspected_summaries(&self, records: &Records) -> Option<String> {
+        let field = self.amount.filter(|_| self.are_claims && self.options.totals != Totals::Keep);
+        self.looks.warning(records.numbers(field?)?, &records.places)
+    }
+
     /// Subtotals go first, and then a grand total of what is left.
     fn remove_unlabelled_totals(&mut self, records: &mut Records) -> Result<()> {
         let Some(field) = self.amount.filter(|_| self.options.totals != Totals::Keep) else {
@@ -309,7 +322,7 @@ impl<'a> Collector<'a> {
         let dates = (0..self.fields.len()).find_map(|field| records.dates(field));
         let amounts = records.numbers(field).unwrap_or_default();
         let sheet_starts = &records.places.sheet_starts();
-        let ledger = Ledger { amounts, filled: &self.filled, dates, sheet_starts };
+        let ledger = Ledger { amounts, filled: &self.looks.filled, dates, sheet_starts };
         let subtotals = ledger.subtotals();
         if ledger.may_be_chance(&subtotals) {
             let places: Vec<String> = subtotals.iter().map(|&at| records.places.name(at)).collect();
@@ -345,6 +358,8 @@ impl<'a> Collector<'a> {
             self.totals.add(|| format!("{}: {ADDS_UP}", records.places.name(record)));
         }
         records.remove(totals);
+        drop_from(&mut self.looks.filled, totals);
+        drop_from(&mut self.looks.says_total, totals);
         Ok(())
     }
 }

@@ -10,6 +10,7 @@ mod dates;
 mod doubts;
 mod encoding;
 mod field;
+mod footers;
 mod formats;
 mod gather;
 mod header;

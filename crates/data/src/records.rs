@@ -183,11 +183,6 @@ impl Records {
 
     /// Leaves out the records at these ascending positions.
     pub(crate) fn remove(&mut self, records: &[usize]) {
-        fn drop_from<T>(items: &mut Vec<T>, records: &[usize]) {
-            let mut positions = 0..;
-            items
-                .retain(|_| positions.next().is_some_and(|at| records.binary_search(&at).is_err()));
-        }
         for values in &mut self.values {
             match values {
                 Values::Absent => {}
@@ -199,4 +194,10 @@ impl Records {
         }
         self.places.remove(records);
     }
+}
+
+/// Leaves out the items at these ascending positions.
+pub(crate) fn drop_from<T>(items: &mut Vec<T>, records: &[usize]) {
+    let mut positions = 0..;
+    items.retain(|_| positions.next().is_some_and(|at| records.binary_search(&at).is_err()));
 }

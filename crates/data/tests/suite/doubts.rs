@@ -159,3 +159,36 @@ fn days_that_are_counted_from_another_epoch_get_a_warning() -> Result<()> {
     }
     Ok(())
 }
+
+/// Forty claims of under 200, each with an identifier and a cause.
+fn register() -> String {
+    let row = |claim: usize| format!("c{claim},fire,{}\n", 100 + claim * 37 % 97);
+    format!("id,cause,loss\n{}", (0..40).map(row).collect::<String>())
+}
+
+#[test]
+fn a_summary_that_adds_up_nothing_exactly_gets_a_warning() -> Result<()> {
+    for footer in [",,5900", "Count,,40", "Total incurred,all causes,4100"] {
+        let file = format!("{}{footer}", register());
+        assert_warned(&read(loss(), &file)?, &["row 42", "summary", "ignore_rows"]);
+        assert_eq!(read(loss().with_totals(Totals::Keep), &file)?.warnings(), [""; 0]);
+    }
+    // A total that is net of a recovery, beside a subtotal that is dropped.
+    let file =
+        format!("id,cause,loss\na,b,70\nb,b,31\n,,101\n{}x,fire,-900\n,,5050", &register()[14..]);
+    let claims = read(loss().with_skip_bad_rows(true).with_totals(Totals::Drop), file)?;
+    assert_warned(&claims, &["row 46", "summary"]);
+    Ok(())
+}
+
+#[test]
+fn claims_that_lack_a_cell_or_are_total_losses_are_no_summaries() -> Result<()> {
+    let files = [
+        format!("{}c41,total loss,310", register()),
+        format!("{}c41,,310", register().replacen("fire", "", 3)),
+    ];
+    for file in files {
+        assert_eq!(read(loss(), file)?.warnings(), [""; 0]);
+    }
+    Ok(())
+}
