@@ -76,7 +76,8 @@ impl Wanted {
         if records.sheet_years != sheet_years {
             claims.about.warnings.push(
                 "The dates run beyond the years in the sheets' names, and the years are counted \
-                 by the dates. Set `year_start` if the sheets' years start on another day."
+                 by the dates. Set `year_start` if the sheets' years start on another day, and \
+                 `sheet` if each lists the earlier claims again."
                     .into(),
             );
         }

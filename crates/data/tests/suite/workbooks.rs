@@ -147,3 +147,13 @@ fn a_null_in_a_parquet_file_is_a_missing_amount() {
     let file = crate::writers::parquet(&[(day, Some(5)), (day, None), (day, Some(9))], 1);
     assert_refused(loss(), file, &["row 2", "empty"]);
 }
+
+#[test]
+fn no_sheet_is_passed_over_or_counted_twice_in_silence() -> Result<()> {
+    let closed = Sheet::new("Closed", "Date,Final\n2020-01-09,41\n2020-04-01,97\n2021-02-02,60");
+    assert_warned(&read(loss(), xlsx(&[claims(), closed]))?, &["not read", "`Closed`"]);
+    let valuations =
+        ["As at 2021", "As at 2022"].map(|name| Sheet { name: name.into(), ..claims() });
+    assert_refused(loss(), xlsx(&valuations), &["several sheets", "`As at 2022`"]);
+    Ok(())
+}

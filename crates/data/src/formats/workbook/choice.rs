@@ -77,18 +77,21 @@ fn names_its_column(collector: &Collector<'_>) -> bool {
 }
 
 /// The one visible sheet that holds claims. If none does, the fullest, whose error says why.
-fn only(visible: &[Look], collector: &Collector<'_>) -> Result<Vec<Sheet>> {
+fn only(visible: &[Look], collector: &mut Collector<'_>) -> Result<Vec<Sheet>> {
     let (mut suitable, others): (Vec<&Look>, Vec<&Look>) =
         visible.iter().partition(|look| look.header.is_some());
     // A cover sheet with one number must not win over claims that only lack an option.
     let is_named = names_its_column(collector);
     let is_rival = |other: &&Look| suitable.iter().all(|look| !is_named && other.rows > look.rows);
-    suitable.extend(others.into_iter().rev().max_by_key(|look| look.rows).filter(is_rival));
+    suitable.extend(others.iter().copied().rev().max_by_key(|look| look.rows).filter(is_rival));
     if suitable.len() > 1 {
         return Err(Error::invalid(format!(
             "several sheets may hold the claims ({}); set `sheet` to one of them, or to \"all\"",
             listed(suitable)
         )));
+    }
+    if suitable.iter().all(|look| look.header.is_some()) {
+        warn_of_unread(others, collector);
     }
     Ok(suitable.into_iter().map(whole).collect())
 }
@@ -123,6 +126,13 @@ fn year_in(name: &str) -> Option<(u16, String)> {
     numbers.all(is_next_year).then(|| (year, letters.collect()))
 }
 
+/// Whether a sheet is named for the day of a valuation, as in `As at 2021`. Each such sheet lists
+/// the earlier years' claims again.
+fn is_valuation(letters: &str) -> bool {
+    const WORDS: [&str; 5] = ["asat", "asof", "valuation", "valuedat", "stichtag"];
+    letters == "stand" || WORDS.iter().any(|word| letters.contains(word))
+}
+
 /// The sheets that are named alike but for their years, unless another has the same columns and
 /// so may hold the same claims. One without numbers stands for a year without claims.
 fn by_year(visible: &[Look], collector: &mut Collector<'_>) -> Option<Vec<Sheet>> {
@@ -137,7 +147,8 @@ fn by_year(visible: &[Look], collector: &mut Collector<'_>) -> Option<Vec<Sheet>
     };
     let has_claims_elsewhere = dated.iter().all(|look| look.header.is_none())
         && others.iter().any(|look| look.header.is_some());
-    let are_alike = names.iter().all(|name| name.1 == names[0].1) && years.len() == dated.len();
+    let are_alike = names.iter().all(|name| name.1 == names[0].1 && !is_valuation(&name.1))
+        && years.len() == dated.len();
     if dated.len() < 2 || !are_alike || has_claims_elsewhere || others.iter().any(has_twin) {
         return None;
     }
