@@ -169,15 +169,22 @@ impl<'a> Delimited<'a> {
                 return Err(at_row(self.parser.line() - breaks, problem));
             }
             let line = self.parser.line() - breaks - 1;
-            let like_a_row = |part: &[u8]| {
-                part.iter().filter(|&&byte| byte == self.delimiter).count() + 1 >= fields
-                    && part.iter().any(u8::is_ascii_digit)
-            };
-            if breaks > 0 && record.split(|&byte| byte == b'\n').any(like_a_row) {
+            if breaks > 0 && self.has_swallowed_rows(record, fields) {
                 self.swallowing.get_or_insert(line);
             }
             return Ok(Some((line, fields)));
         }
+    }
+
+    /// Whether the quoted line breaks of a record are those of other rows, as between two ditto
+    /// marks. Either one line has a whole row's delimiters, or there is a row's worth to each break.
+    fn has_swallowed_rows(&self, record: &[u8], fields: usize) -> bool {
+        let delimiters = |text: &[u8]| text.iter().filter(|&&byte| byte == self.delimiter).count();
+        let lines = || record.split(|&byte| byte == b'\n');
+        let is_like_a_row =
+            |line: &[u8]| delimiters(line) + 1 >= fields && line.iter().any(u8::is_ascii_digit);
+        let breaks = lines().count() - 1;
+        lines().any(is_like_a_row) || fields > 1 && delimiters(record) == breaks * (fields - 1)
     }
 }
 

@@ -33,7 +33,7 @@ pub(super) fn read(input: &mut dyn Read, collector: &mut Collector<'_>) -> Resul
     collector.records.warnings.extend(rows.swallowing.map(|row| {
         format!(
             "Row {row} has a quoted cell that runs over lines that look like claims; they are \
-             not counted."
+             not counted. Look there for a stray quotation mark or a ditto mark."
         )
     }));
     Ok(())

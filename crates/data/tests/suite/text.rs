@@ -3,7 +3,7 @@
 use cedent_core::Result;
 use cedent_data::{Decimal, Reader, Totals};
 
-use crate::support::{amounts, assert_refused, loss};
+use crate::support::{amounts, assert_refused, assert_warned, loss, read};
 use crate::writers::{Sheet, Value, gzip, xlsx};
 
 const AMOUNTS: [f64; 4] = [1200.5, 800.0, 4_000_000.0, 35.25];
@@ -128,5 +128,14 @@ fn a_multiple_may_stand_before_its_currency() -> Result<()> {
     for cell in ["$5T", "5T$", "EUR 5T", "M$5", "5%"] {
         assert_refused(loss(), format!("id,loss\na,7\nb,{cell}"), &["row 3", "not a number"]);
     }
+    Ok(())
+}
+
+#[test]
+fn rows_between_two_ditto_marks_are_not_lost_in_silence() -> Result<()> {
+    let file = "year;cause;loss\n2021;fire;1100\n2021;\";52000\n2021;\";1300\n2022;flood;2450";
+    assert_warned(&read(loss(), file)?, &["Row 3", "ditto"]);
+    let address = "year,place,loss\n2021,\"1 Quay,\nHull\",1100\n2021,York,52000";
+    assert_eq!(read(loss(), address)?.warnings(), [""; 0]);
     Ok(())
 }
