@@ -128,7 +128,7 @@ impl Observations {
         warnings.extend(self.apparent_threshold().map(|least| {
             format!(
                 "The claims start abruptly at {least}. If smaller ones are not reported, set \
-                 `threshold`: inflation moves it too, and without it the old years seem to have \
+                 `threshold` to that: inflation moves it too, and without it the old years seem to have \
                  fewer small claims than they had."
             )
         }));
@@ -201,12 +201,13 @@ impl Observations {
         self.years.as_ref()?.volumes.as_deref()
     }
 
-    /// The smallest claim, if no threshold is set and yet the claims start there as if cut off:
-    /// far from zero, and at their densest.
+    /// The smallest claim, if the claims start there as if cut off: at their densest, and far
+    /// above zero or any threshold that is set.
     pub fn apparent_threshold(&self) -> Option<f64> {
         const FEWEST: usize = 30;
-        const FAR_FROM_ZERO: f64 = 0.25;
-        if self.threshold > 0.0 || self.count() < FEWEST {
+        /// The share of the way from the threshold to the median.
+        const FAR_ABOVE: f64 = 0.25;
+        if self.count() < FEWEST {
             return None;
         }
         let least = self.amounts().iter().copied().fold(f64::INFINITY, f64::min);
@@ -215,7 +216,8 @@ impl Observations {
         let median = *amounts.select_nth_unstable_by(self.count() / 2, f64::total_cmp).1;
         let third = (median - least) / 3.0;
         let is_densest = below(least + third) > below(median) - below(median - third);
-        (least > FAR_FROM_ZERO * median && is_densest).then_some(least)
+        (least - self.threshold > FAR_ABOVE * (median - self.threshold) && is_densest)
+            .then_some(least)
     }
 }
 

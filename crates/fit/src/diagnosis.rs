@@ -105,7 +105,7 @@ pub(crate) fn heaps(positive: &[Tally], threshold: f64) -> Vec<String> {
 pub(crate) fn missing_threshold(claims: &Observations, family: &str) -> Option<String> {
     let least = claims.apparent_threshold().filter(|_| !matches!(family, "pareto" | "uniform"))?;
     Some(format!(
-        "The claims start abruptly at {}. If smaller ones are not reported, set `threshold`, or \
+        "The claims start abruptly at {}. If smaller ones are not reported, set `threshold` to that, or \
          the fit takes their absence for part of the law's shape.",
         brief(least)
     ))

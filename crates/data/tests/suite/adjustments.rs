@@ -111,3 +111,12 @@ fn yearly_rates_are_not_taken_for_an_index() -> Result<()> {
     assert_warned(&*read(json!({"2020": 3, "2021": 4, "2022": 2, "2023": 2}))?, &["-50% in 2022"]);
     Ok(())
 }
+
+#[test]
+fn a_threshold_in_the_wrong_unit_does_not_hide_where_the_claims_start() -> Result<()> {
+    let pareto = |rank: u32| 1.2e6 * (100.0 / f64::from(rank)).sqrt();
+    let claims = cedent_data::Observations::new((1..=100).map(pareto).collect())?;
+    assert_eq!(claims.at_least(1200.0)?.apparent_threshold(), Some(1.2e6));
+    assert_eq!(claims.at_least(1.19e6)?.apparent_threshold(), None);
+    Ok(())
+}

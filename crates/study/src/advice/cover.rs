@@ -89,8 +89,10 @@ pub(super) fn below_threshold(
     claims: &Observations,
     contract: &dyn Contract,
 ) -> Option<String> {
-    let stated = Some(claims.threshold()).filter(|&threshold| threshold > 0.0);
-    let threshold = stated.or_else(|| claims.apparent_threshold())?;
+    let apparent = claims.apparent_threshold();
+    let stated =
+        Some(claims.threshold()).filter(|&threshold| threshold > 0.0 && apparent.is_none());
+    let threshold = stated.or(apparent)?;
     let described = match stated {
         Some(_) => format!("the reporting threshold of {}", money(threshold)),
         None => {
