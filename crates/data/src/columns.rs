@@ -5,6 +5,8 @@ use std::fmt::{self, Display};
 use cedent_core::registry::unknown;
 use cedent_core::{Error, Result, Table};
 
+use crate::dates::calendar::YEARS;
+
 /// A column or a sheet: its name in any letter case, or its position counted from 1.
 ///
 /// It is made from a `&str` or a `usize`. Digits that are no name count as a position.
@@ -58,6 +60,15 @@ impl Column {
             Label::Name(name) if name.parse::<usize>().is_err() => Some(name),
             _ => None,
         }
+    }
+
+    /// The digits, if they are a year and so hardly a position.
+    pub(crate) fn year(&self) -> Option<String> {
+        let digits = match &self.0 {
+            Label::Name(name) => name.clone(),
+            Label::Position(position) => position.to_string(),
+        };
+        digits.parse().is_ok_and(|year| YEARS.contains(&year)).then_some(digits)
     }
 
     /// The index from 0, among `count` columns or sheets of which some have one or more `names`.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::columns::fold;
+use crate::dates::calendar::YEARS;
 use crate::dates::spelling::{self, NoDate, Written};
 use crate::row::{Cell, Row};
 use crate::{currency, number};
@@ -35,6 +36,29 @@ pub(crate) fn is_value(cell: Cell<'_>) -> bool {
 
 fn has_values(row: &Row) -> bool {
     row.cells().any(|cell| is_value(cell.1))
+}
+
+/// The first of the row's values, if they are several whole numbers that each exceed the one before
+/// by 1.
+fn counts_from(row: &Row) -> Option<u32> {
+    let values = row.cells().filter(|cell| is_value(cell.1));
+    let numbers: Vec<u32> = values.map(|cell| cell.1.text().parse().ok()).collect::<Option<_>>()?;
+    let is_run = numbers.windows(2).all(|pair| pair[1].checked_sub(pair[0]) == Some(1));
+    (numbers.len() > 1 && is_run).then(|| numbers[0])
+}
+
+/// Whether the row's only values are successive years, as over a column for each.
+pub(crate) fn lists_years(row: &Row) -> bool {
+    counts_from(row).is_some_and(|first| YEARS.contains(&first))
+}
+
+/// Whether the row numbers the columns from 1, where the next one has more than numbers.
+pub(crate) fn numbers_columns(row: &Row, next: &Row) -> bool {
+    counts_from(row) == Some(1)
+        && row.cells().all(|cell| is_number(cell.1))
+        && row
+            .cells()
+            .any(|(column, _)| next.cell(column) != Cell::Empty && !is_number(next.cell(column)))
 }
 
 /// Text that can name a column, unlike a mistyped or a missing amount.
@@ -137,7 +161,7 @@ pub(crate) fn named(head: &[Row], name: &str) -> Option<usize> {
     let name = fold(name);
     let has_cell = |index: usize| head[index].cells().any(|cell| fold(&cell.1.text()) == name);
     let is_joined = |index: usize| {
-        !has_values(&head[index])
+        (!has_values(&head[index]) || lists_years(&head[index]))
             && Header::ending_at(head, index).names().iter().any(|entry| fold(&entry.1) == name)
     };
     let mut rows = 0..head.len();
@@ -147,6 +171,11 @@ pub(crate) fn named(head: &[Row], name: &str) -> Option<usize> {
     let above_claims = |index: &usize| !head[*index].cells().any(|cell| is_number(cell.1));
     let later = (first + 1..head.len()).take_while(above_claims).filter(|&index| has_cell(index));
     std::iter::once(first).chain(later).max_by_key(|&index| head[index].filled())
+}
+
+/// The first row of successive years that has this one.
+pub(crate) fn with_year(head: &[Row], year: &str) -> Option<usize> {
+    head.iter().position(|row| lists_years(row) && row.cells().any(|cell| cell.1.text() == year))
 }
 
 /// The last of the fullest rows of names above the claims, and a warning if it has a rival.
@@ -187,7 +216,7 @@ fn is_unit(cell: Cell<'_>) -> bool {
 
 /// Whether `lower` completes the header in `upper`. A claim with a word for its amount does not:
 /// a second row of names holds no value, and shows by a unit, a merged or empty cell, or a word
-/// where dates belong too, that it is no claim.
+/// where dates belong too, that it is no claim. Years under one heading are names too.
 pub(crate) fn is_second_row(upper: &Row, lower: &Row, typed: &[usize]) -> bool {
     let in_typed = || typed.iter().map(|&column| lower.cell(column));
     // A row of units has a dash where a column has none.
@@ -195,6 +224,9 @@ pub(crate) fn is_second_row(upper: &Row, lower: &Row, typed: &[usize]) -> bool {
     let is_word = |cell: Cell<'_>| is_name(cell) || is_unit(cell) || has_unit && cell.is_missing();
     let fills_a_gap = lower.cells().any(|(column, _)| upper.cell(column) == Cell::Empty);
     let leaves_a_gap = upper.cells().any(|(column, _)| lower.cell(column) == Cell::Empty);
+    if lists_years(lower) {
+        return lower.number == upper.number + 1 && (fills_a_gap || !lower.continued.is_empty());
+    }
     let shows_it = !lower.continued.is_empty()
         || has_unit
         || fills_a_gap && leaves_a_gap

@@ -126,13 +126,16 @@ impl Layout {
     ) -> Result<bool> {
         let head = &self.head;
         let required = fields.iter().filter(|field| !field.may_be_absent);
-        let wanted = required.filter_map(|field| field.column.as_ref()).find_map(Column::name);
+        let mut columns = required.filter_map(|field| field.column.as_ref());
+        let wanted = columns.clone().find_map(Column::name);
+        let year = columns.find_map(Column::year);
         let index = match options.header_row {
             Some(0) => return Ok(false),
             Some(number) => head.iter().position(|row| row.number == number).ok_or_else(|| {
                 at_row(number, "it is empty or missing, so it is no header").at("header_row")
             })?,
             None if let Some(index) = wanted.and_then(|name| header::named(head, name)) => index,
+            None if let Some(index) = year.and_then(|year| header::with_year(head, &year)) => index,
             None => {
                 let Some((index, warning)) = header::guess(head, typed) else { return Ok(false) };
                 self.warnings.extend(warning);
@@ -149,6 +152,12 @@ impl Layout {
             format!("Rows {} and {} are read as one header.", head[index].number, lower.number)
         }));
         self.start = index + 1 + usize::from(second.is_some());
+        if let [row, next, ..] = &head[self.start..]
+            && header::numbers_columns(row, next)
+        {
+            self.notes.push(format!("Row {} numbers the columns, and is no claim.", row.number));
+            self.start += 1;
+        }
         self.names = header.names();
         self.width = header.fields();
         Ok(true)

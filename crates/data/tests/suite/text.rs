@@ -139,3 +139,24 @@ fn rows_between_two_ditto_marks_are_not_lost_in_silence() -> Result<()> {
     assert_eq!(read(loss(), address)?.warnings(), [""; 0]);
     Ok(())
 }
+
+#[test]
+fn years_and_column_numbers_in_a_header_are_no_claims() -> Result<()> {
+    let developed = "Date,Incurred at,\n,2022,2023\n2020-01-02,40,95\n2020-03-02,13,26";
+    for column in ["3", "2023", "Incurred at 2023"] {
+        assert_eq!(
+            amounts(Reader::new().with_column(column), developed)?,
+            [95.0, 26.0],
+            "{column}"
+        );
+    }
+    assert_eq!(
+        amounts(Reader::new().with_column("2023"), "2022,2023\n40,95\n13,26")?,
+        [95.0, 26.0]
+    );
+    assert_eq!(amounts(loss(), "date,loss\n1,2\n2020-01-02,95\n2020-03-02,26")?, [95.0, 26.0]);
+    // Claims may count on by chance.
+    assert_eq!(amounts(loss(), "id,loss\n1,2\n2,95")?, [2.0, 95.0]);
+    assert_eq!(amounts(loss(), "year,loss\n2022,2023\n2022,95")?, [2023.0, 95.0]);
+    Ok(())
+}
