@@ -19,6 +19,8 @@ pub(crate) const VOLUME: Parameter =
 const SUSPECT_RATE: f64 = 0.5;
 /// Prices hardly fall by more in a year.
 const SUSPECT_FALL: f64 = -0.15;
+/// Nor do they fall in a greater share of the years.
+const SUSPECT_SHARE_OF_FALLS: f64 = 0.25;
 
 /// How the cost of a claim changes from year to year.
 #[derive(Debug, Clone, PartialEq)]
@@ -114,16 +116,7 @@ impl Observations {
             ));
         }
         if let Inflation::Index(index) = inflation {
-            let steps = index.iter().zip(index.iter().skip(1)).filter(|(a, b)| a.0 + 1 == *b.0);
-            let mut changes = steps.map(|(before, after)| (after.0, after.1 / before.1 - 1.0));
-            let jump = changes.find(|change| !(SUSPECT_FALL..SUSPECT_RATE).contains(&change.1));
-            warnings.extend(jump.map(|(year, change)| {
-                format!(
-                    "The `inflation` index changes by {:.0}% in {year}. It should hold price \
-                     levels, such as 100, 103, 108, and not yearly rates.",
-                    100.0 * change
-                )
-            }));
+            warnings.extend(doubt_of_index(index));
         }
         warnings.extend(self.apparent_threshold().map(|least| {
             format!(
@@ -219,6 +212,27 @@ impl Observations {
         (least - self.threshold > FAR_ABOVE * (median - self.threshold) && is_densest)
             .then_some(least)
     }
+}
+
+/// The warning on a table that hardly holds price levels. Yearly rates jump, yearly factors such as
+/// 1.03 wander up and down, and the factors that bring each year to the present fall.
+fn doubt_of_index(index: &BTreeMap<u16, f64>) -> Option<String> {
+    let steps = index.iter().zip(index.iter().skip(1)).filter(|(a, b)| a.0 + 1 == *b.0);
+    let changes: Vec<(u16, f64)> =
+        steps.map(|(before, after)| (*after.0, after.1 / before.1 - 1.0)).collect();
+    let jump = changes.iter().find(|change| !(SUSPECT_FALL..SUSPECT_RATE).contains(&change.1));
+    let falls = changes.iter().filter(|change| change.1 < 0.0).count();
+    let evidence = match jump {
+        Some((year, change)) => format!("changes by {:.0}% in {year}", 100.0 * change),
+        None if falls as f64 > SUSPECT_SHARE_OF_FALLS * changes.len() as f64 => {
+            format!("falls in {falls} of {} years", changes.len())
+        }
+        None => return None,
+    };
+    Some(format!(
+        "The `inflation` index {evidence}. It should hold price levels, such as 100, 103, 108, and \
+         not yearly rates or the factors by which each year's claims are multiplied."
+    ))
 }
 
 /// The number to six significant digits.

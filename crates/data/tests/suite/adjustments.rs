@@ -120,3 +120,15 @@ fn a_threshold_in_the_wrong_unit_does_not_hide_where_the_claims_start() -> Resul
     assert_eq!(claims.at_least(1.19e6)?.apparent_threshold(), None);
     Ok(())
 }
+
+#[test]
+fn factors_in_the_place_of_an_index_get_a_warning() -> Result<()> {
+    let read = |[a, b, c, d]: [f64; 4]| {
+        let index = json!({"2020": a, "2021": b, "2022": c, "2023": d});
+        with_keys(FILE, dated(json!({"inflation": index})), &Context::new())
+    };
+    assert_warned(&*read([1.158, 1.103, 1.05, 1.0])?, &["falls in 3 of 3 years"]);
+    assert_warned(&*read([1.05, 1.04, 1.02, 1.03])?, &["falls in 2 of 3 years"]);
+    assert_eq!(read([1.0, 1.04, 1.04, 1.1])?.warnings(), [""; 0]);
+    Ok(())
+}
