@@ -211,10 +211,27 @@ impl Doubts {
     }
 }
 
+/// Whether a header is a word for a claim and one for a number, in either order, or the London
+/// market's unique claim reference.
 fn numbers_claims(name: &str) -> bool {
-    const NAMES: &str = "claimid claimno claimnr claimnumber claimref claimreference lossid \
-                         schadennr schadennummer";
-    is_among(NAMES, name)
+    const CLAIMS: [&str; 9] = [
+        "claim",
+        "loss",
+        "file",
+        "schaden",
+        "schade",
+        "skade",
+        "sinistre",
+        "sinistro",
+        "siniestro",
+    ];
+    const NUMBERS: &str = "id no nr nbr num number nummer numéro numero número n° nº ref reference";
+    let name = fold(name);
+    let numbers = |claim: &&str| {
+        let rest = name.strip_prefix(claim).or_else(|| name.strip_suffix(claim));
+        rest.is_some_and(|rest| is_among(NUMBERS, rest))
+    };
+    CLAIMS.iter().any(numbers) || is_among("ucr ref reference", &name)
 }
 
 /// Whether a header is one of these folded names, which spaces separate.

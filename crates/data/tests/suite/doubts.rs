@@ -192,3 +192,13 @@ fn claims_that_lack_a_cell_or_are_total_losses_are_no_summaries() -> Result<()> 
     }
     Ok(())
 }
+
+#[test]
+fn a_repeated_claim_is_noticed_under_any_usual_heading() -> Result<()> {
+    let claims = |heading: &str| read(loss(), format!("{heading},loss\nc1,40\nc1,95\nc2,13"));
+    for heading in ["claim_nbr", "File No.", "N° sinistre", "UCR", "Reference", "Schaden-Nr."] {
+        assert_warned(&claims(heading)?, &["repeats a claim", heading]);
+    }
+    assert_eq!(claims("Policy No")?.warnings(), [""; 0]);
+    Ok(())
+}
