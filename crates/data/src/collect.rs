@@ -292,7 +292,9 @@ impl<'a> Collector<'a> {
         }
         records.warnings.extend(self.conventions.loose_date.take());
         let dates = (0..self.fields.len()).find_map(|field| records.dates(field));
+        let year_start = dates.and(self.conventions.dates.year_start.note());
         let has_days = dates.is_some_and(|dates| dates.iter().all(|date| date.day().is_some()));
+        records.notes.extend(year_start);
         std::mem::take(&mut self.doubts).report(&mut records, has_days);
         self.remove_unlabelled_totals(&mut records)?;
         let summaries = self.suspected_summaries(&records);

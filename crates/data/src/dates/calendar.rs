@@ -1,7 +1,7 @@
 //! Years of account, and where in one a date falls.
 
 use cedent_core::{Error, Result};
-use chrono::{Datelike, Days, Months, NaiveDate};
+use chrono::{Datelike, Days, Month, Months, NaiveDate};
 
 /// The years that a date may have.
 pub(crate) const YEARS: std::ops::Range<u32> = 1800..2200;
@@ -84,6 +84,27 @@ impl YearStart {
     fn refusal(text: &str) -> Error {
         let wanted = "a month and a day that every year has, such as \"07-01\" for 1 July";
         Error::invalid(format!("must be {wanted}, not `{text}`")).at("year_start")
+    }
+
+    /// The note on a start other than New Year.
+    pub(crate) fn note(self) -> Option<String> {
+        let month = Month::try_from(self.month as u8).ok().filter(|_| self != Self::default())?;
+        Some(format!(
+            "Years run from {} {}, and each is named after the calendar year in which it starts.",
+            self.day,
+            month.name()
+        ))
+    }
+
+    /// The warning on a day early in January, which is more likely the first of a later month.
+    pub(crate) fn warning(self) -> Option<String> {
+        let day = self.day;
+        let meant = Month::try_from(day as u8).ok().filter(|_| self.month == 1 && day > 1)?;
+        Some(format!(
+            "`year_start` has the month first, so years run from {day} January. For 1 {}, write \
+             \"{day:02}-01\".",
+            meant.name()
+        ))
     }
 
     /// Where a day falls.

@@ -49,7 +49,8 @@ impl Convention {
 
     /// The dates of a column, and warnings where their reading is a guess.
     pub(crate) fn settle(self, column: &[Written]) -> Result<(Vec<Date>, Vec<String>), Misfit> {
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(self.year_start.warning());
+        check_years_shown_as_days(column)?;
         position::check_months_have_years(column, self.order, &mut warnings)?;
         let orders = match self.order {
             Some(given) => vec![given],
@@ -155,6 +156,24 @@ fn check_bare_numbers(column: &[Written], dates: &[Date]) -> Result<Option<Strin
          spreadsheet's count of days."
             .into()
     }))
+}
+
+/// Refuses years in cells with a date format: a spreadsheet takes 2021 for a count of days, and so
+/// for a day of 1905, or of 1909 if it counts from 1904.
+fn check_years_shown_as_days(column: &[Written]) -> Result<(), Misfit> {
+    let is_all_in = |year: i32| {
+        column.iter().all(|written| matches!(written, Written::Day(day) if day.year() == year))
+    };
+    match [1905, 1909].into_iter().find(|&year| !column.is_empty() && is_all_in(year)) {
+        Some(year) => {
+            let problem = format!(
+                "all dates are in {year}, as years are in cells with a date format; format the \
+                 column as numbers"
+            );
+            Err((0, problem))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Warns of counts of days that are more likely from 1960 or 1970 than from 1900.

@@ -211,3 +211,21 @@ fn usual_orders_are_read_and_the_others_are_not_misread() {
         assert_eq!(outcomes(format, 12).1, 0, "{format}");
     }
 }
+
+#[test]
+fn the_start_of_the_year_is_said_in_words() -> Result<()> {
+    let starting = |month, day| {
+        read(
+            loss().with_date("date").with_year_start(month, day)?,
+            file(&["2021-03-01", "2021-09-01"]),
+        )
+    };
+    assert!(starting(7, 1)?.notes().iter().any(|note| note.contains("from 1 July")));
+    assert_warned(&starting(1, 7)?, &["7 January", "\"07-01\""]);
+    Ok(())
+}
+
+#[test]
+fn years_with_a_date_format_are_refused() {
+    assert_refused(loss().with_date("date"), file(&["1905-07-10", "1905-07-13"]), &["date format"]);
+}
