@@ -85,6 +85,11 @@ impl Wanted {
         let mut claims = within(claims, of_claims, span)?;
         let doubts = claims.years.as_ref().map(|years| self.doubtful_years(years, records));
         claims.about.warnings.extend(doubts.into_iter().flatten());
+        let unit = claims
+            .years
+            .as_ref()
+            .and_then(|years| coverage::change_of_unit(years, claims.amounts()));
+        claims.about.warnings.extend(unit);
         Ok(claims)
     }
 

@@ -1,4 +1,6 @@
-//! Years that the file covers only in part, or that lie far from the others.
+//! Years that the file covers only in part or in another unit, or that lie far from the others.
+
+use std::collections::BTreeMap;
 
 use crate::dates::calendar::Date;
 use crate::years::Years;
@@ -109,4 +111,29 @@ pub(crate) fn gaps(years: &Years) -> Option<String> {
             years.counts.len()
         )
     })
+}
+
+/// A warning if the usual claim of one year is so much greater than that of the next, or so much
+/// less, that they are hardly in one unit.
+pub(crate) fn change_of_unit(years: &Years, amounts: &[f64]) -> Option<String> {
+    /// Fewer claims may have any median.
+    const FEWEST: usize = 5;
+    /// Units differ by a thousand at least, and medians by chance hardly by this.
+    const SUSPECT_RATIO: f64 = 200.0;
+    let mut by_year: BTreeMap<u16, Vec<f64>> = BTreeMap::new();
+    for (&year, &amount) in years.of_claims.iter().zip(amounts).filter(|claim| *claim.1 > 0.0) {
+        by_year.entry(year).or_default().push(amount);
+    }
+    let median = |(year, mut amounts): (u16, Vec<f64>)| {
+        let middle = amounts.len() / 2;
+        (year, *amounts.select_nth_unstable_by(middle, f64::total_cmp).1)
+    };
+    let medians: Vec<(u16, f64)> =
+        by_year.into_iter().filter(|year| year.1.len() >= FEWEST).map(median).collect();
+    let is_far = |pair: &&[(u16, f64); 2]| (pair[0].1 / pair[1].1).ln().abs() > SUSPECT_RATIO.ln();
+    let [(year, before), (next_year, after)] = medians.array_windows().find(is_far)?;
+    Some(format!(
+        "The median claim is {before} in {year} and {after} in {next_year}. The amounts are taken \
+         to be in one unit; convert them if some are in thousands or in another currency."
+    ))
 }

@@ -202,3 +202,16 @@ fn a_repeated_claim_is_noticed_under_any_usual_heading() -> Result<()> {
     assert_eq!(claims("Policy No")?.warnings(), [""; 0]);
     Ok(())
 }
+
+#[test]
+fn a_year_in_thousands_gets_a_warning() -> Result<()> {
+    let rows = |year: u16, unit: u32| {
+        [31, 54, 17, 96, 44].map(|loss| format!("\n{year},{}", loss * unit)).concat()
+    };
+    let claims = |unit| {
+        read(loss().with_date("year"), format!("year,loss{}{}", rows(2021, 1000), rows(2022, unit)))
+    };
+    assert_warned(&claims(1)?, &["44000 in 2021 and 44 in 2022", "unit"]);
+    assert_eq!(claims(100)?.warnings(), [""; 0]);
+    Ok(())
+}
