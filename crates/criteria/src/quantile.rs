@@ -10,6 +10,9 @@ use cedent_core::{
 use crate::hidden_atom::hidden_atom;
 
 const LEVEL: Parameter = TailWeight::LEVEL;
+/// An outcome within this share below the quantile ties with it. A net loss is a gross one less its
+/// recoveries, and has the rounding of the gross, which may be many thousand times as large.
+const TIE: f64 = 1e-11;
 
 macro_rules! at_level {
     ($($(#[$doc:meta])* $criterion:ident, $kind:literal, $help:literal;)*) => {$(
@@ -93,6 +96,9 @@ impl ConditionalTailExpectation {
         // survival function would only add its own error.
         let reached = match total.outline().mass_at(quantile) {
             0.0 => 0.0,
+            _ if let Some(outcomes) = total.as_discrete() => {
+                outcomes.survival(((1.0 - TIE) * quantile).next_down())
+            }
             atom => total.survival(quantile) + atom,
         };
         Ok((quantile, reached.max(1.0 - self.0.level()), total.excess_mean(quantile)?))

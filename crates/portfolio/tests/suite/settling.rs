@@ -235,3 +235,20 @@ fn a_tower_leaves_the_same_largest_events_as_the_ledger() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn years_that_a_layer_makes_equal_tie_in_any_unit() -> Result<()> {
+    for unit in [1e-3, 0.1, 1.0, 10.0, 7e9] {
+        // The layer leaves 0.3 of nine losses, and 5 of the tenth.
+        let losses = [0.4, 0.7, 1.1, 1.3, 2.3, 2.9, 3.7, 4.1, 5.2, 10.0];
+        let years = losses.map(|loss| vec![vec![unit * loss]]).into();
+        let appraisal = Sample { years, weights: None, lines: 1 }
+            .programme(json!({
+                "criterion": { "kind": "conditional-tail-expectation", "level": 0.9 },
+                "covers": [{ "kind": "excess-of-loss", "retention": 0.3 * unit, "limit": 5.0 * unit, "premium": unit }],
+            }))?
+            .evaluate()?;
+        assert_close(appraisal.objective, 1.77 * unit, 1e-10);
+    }
+    Ok(())
+}
