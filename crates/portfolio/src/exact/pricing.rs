@@ -12,6 +12,8 @@ use crate::terms::{Fixed, Price, Priced};
 /// The chance of reaching an amount is that of passing this share of it. A limit taken three
 /// times and the annual limit may differ in their last digits.
 const JUST_BELOW: f64 = 1.0 - 1e-11;
+/// Likewise, whole limits that just use up an aggregate deductible do not pass it.
+const JUST_ABOVE: f64 = 1.0 + 1e-11;
 
 fn layer_contract(retention: f64, limit: f64) -> Result<Arc<dyn Contract>> {
     Ok(match limit {
@@ -47,16 +49,26 @@ pub(super) fn figures(fixed: &Fixed, claims: &Law, frequency: &dyn Frequency) ->
             if full.is_finite() && layer.aggregate_limit() > 0.0 {
                 figures.exhaustion = losses.survival(JUST_BELOW * full);
             }
+            if layer.aggregate_limit() > 0.0 {
+                figures.attachment = losses.survival(JUST_ABOVE * layer.aggregate_deductible());
+            }
             let recovery = layer_contract(layer.aggregate_deductible(), layer.aggregate_limit())?
                 .ceded_law(&losses)?;
             factor = expected_factor(layer, &recovery)?;
             recovery
         }
-        (_, Some(contract)) => total(contract)?,
-        _ => return Err(declined("a cover is no layer or contract on each claim")),
+        (_, Some(contract)) => {
+            let recovery = total(contract)?;
+            figures.attachment = recovery.survival(0.0);
+            recovery
+        }
+        _ => {
+            return Err(declined(
+                "a cover has a sliding scale, or is no layer or contract on each claim",
+            ));
+        }
     };
     figures.recovery = recovery.mean()?;
-    figures.attachment = recovery.survival(0.0);
     if let Some(fault) = recovery.fault() {
         return Err(fault);
     }

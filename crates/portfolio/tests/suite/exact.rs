@@ -211,3 +211,23 @@ fn shares_are_placed_on_the_exact_law() -> Result<()> {
     assert!(!less.constraints[0].is_met && less.objective < best.objective);
     Ok(())
 }
+
+#[test]
+fn a_second_event_cover_attaches_on_the_second_event_in_any_unit() -> Result<()> {
+    for unit in [1e-3, 0.1, 0.7, 1.0, 1.1e9] {
+        for claims in [
+            json!({ "kind": "discrete", "values": [50.0 * unit] }),
+            json!({ "kind": "uniform", "min": 10.0 * unit, "max": 50.0 * unit }),
+        ] {
+            let appraisal = programme(json!({
+                "claims": claims, "frequency": { "kind": "poisson", "mean": 0.5 }, "criterion": "mean",
+                "covers": [{ "kind": "excess-of-loss", "retention": unit, "limit": 2.0 * unit,
+                             "aggregate_deductible": 2.0 * unit, "premium": 0.3 * unit }],
+            }))?
+            .evaluate()?;
+            let two_or_more = 1.0 - 1.5 * (-0.5_f64).exp();
+            assert_close(appraisal.by_cover[0].attachment_probability, two_or_more, 1e-9);
+        }
+    }
+    Ok(())
+}
