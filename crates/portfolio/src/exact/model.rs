@@ -31,6 +31,9 @@ const MOST_MIXED: usize = 1 << 28;
 const USELESS: f64 = 1e-3;
 /// Claims with more outcomes than this are not tried as a list.
 const MOST_LISTED: usize = 200;
+/// A list leaves out at most about this probability, to which a distortion may give the second weight.
+const UNLISTED: f64 = 1e-14;
+const UNFELT: f64 = 1e-3 * TOLERANCE;
 /// The seconds that one law takes for each point of its grids, and apart from those.
 const EFFORT_A_POINT: f64 = 4e-6;
 const FIXED_EFFORT: f64 = 2e-3;
@@ -80,19 +83,9 @@ impl Exact {
         let claims = line.claims.clone();
         // Twice an ordinary year, in which no claim is beyond what one year in ten sees.
         let ordinary = claims.limited_mean(claims.upper_quantile((0.1 / count.mean).min(0.5))?)?;
-        let is_blind_to_the_remote = |measure: &Measure| {
-            measure.tail.is_some()
-                || matches!(
-                    measure.criterion.structure(),
-                    CriterionStructure::ConditionalTailExpectation(_)
-                        | CriterionStructure::Deviation(_)
-                        | CriterionStructure::MeanVariance(_)
-                )
-        };
         Ok(Self {
             reach: (2.0 * count.mean * ordinary).max(4.0 * claims.typical_loss()?),
-            may_list: claims.as_discrete().is_some_and(|law| law.values().len() <= MOST_LISTED)
-                && goal.measures().all(is_blind_to_the_remote),
+            may_list: has_few_values(&claims) && goal.measures().all(is_blind_to_the_remote),
             claims,
             count,
             frequency: line.frequency.clone(),
@@ -201,6 +194,49 @@ impl Exact {
         covers: &Structure,
         shares: &[f64],
     ) -> Result<(Law, Resolution)> {
+        let watched = |law: &Law, premium: f64| {
+            let costs = goal
+                .measures()
+                .map(|measure| measure.cost(&measure.position(law.clone(), premium)));
+            // The spread and a high quantile are watched too, since the result shows them.
+            let shown = [
+                law.variance().map(f64::sqrt),
+                law.upper_quantile(0.005).map(|quantile| quantile + premium),
+            ];
+            costs.chain(shown).collect()
+        };
+        match self.refined(covers, shares, watched)? {
+            (law, resolution) if resolution.error < USELESS => Ok((law, resolution)),
+            _ => Err(declined("its grids cannot be made fine enough")),
+        }
+    }
+
+    /// The net cost that is exceeded once in each of these periods, and how well that is resolved.
+    ///
+    /// A quantile may fall on a step that the goal's own figures never needed to resolve.
+    pub(crate) fn return_periods(
+        &self,
+        covers: &Structure,
+        shares: &[f64],
+        periods: &[f64],
+    ) -> Result<(Vec<f64>, Resolution)> {
+        let costs = |law: &Law, premium: f64| {
+            periods.iter().map(|period| Ok(premium + law.upper_quantile(period.recip())?)).collect()
+        };
+        let listing = Self { may_list: has_few_values(&self.claims), ..self.clone() };
+        let (law, resolution) = listing.refined(covers, shares, costs)?;
+        let premium = placed(&self.figures(covers)?, shares, |figures| figures.premium);
+        Ok((costs(&law, premium)?, resolution))
+    }
+
+    /// The law on grids that are doubled until the `watched` figures of it and the premium no longer
+    /// move, or the grids can grow no more.
+    fn refined(
+        &self,
+        covers: &Structure,
+        shares: &[f64],
+        watched: impl Fn(&Law, f64) -> Result<Vec<f64>>,
+    ) -> Result<(Law, Resolution)> {
         let figures = self.figures(covers)?;
         let premium = placed(&figures, shares, |figures| figures.premium);
         let mut resolution =
@@ -211,26 +247,29 @@ impl Exact {
             let Some(most) = most else {
                 return Ok((law, Resolution { error: 0.0, ..resolution }));
             };
-            let costs = goal
-                .measures()
-                .map(|measure| measure.cost(&measure.position(law.clone(), premium)));
-            // The spread and a high quantile are watched too, since the result shows them.
-            let shown = [
-                law.variance().map(f64::sqrt),
-                law.upper_quantile(0.005).map(|quantile| quantile + premium),
-            ];
-            let values: Vec<f64> = costs.chain(shown).collect::<Result<_>>()?;
+            let values = watched(&law, premium)?;
             if let Some(before) = before.replace(values.clone()) {
                 resolution.error = relative_change(&before, &values);
             }
             if resolution.is_reached() || 2 * resolution.points > most {
-                return match resolution.error {
-                    ..USELESS => Ok((law, resolution)),
-                    _ => Err(declined("its grids cannot be made fine enough")),
-                };
+                return Ok((law, resolution));
             }
             resolution.points *= 2;
         }
+    }
+}
+
+fn has_few_values(claims: &Law) -> bool {
+    claims.as_discrete().is_some_and(|law| law.values().len() <= MOST_LISTED)
+}
+
+/// Whether a score does not feel the outcomes that a list leaves out.
+fn is_blind_to_the_remote(measure: &Measure) -> bool {
+    use CriterionStructure::{ConditionalTailExpectation, Deviation, Distortion, MeanVariance};
+    match measure.criterion.structure() {
+        ConditionalTailExpectation(_) | Deviation(_) | MeanVariance(_) => true,
+        Distortion(w) if w.weight(UNLISTED) < UNFELT => true,
+        _ => measure.tail.is_some(),
     }
 }
 

@@ -39,9 +39,12 @@ impl OneLine<'_> {
             Scores::new(goal, figures, |measure| Ok(measure.position(law.clone(), premium)))?;
         let gross = self.model.gross()?;
         let mut appraisal = scores.appraisal(goal, chosen, &*gross, Method::Exact)?;
-        if !resolution.is_reached() {
+        let finest = self.model.with_resolution(resolution);
+        let (net, of_periods) = finest.return_periods(chosen.covers, chosen.shares, periods)?;
+        let misses = [("figures", resolution), ("net return periods", of_periods)];
+        for (figures, resolution) in misses.into_iter().filter(|miss| !miss.1.is_reached()) {
             appraisal.warnings.push(format!(
-                "The figures are good to about {:.0e} of their size, and not to the usual 1e-6: the \
+                "The {figures} are good to about {:.0e} of their size, and not to the usual 1e-6: the \
                  net cost has steps that no grid resolves.",
                 resolution.error
             ));
@@ -62,7 +65,7 @@ impl OneLine<'_> {
             appraisal.return_periods.push(ReturnPeriod {
                 period,
                 gross: gross.upper_quantile(above)?,
-                net: scores.net_at(above)?,
+                net: net[i],
                 gross_event,
                 net_event: net_event.clamp(0.0, gross_event),
             });

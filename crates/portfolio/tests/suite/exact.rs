@@ -231,3 +231,24 @@ fn a_second_event_cover_attaches_on_the_second_event_in_any_unit() -> Result<()>
     }
     Ok(())
 }
+
+#[test]
+fn return_periods_do_not_depend_on_the_criterion() -> Result<()> {
+    for criterion in [
+        json!("mean"),
+        json!({ "kind": "expectile", "level": 0.99 }),
+        json!({ "kind": "expected-utility", "utility": { "kind": "exponential", "aversion": 0.001 } }),
+    ] {
+        let appraisal = programme(json!({
+            "claims": { "kind": "discrete", "values": [1, 12, 200], "probabilities": [0.23087, 0.19204, 0.57709] },
+            "frequency": { "kind": "binomial", "trials": 6, "probability": 0.3 },
+            "criterion": criterion, "return_periods": [100], "insurer": { "income": 300 },
+            "covers": [{ "kind": "excess-of-loss", "retention": 1, "limit": 5, "reinstatements": 0,
+                         "placed": 0.25, "premium": 4 }],
+        }))?
+        .evaluate()?;
+        // Four claims of 200, less a quarter of the limit, plus a quarter of the premium.
+        assert_close(appraisal.return_periods[0].net, 799.75, 1e-9);
+    }
+    Ok(())
+}
