@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::question::Question;
+use crate::stale_quote::stale_quote;
 use crate::study::Study;
 
 /// One of the independent solves of a sweep or a bootstrap, from [`Study::jobs`].
@@ -49,7 +50,14 @@ impl Study {
 
     fn point(&self, changes: &[(String, Value)], question: &Question) -> Result<Done> {
         let answer = self.varied(changes)?.ask(question)?;
-        let result = answer.table().without("format").without("strategy");
+        let mut result = answer.table().without("format").without("strategy");
+        if let Some(warning) =
+            self.is_programme().then(|| stale_quote(&self.table(), changes)).flatten()
+        {
+            let mut warnings: Vec<String> = result.required("warnings")?;
+            warnings.push(warning);
+            result = result.with("warnings", warnings);
+        }
         Ok(Done { result, headline: answer.headline() })
     }
 

@@ -24,6 +24,7 @@ mod schema;
 mod sections;
 mod simulate;
 mod solve;
+mod stale_quote;
 mod study;
 mod sweep;
 mod text;

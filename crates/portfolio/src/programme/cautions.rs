@@ -32,12 +32,8 @@ pub(super) fn of_covers(chosen: Chosen<'_>, appraisal: &Appraisal) -> Vec<String
     }));
     let is_quoted = |position: usize| !matches!(chosen.covers[position].price, Price::Principle(_));
     let covers = || {
-        appraisal
-            .by_cover
-            .iter()
-            .enumerate()
-            .filter(|(i, cover)| cover.placed > 0.0 && is_quoted(*i))
-            .map(|entry| entry.1)
+        let all = appraisal.by_cover.iter().enumerate();
+        all.filter(|entry| is_quoted(entry.0)).map(|entry| entry.1)
     };
     let cheap: Vec<&str> = covers()
         .filter(|cover| cover.premium + cover.reinstatement_premium < TOO_CHEAP * cover.recovery)
@@ -68,7 +64,12 @@ fn too_dear(cover: &CoverFigures) -> Option<String> {
     /// A working layer with many reinstatements may cost more than its limit, but not at this.
     const MULTIPLE_ABOVE_LIMIT: f64 = 3.0;
     let rate = cover.rate_on_line?;
-    let costs = if rate > 1.0 && cover.premium > MULTIPLE_ABOVE_LIMIT * cover.recovery {
+    // Such a slip is a likely reason why a cover is not placed, and then it has no recovery to show.
+    let is_above_limit = match cover.placed {
+        0.0 => rate > MULTIPLE_ABOVE_LIMIT * cover.attachment_probability,
+        _ => cover.premium > MULTIPLE_ABOVE_LIMIT * cover.recovery,
+    };
+    let costs = if rate > 1.0 && is_above_limit {
         "more than its limit".into()
     } else if rate > HIGH_RATE && cover.premium > HIGH_MULTIPLE * cover.recovery {
         format!("more than {HIGH_MULTIPLE} times its expected recovery")

@@ -101,3 +101,21 @@ fn the_report_draws_three_charts_and_keeps_a_name_as_text() {
     study.set("constraints.0.at_most", 10).unwrap();
     assert_eq!(study.ask(&Question::Solve).err().unwrap().kind(), ErrorKind::NoSolution);
 }
+
+#[test]
+fn a_quote_that_cannot_be_meant_gets_a_warning() {
+    let warnings = |result: Table| result.get("warnings").unwrap().to_string();
+    let swept = |key: &str| {
+        let sweep = study().sweep(&[Variation::new(key, [18.0, 20.0])]).unwrap();
+        warnings(cedent_study::Answer::table(&sweep))
+    };
+    assert!(swept("covers.0.retention").contains("`covers.0.premium` stays"));
+    assert!(!swept("covers.0.premium").contains("stays"));
+    // A rate on line of 25% that is written as 25 keeps the cover from being placed.
+    let mut slipped = study();
+    slipped.set("covers.0.premium", 25.0 * 80.0).unwrap();
+    slipped.set("constraints.0.at_most", 100.0).unwrap();
+    let best = slipped.ask(&Question::Solve).unwrap().table();
+    assert_eq!(best.number("premium"), Some(0.0));
+    assert!(warnings(best).contains("more than its limit"));
+}
