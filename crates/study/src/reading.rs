@@ -25,7 +25,7 @@ pub(crate) struct Reading {
     /// The kind of the `claims`, as it was written.
     pub(crate) claims_kind: Option<String>,
     /// Whether `claims` has a `shift`, so that its losses are not those of its file.
-    pub(crate) is_shifted: bool,
+    is_shifted: bool,
 }
 
 impl Study {
@@ -72,6 +72,11 @@ impl Reading {
             .first()
             .filter(|_| self.is_of_one_file() || files.len() == 1 && !has_other_laws)
             .cloned()
+    }
+
+    /// The same, if the amounts in that file are the problem's own losses.
+    pub(crate) fn own_amounts(&self) -> Option<Arc<Observations>> {
+        self.own_claims().filter(|_| !self.is_shifted)
     }
 
     /// Whether the mean number of claims comes from the file's dates.

@@ -12,7 +12,7 @@ impl Reading {
     /// Writes a report's sections on a contract, with what it would have paid on the claims.
     pub(crate) fn describe_contract(&self, report: Report<'_>, page: &mut Page) -> Result<()> {
         let report = report.with_period(self.period());
-        match self.own_claims() {
+        match self.own_amounts() {
             Some(claims) => report.with_claims(&claims).write(page),
             None => report.write(page),
         }

@@ -17,7 +17,7 @@ pub(super) fn far_from_the_fit(
     found: &Evaluation,
 ) -> Option<String> {
     let is_fitted = reading.claims_kind.as_deref()?.eq_ignore_ascii_case("fitted");
-    if !is_fitted || reading.is_shifted || reading.problem.treaty().basis() == Basis::Aggregate {
+    if !is_fitted || reading.problem.treaty().basis() == Basis::Aggregate {
         return None;
     }
     let problem = with_policy_of(found, &reading.problem).ok()?;

@@ -24,14 +24,16 @@ pub(crate) fn advise(reading: &Reading, found: &mut Evaluation) {
     }
     let Some(claims) = &reading.own_claims() else { return };
     let contract = &*found.contract;
+    let amounts = reading.own_amounts();
+    let amounts = amounts.as_deref();
     let advice = [
         counts::missing_frequency(reading, claims),
         counts::of_a_part(reading, claims),
-        cover::above_policy_limits(&reading.problem, claims, contract),
-        cover::below_threshold(&reading.problem, claims, contract),
+        amounts.and_then(|claims| cover::above_policy_limits(&reading.problem, claims, contract)),
+        amounts.and_then(|claims| cover::below_threshold(&reading.problem, claims, contract)),
         counts::unsteady(reading, claims),
-        burning_cost::far_from_the_fit(reading, claims, found),
-        claims.reliance(&reading.problem, &found.contract),
+        amounts.and_then(|claims| burning_cost::far_from_the_fit(reading, claims, found)),
+        amounts.and_then(|claims| claims.reliance(&reading.problem, &found.contract)),
     ];
     found.warnings.extend(advice.into_iter().flatten());
 }

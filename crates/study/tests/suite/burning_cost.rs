@@ -57,3 +57,21 @@ fn nothing_is_said_where_they_agree_or_cannot_be_compared() {
         assert_eq!(warned_ratio(keys, "", 1.0), None, "{keys}");
     }
 }
+
+#[test]
+fn shifted_claims_are_not_held_against_their_file() {
+    let frame = Frame::new().with_column("Loss", Series::Numbers(losses(1.0))).unwrap();
+    let is_out_of_reach = |shift: &str| {
+        let context = Context::new().with_object("claims", Arc::new(frame.clone()));
+        let text = format!(
+            "claims = {{ kind = 'fitted', family = 'lomax', path = 'claims'{shift} }}
+             premium = 'net'
+             criterion = 'mean'
+             contract = {{ kind = 'stop-loss', retention = 50 }}"
+        );
+        let study = Study::parse("problem.toml", text).unwrap().with_context(context);
+        let warnings = study.evaluate(&[]).unwrap().evaluation.warnings.clone();
+        warnings.iter().any(|warning| warning.contains("none reaches the cover"))
+    };
+    assert!(is_out_of_reach("") && !is_out_of_reach(", shift = 50"));
+}
