@@ -80,9 +80,8 @@ impl History<'_> {
         let mut grid = Grid::new(["Year", "Claims", "Gross", "The cover pays", "Net"]);
         let rows = years.iter().map(|(name, year)| (Cell::exact((*name).into()), *year));
         for (name, Year { count, gross, recovered }) in rows.chain([("Average".into(), average)]) {
-            let count = if count.fract() == 0.0 { Cell::number(count) } else { Cell::money(count) };
             grid.push_cells(
-                [name, count]
+                [name, count_cell(count)]
                     .into_iter()
                     .chain([gross, recovered, gross - recovered].map(Cell::money)),
             );
@@ -92,7 +91,7 @@ impl History<'_> {
             .inflated_to()
             .map_or("as recorded".into(), |year| format!("in the money of {year}"));
         let volume = if self.claims.relative_exposure().is_some() {
-            " They are not scaled for exposure."
+            " and not scaled for exposure"
         } else {
             ""
         };
@@ -106,8 +105,8 @@ impl History<'_> {
             ),
         };
         page.heading("What it would have paid").paragraph(&format!(
-            "On the past claims, {money_of}, the cover would have paid {paid}. The model expects \
-             {} a year, and the premium is {}.{volume}",
+            "On the past claims, {money_of}{volume}, the cover would have paid {paid}. The model expects \
+             {} a year, and the premium is {}.",
             money(self.found.ceded.mean),
             money(self.found.premium)
         ));
@@ -127,14 +126,20 @@ impl History<'_> {
     }
 
     fn write_largest(&self, page: &mut Page) {
-        let mut grid = Grid::new(["Claim", "The cover pays", "Net"]);
+        let mut grid = Grid::new(["Claim", "How many", "The cover pays", "Net"]);
         for tally in self.claims.tallies().iter().rev().take(LARGEST_SHOWN) {
             let gross = self.paid_by_policy(tally.amount);
             let recovered = self.found.contract.ceded(gross);
-            grid.push_cells([gross, recovered, gross - recovered].map(Cell::money));
+            let [gross, recovered, net] = [gross, recovered, gross - recovered].map(Cell::money);
+            grid.push_cells([gross, count_cell(tally.exact + tally.censored), recovered, net]);
         }
         page.heading("What it would have paid")
             .paragraph("The claims have no dates, so these are the largest amounts among them.")
             .grid(&grid);
     }
+}
+
+/// A number of claims, which weights or an average may make a fraction.
+fn count_cell(count: f64) -> Cell {
+    if count.fract() == 0.0 { Cell::number(count) } else { Cell::money(count) }
 }
