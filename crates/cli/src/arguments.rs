@@ -186,6 +186,8 @@ pub(crate) fn grammar() -> clap::Command {
         let option = if key.name().contains('_') { option.alias(key.name()) } else { option };
         match key.shape() {
             Shape::Flag => option.action(ArgAction::Set).num_args(0).default_missing_value("true"),
+            // A fall such as -3% is no number to the parser.
+            _ if key.name() == "inflation" => option.value_name("VALUE").allow_hyphen_values(true),
             _ => option.value_name("VALUE").allow_negative_numbers(true),
         }
     };
