@@ -70,7 +70,9 @@ impl Total {
                 (whole, error, self.tolerance * (whole + from))
             }
         };
-        if error > FAR_SHARE * allowed || self.resolved(from)?.is_none() {
+        // A remote layer is worth so little beside its retention that it needs digits of its own.
+        let is_felt = error > FAR_SHARE * allowed || error > FAR_SHARE * self.tolerance * whole;
+        if is_felt || self.resolved(from)?.is_none() {
             let body = self.body()?;
             let near = |from, to| body.distorted_layer(distortion, from, to);
             let term = |start: f64, end: f64, survival| (end - start) * distortion.weight(survival);
@@ -113,11 +115,13 @@ impl Total {
         from: f64,
         to: f64,
     ) -> Result<(f64, f64)> {
-        /// A distortion that gives the edge less than this share of the tolerance cannot see it.
+        /// A distortion cannot see the edge if, beside the layer's start, it gives it less than this
+        /// share of the tolerance.
         const UNSEEN: f64 = 1e-2;
         let gridded = self.gridded()?;
         let whole = gridded.distorted_layer(distortion, from, to)?;
-        let is_seen = distortion.weight(RESOLVED) > UNSEEN * self.tolerance;
+        let at_start = distortion.weight(gridded.survival(from));
+        let is_seen = distortion.weight(RESOLVED) > UNSEEN * self.tolerance * at_start;
         if !(is_seen && whole.is_finite() && gridded.survival(to) < RESOLVED) {
             return Ok((whole, 0.0));
         }

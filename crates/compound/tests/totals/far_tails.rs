@@ -231,3 +231,35 @@ fn a_distortion_sees_the_far_tail_however_fine_the_claims_unit() -> Result<()> {
     }
     Ok(())
 }
+
+/// The distortion s^power.
+#[derive(Debug)]
+struct Power(f64);
+
+impl cedent_core::Distortion for Power {
+    fn weight(&self, survival: f64) -> f64 {
+        survival.powf(self.0)
+    }
+}
+
+#[test]
+fn a_remote_layer_is_priced_to_its_own_size() -> Result<()> {
+    const STEP: f64 = 0.5;
+    for count in counts()?.iter().skip(1).step_by(2) {
+        let total = count.frequency.total(Arc::new(Gamma::new(3.0, 1.0)?))?;
+        for above in [1e-7, 1e-9, 2e-10] {
+            let from = total.upper_quantile(above)?;
+            let log_survival = |i: u32| log_above(count, 3.0, 0.0, from + STEP * f64::from(i));
+            let logs: Vec<f64> = (0..=80).map(log_survival).collect();
+            for power in [0.5, 0.9] {
+                let simpson = |three: &[f64]| {
+                    let [left, middle, right] = [0, 1, 2].map(|i| (power * three[i]).exp());
+                    STEP / 3.0 * (left + 4.0 * middle + right)
+                };
+                let exact: f64 = logs.windows(3).step_by(2).map(simpson).sum();
+                close(total.distorted_layer(&Power(power), from, from + 80.0 * STEP)?, exact, 2e-5);
+            }
+        }
+    }
+    Ok(())
+}
