@@ -22,6 +22,8 @@ const MOST_STRETCHES: usize = 24;
 const LEAST_SURVIVAL: f64 = 1e-300;
 /// A sum stops where what is left is estimated at less than this share of it.
 const NEGLIGIBLE_REST: f64 = 1e-9;
+/// A sum below this is nothing beside any amount, in any unit, and need not be whole.
+const AS_NOTHING: f64 = 1e-200;
 /// A chain that comes within this share of the greatest possible total has reached it.
 const AT_THE_TOP: f64 = 1e-9;
 
@@ -187,8 +189,9 @@ impl Deep {
             let is_whole = end == to && stretch.log_survival(end) >= LEAST_SURVIVAL.ln();
             (is_whole || rest <= NEGLIGIBLE_REST * size || size.is_infinite()).then_some(())
         })?;
-        // A layer beyond the chain's end holds nothing, unless there is no chain at all.
-        let is_cut_short = |end: Reached| from < end.at || end.at == self.start;
+        // A layer at or beyond the chain's end holds nothing, unless there is no chain at all.
+        let is_cut_short =
+            |end: Reached| from < end.at && size > AS_NOTHING || end.at == self.start;
         match outcome {
             Err(end) if !self.is_at_the_top(end.at) && is_cut_short(end) => {
                 Err(Error::not_reached(

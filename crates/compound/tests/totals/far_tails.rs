@@ -263,3 +263,13 @@ fn a_remote_layer_is_priced_to_its_own_size() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_layer_that_starts_at_the_least_probabilities_has_a_mean() -> Result<()> {
+    let total = Poisson::new(100.0)?.total(Arc::new(Discrete::from_sample(vec![1.0, 4.0])?))?;
+    for from in (1900..2200).step_by(20).map(f64::from) {
+        // The survival function falls by more than a third with each unit here.
+        assert!(total.excess_mean(from)? <= 3.0 * total.survival(from), "{from}");
+    }
+    Ok(())
+}
