@@ -1,6 +1,6 @@
 //! Problems whose answer needs no optimisation, and proofs that there is no answer.
 
-use cedent_core::{Class, CriterionStructure, Error, Problem, Result};
+use cedent_core::{Class, CriterionStructure, Discrete, Error, Problem, Result};
 use cedent_search::check_outcome;
 
 use crate::answer::{Answer, Bound};
@@ -80,8 +80,7 @@ fn is_all_cover_barred(problem: &Problem, model: &Model) -> Result<bool> {
     let treaty = problem.treaty();
     let least = treaty.min_retention().unwrap_or(0.0);
     // Cover is free on losses that only the insurer thinks possible.
-    let is_penniless = model.laws.len() == 1 && treaty.spend().or(treaty.budget()) == Some(0.0);
-    if is_penniless
+    if model.laws.len() == 1 && can_afford_nothing(problem)?
         || treaty.max_ceded() == Some(0.0)
         || model.laws.iter().all(|law| law.survival(least) < NEVER)
     {
@@ -91,6 +90,18 @@ fn is_all_cover_barred(problem: &Problem, model: &Model) -> Result<bool> {
     Ok(treaty.class() == Class::Convex
         && problem.greatest_loss()?.is_infinite()
         && (treaty.max_ceded().is_some() || is_tail_uninsurable(problem)?))
+}
+
+/// Whether there is no money, and no cover is free. A principle that is not convex, such as a
+/// percentile, may charge nothing for a rare loss.
+fn can_afford_nothing(problem: &Problem) -> Result<bool> {
+    let treaty = problem.treaty();
+    if treaty.spend().or(treaty.budget()) != Some(0.0) {
+        return Ok(false);
+    }
+    let amounts = vec![0.0, problem.claims().typical_loss()?];
+    let rare = Discrete::new(amounts, vec![1.0 - LEAST_SHARE, LEAST_SHARE])?;
+    Ok(problem.premium().structure().is_convex_up_to(0.0) || problem.price(&rare)? > 0.0)
 }
 
 fn is_tail_uninsurable(problem: &Problem) -> Result<bool> {
@@ -129,6 +140,6 @@ fn has_no_coefficient(problem: &Problem) -> Result<bool> {
     }
     let far = Slopes::stop_loss(problem.claims().upper_quantile(LEAST_SHARE)?).contract()?;
     Ok(treaty.max_ceded().is_some()
-        || treaty.spend().or(treaty.budget()) == Some(0.0)
+        || can_afford_nothing(problem)?
         || within_reach(problem.premium_of(&far))? == Some(f64::INFINITY))
 }

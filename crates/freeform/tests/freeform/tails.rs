@@ -93,3 +93,22 @@ fn a_density_that_is_infinite_at_the_greatest_loss_is_proved() {
         assert_close(proved(&case).objective, law.mean().unwrap() + law.variance().unwrap(), 1e-6);
     }
 }
+
+#[test]
+fn no_money_still_buys_what_a_percentile_gives_away() {
+    for key in ["budget", "spend"] {
+        let case = |premium: Value| {
+            json!({
+                "claims": {"kind": "exponential", "mean": 1.0},
+                "premium": premium,
+                "criterion": {"kind": "tail-value-at-risk", "level": 0.95},
+                "treaty": {key: 0.0},
+            })
+        };
+        // The stop loss from the 90% quantile on is free.
+        let free = crate::solve(&case(json!({"kind": "percentile", "level": 0.9}))).unwrap();
+        assert_close(free.objective, 10.0_f64.ln(), 1e-6);
+        let bare = proved(&case(json!({"kind": "esscher", "tilt": 0.2})));
+        assert_close(bare.objective, 1.0 + 20.0_f64.ln(), 1e-10);
+    }
+}
