@@ -46,10 +46,15 @@ pub(crate) fn best_of_all(problem: &Problem) -> Result<Solution> {
         }
     }
     let held = best_held(problem)?;
+    let has_strategy = best.is_some();
     let mut solution = match (best, held) {
         (Some((dynamic, _)), Some(held)) if dynamic.objective <= held.objective => dynamic,
-        (_, Some(held)) => held.with_warning(
+        (Some(_), Some(held)) => held.with_warning(
             "No dynamic stop loss, quota share or layer was found to beat holding this contract for ever.",
+        ),
+        (None, Some(held)) => held.with_warning(
+            "No dynamic family could be solved, so this is the best contract found to hold for ever. \
+             A strategy that follows the surplus may be much better.",
         ),
         (Some((dynamic, _)), None) => dynamic,
         (None, None) => {
@@ -59,9 +64,8 @@ pub(crate) fn best_of_all(problem: &Problem) -> Result<Solution> {
             ));
         }
     };
-    for (family, error) in
-        failures.iter().filter(|failure| failure.1.kind() == ErrorKind::NotReached)
-    {
+    let is_worth_telling = |error: &Error| error.kind() == ErrorKind::NotReached || !has_strategy;
+    for (family, error) in failures.iter().filter(|failure| is_worth_telling(&failure.1)) {
         solution = solution
             .with_warning(format!("The dynamic `{}` was passed over: {error}.", family.name()));
     }

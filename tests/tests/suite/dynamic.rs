@@ -161,3 +161,15 @@ fn what_has_no_answer_gets_its_reason() {
         assert!(error.kind() == kind && error.message().contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_held_contract_says_that_no_family_was_solved() -> Result<()> {
+    let mut capped = case(&json!({"kind": "lomax", "shape": 3.0, "scale": 2.0}), &by_mean(), "");
+    capped["treaty"] = json!({"dynamic": true, "max_ceded": 5.0});
+    let warnings = cedent::solve(&problem(&capped)?)?.warnings.join(" ");
+    assert!(
+        warnings.contains("may be much better") && warnings.contains("heavy tail"),
+        "{warnings}"
+    );
+    Ok(())
+}
