@@ -3,6 +3,7 @@
 mod axis;
 mod descent;
 mod feasible;
+mod franchise;
 mod landscape;
 mod line;
 mod nested;
@@ -18,14 +19,17 @@ use std::sync::Arc;
 
 use cedent_contracts::{NoReinsurance, family, simplest};
 use cedent_core::{
-    Class, Contract, ContractFamily, ErrorKind, Evaluation, Optimiser, Problem, Result, Solution,
-    Status, Term, register,
+    Class, Contract, ContractFamily, Error, ErrorKind, Evaluation, Optimiser, Problem, Result,
+    Solution, Status, Term, register,
 };
 
 pub use axis::Axis;
 pub use descent::lowest_point;
 pub use outcome::check_outcome;
 pub use terrain::Lowest;
+
+/// A contract with a jump has to be better by this share, which is more than a total's error.
+const WORTH_A_JUMP: f64 = 2e-6;
 
 /// The best contract of the treaty's family, or else of the four standard families.
 #[derive(Debug, Clone, Copy, Default)]
@@ -73,6 +77,30 @@ impl Search {
         Ok(Solution::new(self.name(), status, problem.evaluate(simplest(contract, widest)?)?))
     }
 
+    /// The best monotone contract, or a franchise if that is better.
+    fn over_any(&self, problem: &Problem) -> Result<Solution> {
+        let is_empty =
+            |error: &Error| matches!(error.kind(), ErrorKind::NotCovered | ErrorKind::NoSolution);
+        let monotone = match self.best_monotone(problem) {
+            Err(error) if is_empty(&error) => self.among(problem, &family::standard()),
+            outcome => outcome,
+        };
+        let Some(franchises) = franchise::family(problem) else { return monotone };
+        let cost = |found: &Solution| problem.score(&found.contract).map(|score| score.cost);
+        match (monotone, self.among(problem, &[franchises])) {
+            (Ok(monotone), Ok(franchise)) => {
+                let to_beat = cost(&monotone)?;
+                let is_better = cost(&franchise)? < to_beat - WORTH_A_JUMP * to_beat.abs();
+                Ok(if is_better { franchise } else { monotone })
+            }
+            (Err(error), Ok(franchise)) if is_empty(&error) => Ok(franchise),
+            (_, Err(error)) if !is_empty(&error) && error.kind() != ErrorKind::NotReached => {
+                Err(error)
+            }
+            (monotone, _) => monotone,
+        }
+    }
+
     /// The best monotone contract is allowed in the class `any` too, and may have several layers.
     fn best_monotone(&self, problem: &Problem) -> Result<Solution> {
         let treaty = problem.treaty().clone().with_class(Class::Monotone);
@@ -112,11 +140,7 @@ impl Optimiser for Search {
             return self.among(problem, &[family]);
         }
         if problem.treaty().class() == Class::Any && !problem.terms().is_empty() {
-            match self.best_monotone(problem) {
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::NotCovered | ErrorKind::NoSolution) => {}
-                outcome => return outcome,
-            }
+            return self.over_any(problem);
         }
         self.among(problem, &family::standard())
     }

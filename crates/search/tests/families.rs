@@ -233,3 +233,23 @@ fn a_few_observed_claims_a_period_give_the_quantile_of_their_sums() -> Result<()
     assert!(found.objective <= on_grid(&problem, &*family::layer(), [4.0, 4.0], 5)?);
     Ok(())
 }
+
+#[test]
+fn a_least_retention_on_each_claim_allows_a_franchise() -> Result<()> {
+    let best = |class| {
+        let problem = Problem::builder(
+            Arc::new(Exponential::new(1.0)?),
+            Arc::new(ExpectedValue::new(0.3)?),
+            Arc::new(TailValueAtRisk::new(0.99)?),
+        )
+        .frequency(Arc::new(Poisson::new(2.0)?))
+        .treaty(Treaty::new().with_class(class).with_min_retention(2.0)?)
+        .build()?;
+        Ok::<_, cedent_core::Error>((solve_with(&Search, &problem)?, problem))
+    };
+    let (any, problem) = best(cedent_core::Class::Any)?;
+    let whole = cedent_contracts::PiecewiseLinear::new(vec![(2.0, 0.0), (2.0, 2.0)], 1.0)?;
+    assert!(any.objective <= problem.evaluate(Arc::new(whole))?.objective * (1.0 + 2e-6));
+    assert!(any.objective < 0.9 * best(cedent_core::Class::Monotone)?.0.objective);
+    Ok(())
+}
