@@ -1,5 +1,6 @@
 //! Python functions that a solver calls, and the exceptions that they raise.
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use cedent::{Error, ErrorKind, Result, checkpoint};
@@ -7,6 +8,32 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use crate::errors::recoverable;
+
+thread_local! {
+    static IS_CALLING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is inside a Python function that a solver has called.
+pub(crate) fn is_calling() -> bool {
+    IS_CALLING.get()
+}
+
+/// Marks this thread as calling Python, until it is dropped.
+struct Call {
+    is_nested: bool,
+}
+
+impl Call {
+    fn enter() -> Self {
+        Self { is_nested: IS_CALLING.replace(true) }
+    }
+}
+
+impl Drop for Call {
+    fn drop(&mut self) {
+        IS_CALLING.set(self.is_nested);
+    }
+}
 
 /// Keeps the first exception of a run's Python functions, to raise with its own traceback when
 /// the run has ended. A solver may pass over an error, so the error cannot carry it.
@@ -63,6 +90,7 @@ impl Callback {
         if self.fault.has_occurred() {
             return Err(Fault::error());
         }
+        let _call = Call::enter();
         let outcome = Python::try_attach(|py| {
             work(self.object.bind(py)).map_err(|exception| {
                 recoverable(py, &exception).unwrap_or_else(|| self.fault.record(exception))

@@ -16,7 +16,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
-use crate::callback::Fault;
+use crate::callback::{Fault, is_calling};
 use crate::errors::raise;
 
 /// The caller stays awake this long, because waking it would cost as much as a small solve.
@@ -66,8 +66,9 @@ pub(crate) fn run_showing<T: Send + 'static>(
     progress: Option<&Bound<'_, PyAny>>,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let result = if rayon::current_thread_index().is_some() {
-        // A Python function that a solver called is calling us, under that solver's watch.
+    let result = if is_calling() || rayon::current_thread_index().is_some() {
+        // A Python function that a solver called is calling us, under that solver's watch. The
+        // solver may be on a thread of its own, while the pool's are all waiting for it.
         py.detach(work)
     } else {
         on_the_pool(py, fault, progress, work)?

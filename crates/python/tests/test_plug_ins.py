@@ -219,3 +219,18 @@ def test_a_negative_premium_gets_a_warning(tables):
 )
 def test_a_heading_has_the_levels_of_its_criterion(tables, criterion, heading):
     assert heading in str(cedent.solve(tables, criterion=criterion))
+
+
+def test_a_function_may_be_called_from_a_solver_s_second_thread():
+    # With a frequency and no family, two threads share the families.
+    problem = cedent.Problem(
+        claims=cedent.claims.Gamma(2, 0.5),
+        frequency=cedent.frequencies.Poisson(3),
+        premium=cedent.premiums.StandardDeviation(0.3),
+        criterion=cedent.criteria.TailValueAtRisk(0.9),
+    )
+    own = cedent.principle(lambda z: z.mean() + 0.3 * z.variance() ** 0.5, convex=True)
+    levels = {"criterion.level": [0.8, 0.9, 0.95]}
+    swept = [cedent.sweep(problem, levels, **keys).points for keys in ({}, {"premium": own})]
+    for built_in, ours in zip(*swept, strict=True):
+        assert ours.objective == pytest.approx(built_in.objective, rel=1e-5)
