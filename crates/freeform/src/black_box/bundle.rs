@@ -105,7 +105,8 @@ impl Bundle {
                 (found, overstatement)
             }
         };
-        let on_premium = probe.on_premium()?;
+        let (on_premium, kink_in_premium) = probe.on_premium(precision)?;
+        let overstatement = overstatement + kink_in_premium;
         if !(on_premium + overstatement).is_finite() {
             return Ok(Tangent::Missing);
         }

@@ -17,8 +17,10 @@ const NOISE_STEP: f64 = 2e-7;
 const MOST_FIRST_ORDER_NOISE: f64 = 1e-14;
 /// Outcomes that are nearly equal are taken to be spread over this share of their mean.
 const LEAST_SPREAD: f64 = 1e-3;
-/// The relative step for the derivative in the premium.
-const PREMIUM_STEP: f64 = 1e-5;
+/// The relative step for the derivative in the premium: one that rarely passes a kink, and one for
+/// when precision matters more.
+const SHORT_PREMIUM_STEP: f64 = 2e-7;
+const LONG_PREMIUM_STEP: f64 = 1e-5;
 /// The check lowers every outcome by this relative step, but no slope by more than the share
 /// [`CHECK_SHARE`] of itself.
 const CHECK_STEP: f64 = 1e-7;
@@ -133,15 +135,28 @@ impl<'a> Probe<'a> {
         Ok(Reading { cell, marginal, error })
     }
 
-    /// The derivative in the premium. A principle has none.
-    pub(super) fn on_premium(&self) -> Result<f64> {
+    /// The derivative in the premium, which a principle lacks, and by how much a plane with that
+    /// slope can overstate the plug-in.
+    ///
+    /// At a kink, the slope that goes with the marginal prices may be anywhere between the forward and
+    /// the backward derivative. Their difference then counts over the whole range of premiums.
+    pub(super) fn on_premium(&self, precision: Precision) -> Result<(f64, f64)> {
         if matches!(self.plug_in, PlugIn::Principle(_)) {
-            return Ok(0.0);
+            return Ok((0.0, 0.0));
         }
-        let step = PREMIUM_STEP * self.unit.max(self.input.premium.abs());
-        let raised =
-            |by: f64| self.change_at(self.input.outcomes.to_vec(), self.input.premium + by);
-        Ok((4.0 * raised(step)? - raised(2.0 * step)?) / (2.0 * step))
+        let premium = self.input.premium;
+        let share = if precision.is_second_order { LONG_PREMIUM_STEP } else { SHORT_PREMIUM_STEP };
+        let step = share * self.unit.max(premium.abs());
+        let slope = |step: f64| -> Result<f64> {
+            let raised = |by: f64| self.change_at(self.input.outcomes.to_vec(), premium + by);
+            Ok((4.0 * raised(step)? - raised(2.0 * step)?) / (2.0 * step))
+        };
+        let forward = slope(step)?;
+        // No premium is below 0, so none is asked about.
+        let backward = if (0.0..2.0 * step).contains(&premium) { forward } else { slope(-step)? };
+        let rounding = 8.0 * self.noise(precision) / step;
+        let range = premium.abs() + dot(self.input.cells.values(), self.input.probabilities());
+        Ok((forward, range * ((forward - backward).abs() - rounding).max(0.0)))
     }
 
     /// By how much the marginal prices overstate a true subgradient, beyond their `errors`.

@@ -1,9 +1,16 @@
 //! Principles and criteria that declare only that they are convex.
 
-use cedent_core::{ErrorKind, Optimiser, Status, Watch};
+use std::sync::Arc;
+
+use cedent_core::{
+    CriterionStructure, Discrete, ErrorKind, Optimiser, Position, Problem, Result, RiskCriterion,
+    Status, Watch,
+};
 use cedent_freeform::Freeform;
+use cedent_premiums::MeanVariance;
 use serde_json::{Value, json};
 
+use crate::conic::{Linear, Programme};
 use crate::draw::Draw;
 use crate::outside::{CALLS, CONVEX};
 use crate::terms::{check, with_term};
@@ -139,4 +146,70 @@ fn a_cancelled_solve_stops() {
     let watch = Watch::new();
     watch.cancel();
     assert_eq!(watch.run(|| Freeform.solve(&problem)).unwrap_err().kind(), ErrorKind::Cancelled);
+}
+
+/// E\[T\] + weight × E\[(T − level)₊\], which has a kink in the premium wherever T has an atom at the level.
+struct Shortfall {
+    level: f64,
+    weight: f64,
+}
+
+impl RiskCriterion for Shortfall {
+    fn score(&self, position: &Position) -> Result<f64> {
+        let room = self.level - position.premium();
+        let beyond = position.retained().excess_mean(room.max(0.0))? + (-room).max(0.0);
+        Ok(position.premium() + position.retained().mean()? + self.weight * beyond)
+    }
+
+    fn structure(&self) -> CriterionStructure {
+        CriterionStructure::Convex
+    }
+}
+
+/// The least such score with a weight of 3 under the standard deviation principle, over any contract.
+fn least_shortfall(losses: &[f64], level: f64, loading: f64) -> f64 {
+    let chances = vec![1.0 / losses.len() as f64; losses.len()];
+    let zero = Linear::constant(0.0);
+    let mut programme = Programme::default();
+    let ceded: Vec<Linear> = losses.iter().map(|_| programme.variable()).collect();
+    let mean = Linear::sum(&chances, &ceded);
+    let deviations: Vec<Linear> = ceded.iter().map(|own| own.plus(-1.0, &mean)).collect();
+    let premium = mean.plus(loading, &programme.norm(&chances, &deviations));
+    let score = |(&loss, ceded): (&f64, &Linear)| {
+        programme.at_most(&zero, ceded);
+        programme.at_most(ceded, &Linear::constant(loss));
+        let cost = Linear::constant(loss).plus(-1.0, ceded).plus(1.0, &premium);
+        cost.plus(
+            3.0,
+            &programme.maximum(&[zero.clone(), cost.plus(-1.0, &Linear::constant(level))]),
+        )
+    };
+    let scores: Vec<Linear> = losses.iter().zip(&ceded).map(score).collect();
+    programme.minimum(&Linear::sum(&chances, &scores)).unwrap()
+}
+
+#[test]
+fn a_kink_in_the_premium_gives_no_false_bound() -> Result<()> {
+    let mut draw = Draw::new(5);
+    let mut cases = vec![(vec![1.0, 30.0, 48.0, 71.0, 88.0, 98.0], 74.0, 0.5)];
+    for _ in 0..60 {
+        let losses = (0..6).map(|_| draw.between(1.0, 100.0).round()).collect();
+        cases.push((losses, draw.between(50.0, 85.0).round(), draw.between(0.2, 1.0)));
+    }
+    let mut proved = 0;
+    for (losses, level, loading) in &cases {
+        let problem = Problem::builder(
+            Arc::new(Discrete::from_sample(losses.clone())?),
+            Arc::new(MeanVariance::standard_deviation(*loading)?),
+            Arc::new(Shortfall { level: *level, weight: 3.0 }),
+        )
+        .build()?;
+        let solution = Freeform.solve(&problem)?;
+        let optimum = least_shortfall(losses, *level, *loading);
+        let bound = solution.objective - solution.gap.unwrap_or(f64::INFINITY);
+        assert!(bound <= optimum * (1.0 + 1e-7), "{bound} is above {optimum}: {losses:?}, {level}");
+        proved += usize::from(solution.status == Status::Optimal);
+    }
+    assert!(proved >= 50, "only {proved} of {} are proved", cases.len());
+    Ok(())
 }
