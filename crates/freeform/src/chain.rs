@@ -211,17 +211,25 @@ impl Chain {
     /// In the monotone class each slope goes to 0 or 1 alone. Convex contracts are mixtures of stop
     /// losses, with the slacks as weights, so all the weight goes to the best stop loss.
     pub(crate) fn greatest_fall(&self, slacks: &[f64], gradient: &[f64]) -> f64 {
-        let mut rates = self.by_slope(gradient);
+        let rates = self.by_slope(gradient);
         if !self.is_convex {
             let fall =
                 |(rate, [ceded, retained]): (&f64, &Shares)| (rate * ceded).max(-rate * retained);
             return rates.iter().zip(slacks.as_chunks().0).map(fall).sum();
         }
-        rates.push(0.0);
-        for i in (1..rates.len()).rev() {
-            rates[i - 1] += rates[i];
+        // Towards the stop loss at cell k it falls by Σ rate × u below k, less Σ rate × (1 − u) from
+        // k on. Summed so, the huge rates of far cells meet their tiny shares before all else.
+        let shares = self.shares(slacks);
+        let mut from_cell = vec![0.0; rates.len() + 1];
+        for i in (0..rates.len()).rev() {
+            from_cell[i] = from_cell[i + 1] - rates[i] * shares[i][1];
         }
-        let least = rates.iter().copied().fold(0.0, f64::min);
-        rates.iter().zip(slacks).map(|(rate, slack)| (rate - least) * slack).sum()
+        let mut below = 0.0;
+        let mut greatest = from_cell[0];
+        for i in 0..rates.len() {
+            below += rates[i] * shares[i][0];
+            greatest = greatest.max(below + from_cell[i + 1]);
+        }
+        if below.is_nan() { below } else { greatest.max(0.0) }
     }
 }

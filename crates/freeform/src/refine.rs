@@ -113,7 +113,7 @@ impl<'a> Refinement<'a> {
         let errors = round.errors(&minimum);
         let error = errors.iter().sum::<f64>() / self.size_in_value(&minimum, bound)?;
         self.error_of_one_cell = error * (cells.len() as f64).powi(2);
-        let may_refine = number + 1 < MOST_ROUNDS && minimum.gap <= UNSOLVED * minimum.size;
+        let may_refine = number + 1 < MOST_ROUNDS && is_solved(&minimum);
         if may_refine
             && number < BLIND_ROUNDS
             && error > self.aim
@@ -171,6 +171,16 @@ impl<'a> Refinement<'a> {
         let Some(start) = self.start(&mut round)? else { return Ok(None) };
         let guess = self.last.as_ref().or(self.seed.as_ref());
         let mut found = round.minimise(start, guess, roughness)?;
+        // The last minimum's slope, carried on to cells much further out, may be a hopeless start.
+        if let Some(first) = found.as_ref().filter(|first| self.last.is_some() && !is_solved(first))
+            && !self.model.has_plug_in()
+            && self.seed.is_none()
+            && let Some(start) = round.start_from_scratch()?
+        {
+            let to_beat = first.point.objective;
+            let again = round.minimise(start, guess, roughness)?;
+            found = again.filter(|again| again.point.objective < to_beat).or(found);
+        }
         // A relaxed utility can make a profit look riskless that is not.
         if found.as_ref().is_some_and(|found| found.point.objective <= self.statement.floor)
             && let Some(start) = round.start_with_sharp_corners()?
@@ -227,6 +237,11 @@ impl<'a> Refinement<'a> {
         let size = scale.size(minimum.point.objective, minimum.size, self.statement.least_size)?;
         // A minimum that rules out any loss on the cells has an infinite adjustment coefficient.
         let size = if size.is_finite() { size } else { 0.0 };
+        // An unsolved one may be of any size, and must not widen the gap that counts as closed.
+        let size = match self.answer.bound {
+            Some(before) if !is_solved(minimum) => size.min(before.size),
+            _ => size,
+        };
         let allowance = tolerance::COMPUTED_LAW * self.model.law_tolerance() * size;
         let before = self.answer.bound.map_or(f64::NEG_INFINITY, |bound| bound.cost);
         let bound = Bound { cost: before.max(scale.cost(minimum.bound)? - allowance), size };
@@ -295,4 +310,8 @@ impl<'a> Refinement<'a> {
         let found = Candidate::standard(&coarse.build()?)?;
         Ok(found.iter().filter_map(|guess| Slopes::of(&*guess.contract)).collect())
     }
+}
+
+fn is_solved(minimum: &Minimum) -> bool {
+    minimum.gap <= UNSOLVED * minimum.size
 }

@@ -5,7 +5,7 @@ use crate::local::dot;
 use crate::margins::misfit_terms;
 use crate::statement::PREMIUM;
 
-/// A weight of the premium that is negative by less than this share of its terms is rounding.
+/// The rounding of a sum over the cells, as a share of its terms.
 const ROUNDING: f64 = 1e-12;
 
 pub(super) struct Tangent {
@@ -26,7 +26,9 @@ pub(super) fn tangent(path: &Path<'_>) -> Tangent {
     gradient[chain.len() - 1] += program.on_greatest_payment(|j| multipliers[j]);
     let lift: f64 = weights.iter().zip(&point.parts).map(|(w, part)| w.abs() * part.lift).sum();
     let lagrangian = point.objective - dot(&multipliers, &point.room);
-    let on_cells = lagrangian - lift - chain.greatest_fall(&path.slacks, &gradient);
+    let fall = chain.greatest_fall(&path.slacks, &gradient);
+    // Far from the minimum the two are huge and nearly equal, and their difference has few digits.
+    let on_cells = lagrangian - lift - fall * (1.0 + ROUNDING);
 
     let misfit =
         |(i, _): (usize, _)| weights[i].abs() * misfit_terms(program, point, i).sum::<f64>();

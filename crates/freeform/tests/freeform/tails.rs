@@ -112,3 +112,18 @@ fn no_money_still_buys_what_a_percentile_gives_away() {
         assert_close(bare.objective, 1.0 + 20.0_f64.ln(), 1e-10);
     }
 }
+
+#[test]
+fn a_premium_that_rests_on_the_furthest_losses_is_proved() {
+    for class in ["monotone", "convex"] {
+        // The premium for the losses beyond a probability s falls only as s to the power 0.13.
+        let solution = proved(&json!({
+            "claims": {"kind": "lomax", "shape": 1.5, "scale": 0.5},
+            "premium": {"kind": "proportional-hazard", "power": 0.8, "loading": 0.1},
+            "criterion": {"kind": "expected-utility", "utility": {"kind": "exponential", "aversion": 0.5}},
+            "insurer": {"surplus": 12.0},
+            "treaty": {"class": class},
+        }));
+        assert_close(solution.objective, 9.36088, 1e-6);
+    }
+}
