@@ -5,7 +5,7 @@ use cedent_core::{
     Class, Contract, CriterionStructure, Deviation, Error, Optimiser, Problem, Result, Solution,
     Term, Utility, register,
 };
-use cedent_numerics::find_positive_root;
+use cedent_numerics::{find_positive_root, minimise};
 
 /// Arrow's deductible (theorem 2): under the expected-value principle, a stop loss is the best
 /// contract at its price for every concave utility and every convex measure of deviation.
@@ -107,6 +107,45 @@ fn best_deductible(
     Ok(start + find_positive_root(beyond, claims.typical_loss()?)?)
 }
 
+/// The deductible of `least` or more that the utility's values prefer, if `found` is not it.
+///
+/// A utility that gives no marginal has it estimated, which a kink or a great wealth can spoil. The
+/// certainty equivalent has one peak, so its values near `found` tell, and can then locate the peak.
+fn corrected(problem: &Problem, least: f64, found: f64) -> Result<f64> {
+    /// The distances at which it is compared, as shares of the deductible.
+    const NUDGES: [f64; 4] = [-1e-2, -1e-6, 1e-6, 1e-2];
+    /// A gain below this share of the deductible and the wealth is the noise of an integral.
+    const NOISE: f64 = 1e-10;
+    const WEALTH_NOISE: f64 = 1e-14;
+    const MOST_DOUBLINGS: usize = 60;
+    let claims = problem.claims();
+    let top = claims.upper_quantile(0.0)?.max(least);
+    let cost = |deductible: f64| {
+        let contract: Arc<dyn Contract> = Arc::new(StopLoss::new(deductible)?);
+        Ok::<_, Error>(problem.score(&contract)?.cost)
+    };
+    let own = cost(found)?;
+    let size = found.max(claims.typical_loss()?);
+    let to_beat = own - NOISE * size - WEALTH_NOISE * own.abs();
+    let mut is_beaten = false;
+    for nudge in NUDGES.into_iter().filter(|_| own.is_finite()) {
+        is_beaten |= cost((found + nudge * size).clamp(least, top))? < to_beat;
+    }
+    if !is_beaten {
+        return Ok(found);
+    }
+    let mut end = found + size;
+    for _ in 0..MOST_DOUBLINGS {
+        if end >= top || cost(end)? >= own {
+            break;
+        }
+        end *= 2.0;
+    }
+    let mut scan = vec![least, found, end.min(top)];
+    scan.dedup();
+    Ok(minimise(cost, &scan)?.0)
+}
+
 impl Optimiser for Arrow {
     fn name(&self) -> &str {
         "schicht-arrow"
@@ -130,7 +169,13 @@ impl Optimiser for Arrow {
         let least = least_deductible(problem, loading)?;
         let deductible = match &utility {
             Some(utility) if problem.treaty().spend().is_none() => {
-                best_deductible(problem, loading, &**utility, least)?
+                let found = best_deductible(problem, loading, &**utility, least)?;
+                let is_closed_form = utility.constant_aversion().is_some();
+                if is_closed_form || found.is_infinite() {
+                    found
+                } else {
+                    corrected(problem, least, found)?
+                }
             }
             _ => least,
         };

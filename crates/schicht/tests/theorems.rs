@@ -117,3 +117,22 @@ fn no_change_loss_or_layer_at_the_same_price_has_a_smaller_deviation() -> Result
     }
     Ok(())
 }
+
+#[test]
+fn a_kinked_utility_has_one_deductible_at_any_wealth() -> Result<()> {
+    for surplus in [0.0, 1e3, 1e5, 1e6] {
+        // A cost beyond 62 hurts eleven times as much, and a deductible of 57.5 just rules it out.
+        let utility =
+            move |wealth: f64| wealth - surplus + 10.0 * (wealth - surplus + 62.0).min(0.0);
+        let problem = Problem::builder(
+            Arc::new(cedent_core::Discrete::from_sample(vec![9.0, 29.0, 61.0, 66.0])?),
+            Arc::new(cedent_premiums::ExpectedValue::new(0.5)?),
+            Arc::new(cedent_criteria::ExpectedUtility::new(utility)),
+        )
+        .insurer(cedent_core::Insurer::new().with_surplus(surplus)?)
+        .build()?;
+        let found = cedent_core::solve(&problem)?;
+        assert!(is_close(found.objective - surplus, -42.75, 1e-7), "{}", found.objective - surplus);
+    }
+    Ok(())
+}
