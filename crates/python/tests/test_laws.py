@@ -1,10 +1,14 @@
 """Laws alone, against SciPy and closed forms."""
 
+import datetime
 import inspect
 import math
 import pickle
+import zoneinfo
 
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 from scipy import integrate, stats
 
@@ -139,3 +143,29 @@ def test_every_kind_has_a_class_with_its_keys_and_help():
             arguments = {name.rstrip("_") for name in inspect.signature(own).parameters}
             assert arguments == {key["name"] for key in kind["parameters"]}
             assert kind["help"] in " ".join(own.__doc__.split())
+
+
+def test_a_law_keeps_the_losses_that_it_was_given():
+    losses = np.array([1.0, 2.0, 6.0])
+    law = cedent.law(losses)
+    losses *= 10
+    assert pickle.loads(pickle.dumps(law)).mean() == pytest.approx(3)
+
+
+def test_what_an_array_would_misread_is_refused():
+    masked = np.ma.array([1.0, 5.0, 1e9], mask=[0, 0, 1])
+    with pytest.raises(cedent.InvalidInput, match="masked"):
+        claims.Discrete(masked).mean()
+    with pytest.raises(cedent.InvalidInput, match="NaN"):
+        claims.Exponential(1).survival(masked)
+    with pytest.raises(cedent.InvalidInput, match="mixes numbers with text"):
+        cedent.law(pd.Series([1.125, "2,50", 300.375]))
+
+
+def test_a_time_with_a_zone_falls_in_its_local_year():
+    zone = zoneinfo.ZoneInfo("Europe/Berlin")
+    times = [datetime.datetime(year, 1, 1, 0, 30, tzinfo=zone) for year in (2020, 2021)]
+    columns = {"Date": [*times, times[1].replace(month=12)], "Loss": [1.0, 20.0, 300.0]}
+    for frame in (pd.DataFrame(columns), pl.DataFrame(columns)):
+        year = cedent.total(claims.Data(frame, column="Loss", date="Date"), frequencies.Poisson())
+        assert year.mean() == pytest.approx(321 / 2)

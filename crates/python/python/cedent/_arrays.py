@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import numbers
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
@@ -19,9 +20,16 @@ def from_bytes(data: bytes) -> Array:
     return np.frombuffer(data, dtype=np.float64).copy()
 
 
+def doubles_of(argument: ArrayLike) -> Array:
+    """An array of doubles, in which a masked entry is NaN and so will be refused."""
+    if isinstance(argument, np.ma.MaskedArray):
+        argument = np.where(np.ma.getmaskarray(argument), np.nan, argument.data)
+    return np.asarray(argument, dtype=np.float64)
+
+
 def elementwise(function: Callable[[bytes], bytes], argument: ArrayLike) -> Any:
     """Apply a compiled function to a number, or to an array of any shape."""
-    array = np.asarray(argument, dtype=np.float64)
+    array = doubles_of(argument)
     values = from_bytes(function(array.tobytes()))
     return values.reshape(array.shape) if array.ndim else float(values[0])
 
@@ -52,10 +60,24 @@ def _text(cell: Any) -> str:
     return cell.isoformat()[:10] if isinstance(cell, datetime.date) else str(cell)
 
 
+def _has_comma_in_number(text: str) -> bool:
+    """Whether the last mark among the digits is a comma, which may then be the decimal one."""
+    return re.fullmatch(r"\D{0,4}[\d.' ]+,\d+\D{0,4}", text.strip()) is not None
+
+
+def _has_time_zone(column: Any) -> bool:
+    """Whether this is a column of Polars or Arrow with times in a zone."""
+    sort = getattr(column, "dtype", getattr(column, "type", None))
+    return bool(getattr(sort, "time_zone", None) or getattr(sort, "tz", None))
+
+
 def _cells(column: Any, key: str) -> bytes | list[str]:
     """Numbers as the bytes of doubles, with NaN for an empty cell, and all else as text."""
     if isinstance(column, np.ma.MaskedArray):
         column = column.tolist()  # A masked cell becomes None.
+    elif _has_time_zone(column):
+        # NumPy would move these to UTC, and a claim on New Year's night into another year.
+        column = column.to_pylist() if hasattr(column, "to_pylist") else column.to_list()
     try:
         array = np.asarray(column)
     except ValueError as error:
@@ -77,6 +99,10 @@ def _cells(column: Any, key: str) -> bytes | list[str]:
     cells = array.tolist()
     if all(isinstance(cell, (numbers.Real, decimal.Decimal)) or is_empty(cell) for cell in cells):
         return np.array([np.nan if is_empty(cell) else float(cell) for cell in cells]).tobytes()
+    has_floats = any(isinstance(cell, float) and not is_empty(cell) and cell % 1 for cell in cells)
+    if has_floats and any(type(cell) is str and _has_comma_in_number(cell) for cell in cells):
+        # As text, the number 1.125 beside "2,50" would read as 1125.
+        raise invalid(key, "a column mixes numbers with text such as '2,50'; convert it to numbers")
     return [cell if type(cell) is str else _text(cell) for cell in cells]
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedent import _native
+from cedent._arrays import doubles_of
 from cedent._encode import Encoder
 from cedent._errors import invalid, warn
 from cedent._kind import Kind
@@ -120,7 +121,7 @@ def evaluate(
 
     The other arguments are those of `solve`.
     """
-    amounts = np.asarray(losses, dtype=np.float64).ravel()
+    amounts = doubles_of(losses).ravel()
     if not np.isfinite(amounts).all():
         raise invalid("losses", "must be finite numbers")
     table = {"ask": "evaluate", "losses": amounts.tolist()}

@@ -114,6 +114,8 @@ class Encoder:
         if role == "keyed" and hasattr(value, "items"):
             return self.table(dict(value.items()), path)
         if is_column(value):
+            if np.ma.is_masked(value):
+                raise invalid(key, "has masked entries; leave them out with `compressed()`")
             return self.value(np.asarray(value).tolist(), path, role)
         if isinstance(value, Iterable) and not isinstance(value, bytes):
             return [self.value(item, (*path, str(i)), role) for i, item in enumerate(value)]

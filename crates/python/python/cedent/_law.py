@@ -1,5 +1,6 @@
 """Laws of losses and of totals."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable
 from typing import Any, overload
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedent import _native
-from cedent._arrays import Array, elementwise, from_bytes
+from cedent._arrays import Array, elementwise, from_bytes, is_column, is_frame
 from cedent._encode import part
 from cedent._errors import invalid, warn
 from cedent._kind import Kind
@@ -232,13 +233,21 @@ def _compile(claims: Any, frequency: dict[str, Any] | None) -> _native.Law:
     return compiled
 
 
+def _snapshot(claims: Any) -> Any:
+    """Losses as they are now, so that a law stays what it is if its array is changed later."""
+    is_data = isinstance(claims, list) or is_column(claims) or is_frame(claims)
+    return copy.deepcopy(claims) if is_data else claims
+
+
 def law(claims: Any) -> Law:
     """The law of anything that may be a problem's `claims`.
 
     That is a class of `cedent.claims` or its table, an array or a column of losses, or a frozen
     law of `scipy.stats`.
     """
-    return claims if isinstance(claims, Law) else Law(_compile(claims, None))._made_by(law, claims)
+    if isinstance(claims, Law):
+        return claims
+    return Law(_compile(claims, None))._made_by(law, _snapshot(claims))
 
 
 def total(claims: Any, frequency: Any) -> Law:
@@ -252,4 +261,4 @@ def total(claims: Any, frequency: Any) -> Law:
     else:
         # Read together, dated claims give a frequency its mean.
         compiled = _compile(claims, part(frequency, "frequency").table())
-    return Law(compiled)._made_by(total, claims, frequency)
+    return Law(compiled)._made_by(total, _snapshot(claims), frequency)
