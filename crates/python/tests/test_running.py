@@ -2,6 +2,7 @@
 
 import _thread
 import multiprocessing
+import pickle
 import signal
 import subprocess
 import sys
@@ -153,3 +154,15 @@ def test_a_forked_process_has_threads_of_its_own(problem):
     expected = sweep_in(problem)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(sweep_in, (problem,)).get(timeout=60) == expected
+
+
+def test_a_pickled_result_reports_no_other_figures(tmp_path):
+    path = tmp_path / "claims.csv"
+    path.write_text("Loss\n11\n23\n47\n95\n130\n")
+    criterion = cedent.criteria.TailValueAtRisk(0.7)
+    best = cedent.solve(claims=path, premium=cedent.premiums.ExpectedValue(4), criterion=criterion)
+    stored = pickle.dumps(best)
+    assert pickle.loads(stored).report(tmp_path / "same.html").exists()
+    path.write_text("Loss\n11\n23\n47\n95\n930\n")
+    with pytest.raises(cedent.InvalidInput, match="has changed"):
+        pickle.loads(stored).report(tmp_path / "other.html")

@@ -53,9 +53,17 @@ class Result:
         self._words: tuple[str, str] | None = None
 
     def _compiled(self) -> _native.Answer:
-        # After pickling, the question is asked again. Its answer is the same, seeds and all.
+        # After pickling, the question is asked again. Its answer is the same, seeds and all, unless
+        # a file or a function that the problem names has changed.
         if self._answer is None:
-            self._answer = self._question.ask()
+            answer = self._question.ask()
+            if self._words is not None and answer.words() != self._words:
+                raise invalid(
+                    "",
+                    "the problem no longer gives this result, since a file or a function that it "
+                    "names has changed; ask `result.problem` again for a new one",
+                )
+            self._answer = answer
         return self._answer
 
     def _table(self) -> dict[str, Any]:
