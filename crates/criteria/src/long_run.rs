@@ -9,7 +9,8 @@ use cedent_numerics::find_positive_root;
 
 /// The positive root R of E[exp(R × (retained total + premium − income))] = 1. More is better.
 ///
-/// It is 0 for a heavy retained tail, and infinite if a loss is impossible.
+/// It is 0 for a heavy retained tail, and infinite if a loss is impossible. If the expectation is
+/// still below 1 where it ceases to exist, R is that rate.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct AdjustmentCoefficient;
 

@@ -117,3 +117,15 @@ fn a_range_splits_atoms_and_ignores_an_infinite_tail() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn an_adjustment_coefficient_may_end_at_the_tail_s_rate() -> Result<()> {
+    // K(r) = 4 (1 − √(1 − r / 2)) up to r = 2, and K(r) = c r has the root 8 (c − 1) / c² for c ≤ 2.
+    let claims = Arc::new(cedent_distributions::InverseGaussian::new(1.0, 4.0)?);
+    for (income, expected) in [(1.5, 16.0 / 9.0), (1.9, 7.2 / 3.61), (2.5, 2.0)] {
+        let position = Position::new(claims.clone()).with_income(income);
+        let found = cedent_criteria::AdjustmentCoefficient.score(&position)?;
+        assert!((found / expected - 1.0).abs() < 1e-9, "{found} is not {expected}");
+    }
+    Ok(())
+}

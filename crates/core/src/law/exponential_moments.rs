@@ -19,6 +19,8 @@ const SLIGHT_PEAK: f64 = 3.0;
 const LEAST_LOG_WITH_DIGITS: f64 = -1e11;
 /// The relative rounding error of exp(t x), for each unit of t x.
 const EXPONENT_ROUNDING: f64 = 1e-13;
+/// The same for each unit of t / (rate − t). The last digit of t itself changes the moment about as much.
+const REACH_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// The defaults of [`ClaimDistribution::cumulant`] and [`ClaimDistribution::tilted_mean`].
 pub fn exponential_moments(law: &(impl ClaimDistribution + ?Sized), t: f64) -> Result<(f64, f64)> {
@@ -90,8 +92,11 @@ fn integrated(
         values.copy_from_slice(&[term, term * excess]);
     };
     let mut sums = [0.0; 2];
-    let noise = EXPONENT_ROUNDING * (t * peak.at).max(-at_start);
-    along_losses(law, &law.outline(), (from, to), (peak.cuts.clone(), noise), &terms, &mut sums)?;
+    let outline = law.outline();
+    // Near the tail's rate the integrand reaches to 1 / (rate − t), however early its peak is.
+    let reach = if to.is_infinite() { (outline.tail().rate() - t).recip() } else { 0.0 };
+    let noise = (EXPONENT_ROUNDING * (t * peak.at).max(-at_start)).max(REACH_ROUNDING * t * reach);
+    along_losses(law, &outline, (from, to), (peak.cuts.clone(), noise), &terms, &mut sums)?;
     // Where neighbouring numbers are many times 1 / t apart, the peak can be missed by so much that
     // the sums overflow. The bound's logarithm errs by at most the fall of ln S over the layer, which
     // under a heavy tail is lost in the rounding of t × width.
