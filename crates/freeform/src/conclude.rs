@@ -39,7 +39,7 @@ pub(crate) fn solution(
         return Ok(tie.into_iter().fold(solution, Solution::with_tie));
     };
     let gap = cost - bound.cost;
-    let noise = tolerance::ROUNDING.max(model.law_tolerance()) * bound.size.max(cost.abs());
+    let noise = tolerance::DISPROOF.max(model.law_tolerance()) * bound.size.max(cost.abs());
     if gap < -noise {
         return Ok(solution.with_warning(format!(
             "The answer is not proved: it is better by {:.3e} than the bound that convexity gives, \

@@ -22,9 +22,12 @@ pub(crate) const ACCEPTED: f64 = 0.8 * GAP;
 /// Two contracts whose costs differ by less than this are equally good, and the simpler wins.
 pub(crate) const TIE: f64 = 0.1 * GAP;
 
-/// The error of a true cost: integrals aim at 1e-11, and a root amplifies their error. A contract
-/// that beats the bound by more than this disproves the bound.
+/// The error of a true cost: integrals aim at 1e-11, and a root amplifies their error.
 pub(crate) const ROUNDING: f64 = 1e-9;
+
+/// A contract that beats the bound by more than this disproves it. Besides rounding, the cell that
+/// stands for a quantile is 2e-9 wide, and its weight may fall to a neighbour as thin.
+pub(crate) const DISPROOF: f64 = 5e-9;
 
 /// The share of a computed law's own tolerance by which a bound is lowered. A total is accepted
 /// when halving its grid changes it by the tolerance, which leaves a third of that as its error.

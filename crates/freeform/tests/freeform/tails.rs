@@ -127,3 +127,15 @@ fn a_premium_that_rests_on_the_furthest_losses_is_proved() {
         assert_close(solution.objective, 9.36088, 1e-6);
     }
 }
+
+#[test]
+fn the_width_of_a_quantile_s_cell_disproves_no_bound() {
+    let shape = 2.141_841_054_597_254_6;
+    let solution = proved(&json!({
+        "claims": {"kind": "pareto", "shape": shape, "min": 5e5},
+        "premium": {"kind": "standard-deviation", "loading": 0.842_214_757_743_738_4},
+        "criterion": {"kind": "value-at-risk", "level": 0.95},
+        "treaty": {"class": "convex"},
+    }));
+    assert_close(solution.objective, 5e5 * 20.0_f64.powf(1.0 / shape), 1e-12);
+}
