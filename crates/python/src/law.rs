@@ -1,10 +1,11 @@
 //! A law's methods.
 
-use cedent::{ClaimDistribution, Distortion, Error, Parameter, Position, Result, checkpoint};
+use cedent::{ClaimDistribution, Error, Parameter, Position, Result, checkpoint};
 use pyo3::prelude::*;
 
 use crate::callback::{Callback, Fault};
 use crate::convert::{from_bytes, to_bytes};
+use crate::distortion::Kinked;
 use crate::errors::raise;
 use crate::lent::Ticket;
 use crate::run::run;
@@ -36,19 +37,6 @@ impl Held {
 #[pyclass(frozen, module = "cedent._native")]
 pub(crate) struct Law {
     pub(crate) held: Held,
-}
-
-/// A distortion with the probabilities at which it kinks.
-pub(crate) struct Kinked(pub(crate) Callback, pub(crate) Vec<f64>);
-
-impl Distortion for Kinked {
-    fn weight(&self, survival: f64) -> f64 {
-        self.0.at(survival)
-    }
-
-    fn kinks(&self) -> Vec<f64> {
-        self.1.clone()
-    }
 }
 
 /// The method with this name, of one argument.
@@ -184,7 +172,7 @@ impl Law {
         to: f64,
     ) -> PyResult<f64> {
         let fault = Fault::default();
-        let distortion = Kinked(Callback::new(weight, &fault), kinks);
+        let distortion = Kinked::new(Callback::new(weight, &fault), kinks);
         self.with_functions(py, &fault, move |law| {
             sound(law, law.distorted_layer(&distortion, from, to)?)
         })

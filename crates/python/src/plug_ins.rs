@@ -14,7 +14,8 @@ use pyo3::types::{PyBytes, PyDict};
 
 use crate::callback::{Callback, number};
 use crate::convert::{from_bytes, from_table, to_table};
-use crate::law::{Held, Kinked, Law};
+use crate::distortion::Kinked;
+use crate::law::{Held, Law};
 use crate::lent::lend;
 
 /// A function with its keys filled in, from `cedent._plug_ins.PlugIn._bind`.
@@ -66,7 +67,7 @@ impl Function {
                 ends[0], ends[1]
             )));
         }
-        Ok(Kinked(self.value, self.declared.numbers("kinks").unwrap_or_default()))
+        Ok(Kinked::new(self.value, self.declared.numbers("kinks").unwrap_or_default()))
     }
 }
 

@@ -234,3 +234,13 @@ def test_a_function_may_be_called_from_a_solver_s_second_thread():
     swept = [cedent.sweep(problem, levels, **keys).points for keys in ({}, {"premium": own})]
     for built_in, ours in zip(*swept, strict=True):
         assert ours.objective == pytest.approx(built_in.objective, rel=1e-5)
+
+
+def test_a_distortion_that_rounds_at_small_probabilities_prices_a_heavy_tail():
+    def price(premium):
+        contract = contracts.StopLoss(2)
+        heavy = claims.Lomax(1.5, 0.5)
+        return cedent.evaluate(claims=heavy, premium=premium, criterion="mean", contract=contract)
+
+    textbook = cedent.distortion(lambda s: 1 - (1 - s) ** 1.6)
+    assert price(textbook).premium == pytest.approx(price(premiums.DualPower(1.6)).premium, 1e-9)
