@@ -25,6 +25,7 @@ mod round;
 mod shape;
 mod sharing;
 mod slopes;
+mod spot_check;
 mod start;
 mod statement;
 mod tolerance;
@@ -154,6 +155,7 @@ fn descend(problem: &Problem, model: &Model) -> Result<Answer> {
         (_, None) => Refinement::new(problem, model, Candidate::no_cover(problem)?).run()?,
     };
     answer.bound.take_if(|_| !model.is_convex || answer.not_convex.is_some());
+    spot_check::test_bound(problem, model, &mut answer)?;
     Ok(answer)
 }
 

@@ -70,13 +70,20 @@ fn quantile(z: &dyn ClaimDistribution) -> Result<f64> {
     z.quantile(0.9)
 }
 
-const FORMULAS: [(&str, Formula); 6] = [
+/// Not convex, though it is so on either side of its cap.
+fn capped_loading(z: &dyn ClaimDistribution) -> Result<f64> {
+    let mean = z.mean()?;
+    Ok(mean + (6.0 * mean).min(2.0))
+}
+
+const FORMULAS: [(&str, Formula); 7] = [
     ("upper-semideviation", upper_semideviation),
     ("expectile", expectile),
     ("haezendonck-goovaerts", haezendonck_goovaerts),
     ("orlicz", orlicz),
     ("denneberg", denneberg),
     ("quantile", quantile),
+    ("capped-loading", capped_loading),
 ];
 pub(crate) const CONVEX: [&str; 5] =
     ["upper-semideviation", "expectile", "haezendonck-goovaerts", "orlicz", "denneberg"];

@@ -120,6 +120,10 @@ fn a_false_declaration_loses_the_certificate() {
     let mut cases = vec![
         json!({"claims": claims, "premium": outside("quantile"), "criterion": exponential_utility(0.5)}),
     ];
+    let tail_mean = json!({"kind": "tail-value-at-risk", "level": 0.95});
+    cases.push(
+        json!({"claims": claims, "premium": outside("capped-loading"), "criterion": tail_mean}),
+    );
     for level in [0.5, 0.9, 0.99, 0.999] {
         for (claims, gradient) in [(&claims, true), (&claims, false), (&data(2000, 1.0), false)] {
             let inner = json!({"kind": "value-at-risk", "level": level});
