@@ -57,7 +57,15 @@ pub(super) fn of_events(
     [unnamed, namesakes(names, "events"), split].into_iter().flatten().collect()
 }
 
-/// Says if two names differ only in their letter case, or are one number written in two ways.
+/// The usual form of a full-width letter or digit, as East Asian keyboards type them.
+fn narrow(letter: char) -> char {
+    const OFFSET: u32 = '！' as u32 - '!' as u32;
+    let narrowed = ('！'..='～').contains(&letter).then(|| char::from_u32(letter as u32 - OFFSET));
+    narrowed.flatten().unwrap_or(letter)
+}
+
+/// Says if two names differ only in their letters' case or width or in a closing mark, or are one
+/// number written in two ways.
 fn namesakes(names: &[String], noun: &str) -> Option<String> {
     // A model's plain numbers, of which there may be millions, cannot.
     if names
@@ -69,7 +77,8 @@ fn namesakes(names: &[String], noun: &str) -> Option<String> {
     let plain = |name: &str| {
         let whole =
             name.split_once('.').filter(|parts| parts.1 == "0").map_or(name, |parts| parts.0);
-        whole.trim_start_matches('0').to_lowercase()
+        let letters = whole.trim_start_matches('0').trim_end_matches(['.', ',', ';', ':']).chars();
+        letters.map(narrow).flat_map(char::to_lowercase).collect::<String>()
     };
     let mut seen = HashMap::new();
     let mut named = names.iter().filter(|name| !name.is_empty());

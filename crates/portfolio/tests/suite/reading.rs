@@ -331,3 +331,13 @@ fn weights_may_be_rounded_or_percentages() -> Result<()> {
     assert_refused(weighted("0.17"), &["above 1"]);
     Ok(())
 }
+
+#[test]
+fn a_line_that_is_spelt_in_two_ways_gets_a_warning() -> Result<()> {
+    for other in ["Home.", "Ｈｏｍｅ", "HOME"] {
+        let text = format!("Year,Line,Loss\n1,Home,5\n2,{other},30\n");
+        let warnings = read(&text, simulated(json!({ "line": "Line" })))?.evaluate()?.warnings;
+        assert!(warnings.concat().contains("count as two lines"), "{other}: {warnings:?}");
+    }
+    Ok(())
+}
