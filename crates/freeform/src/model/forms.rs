@@ -194,8 +194,9 @@ impl Recogniser<'_> {
             return Ok(());
         }
         Err(Error::not_covered(
-            "for a contract on each claim it needs a principle and a criterion that depend only \
-             on moments or on the generating function",
+            "for a contract on each claim, the free shape needs a principle and a criterion that \
+             declare a form in the mean, the variance or the generating function; the optimiser \
+             `search` needs none",
         ))
     }
 
