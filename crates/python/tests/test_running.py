@@ -89,8 +89,9 @@ def test_progress_ends_at_the_total(tables):
     assert heard[-1] == ("sweeping", 7, 7)
 
 
+# Left alone, each takes many times the half second after which it is stopped.
 LONG_RUNS = {
-    "one solve": "solve(example('hipp-vogt'), claims=losses, set={'treaty.family': 'layer'})",
+    "one solve": "solve(**fine)",
     "one solve on the caller's thread": "solve(example(), set=many)",
     "a sweep": "sweep(example('per-claim'), {'premium.loading': [0.5] * 100_000})",
     "a simulation": "simulate(example('per-claim'), paths=20_000_000)",
@@ -102,15 +103,21 @@ LONG_RUNS = {
 @pytest.mark.parametrize("name", LONG_RUNS)
 def test_ctrl_c_stops_the_work_itself(name):
     program = f"""
-        import signal, time, numpy
+        import signal, time
         from cedent import example, simulate, solve, sweep
-        losses = numpy.random.default_rng(1).exponential(1, 3000)
+        fine = dict(
+            claims={{"kind": "gamma", "shape": 0.1, "scale": 0.3}},
+            frequency={{"kind": "poisson", "mean": 0.5}},
+            premium={{"kind": "gini", "weight": 0.3}},
+            criterion={{"kind": "value-at-risk", "level": 0.95}},
+        )
         models = [{{"kind": "gamma", "shape": 1 + i / 9, "scale": 1e6}} for i in range(40)]
         many = {{"ambiguity.models": models, "criterion": {{"kind": "expectile", "level": 0.9}}}}
         signal.signal(signal.SIGINT, signal.default_int_handler)
         try:
             print(flush=True)
             {LONG_RUNS[name]}
+            print("finished before the signal")
         except KeyboardInterrupt:
             before = time.process_time()
             time.sleep(0.5)
