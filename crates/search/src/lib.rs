@@ -86,11 +86,11 @@ impl Search {
             outcome => outcome,
         };
         let Some(franchises) = franchise::family(problem) else { return monotone };
-        let cost = |found: &Solution| problem.score(&found.contract).map(|score| score.cost);
+        let cost = |found: &Solution| problem.criterion().direction().sign() * found.objective;
         match (monotone, self.among(problem, &[franchises])) {
             (Ok(monotone), Ok(franchise)) => {
-                let to_beat = cost(&monotone)?;
-                let is_better = cost(&franchise)? < to_beat - WORTH_A_JUMP * to_beat.abs();
+                let to_beat = cost(&monotone);
+                let is_better = cost(&franchise) < to_beat - WORTH_A_JUMP * to_beat.abs();
                 Ok(if is_better { franchise } else { monotone })
             }
             (Err(error), Ok(franchise)) if is_empty(&error) => Ok(franchise),
