@@ -51,9 +51,8 @@ impl Study {
     fn point(&self, changes: &[(String, Value)], question: &Question) -> Result<Done> {
         let answer = self.varied(changes)?.ask(question)?;
         let mut result = answer.table().without("format").without("strategy");
-        if let Some(warning) =
-            self.is_programme().then(|| stale_quote(&self.table(), changes)).flatten()
-        {
+        let covers = self.values.get("covers");
+        if let Some(warning) = covers.and_then(|covers| stale_quote(covers, changes)) {
             let mut warnings: Vec<String> = result.required("warnings")?;
             warnings.push(warning);
             result = result.with("warnings", warnings);

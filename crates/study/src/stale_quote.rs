@@ -1,17 +1,16 @@
 //! A sweep that changes the terms of a cover under its quote.
 
-use cedent_core::Table;
 use serde_json::Value;
 
 /// The keys of a cover that hold its price.
 const PRICES: [&str; 2] = ["premium", "rate_on_line"];
 
 /// The warning if a change alters what a quoted cover pays, and none alters its price.
-pub(crate) fn stale_quote(problem: &Table, changes: &[(String, Value)]) -> Option<String> {
+pub(crate) fn stale_quote(covers: &Value, changes: &[(String, Value)]) -> Option<String> {
     let keys =
         || changes.iter().filter_map(|(key, _)| key.strip_prefix("covers.")?.split_once('.'));
     keys().find_map(|(position, term)| {
-        let cover = problem.get("covers")?.get(position.parse::<usize>().ok()?)?;
+        let cover = covers.get(position.parse::<usize>().ok()?)?;
         let is_amount = |value: &Value| {
             value.is_number() || value.as_str().and_then(cedent_core::parse_amount).is_some()
         };
