@@ -160,7 +160,8 @@ impl<'a> Collector<'a> {
         }
         let fault = self.parse(row, layout)?;
         let amount = self.parsed_amount();
-        let says_total = layout.amount.is_some_and(|at| totals::label(row, at, true).is_some());
+        let says_total = self.options.totals != Totals::Keep
+            && layout.amount.is_some_and(|at| totals::label(row, at, true).is_some());
         if (says_total || fault.is_some())
             && let Some(reason) = self.is_total(row, layout, amount, fault.is_some())
         {
