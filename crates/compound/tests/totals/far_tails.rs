@@ -232,16 +232,6 @@ fn a_distortion_sees_the_far_tail_however_fine_the_claims_unit() -> Result<()> {
     Ok(())
 }
 
-/// The distortion s^power.
-#[derive(Debug)]
-struct Power(f64);
-
-impl cedent_core::Distortion for Power {
-    fn weight(&self, survival: f64) -> f64 {
-        survival.powf(self.0)
-    }
-}
-
 #[test]
 fn a_remote_layer_is_priced_to_its_own_size() -> Result<()> {
     const STEP: f64 = 0.5;
@@ -257,7 +247,8 @@ fn a_remote_layer_is_priced_to_its_own_size() -> Result<()> {
                     STEP / 3.0 * (left + 4.0 * middle + right)
                 };
                 let exact: f64 = logs.windows(3).step_by(2).map(simpson).sum();
-                close(total.distorted_layer(&Power(power), from, from + 80.0 * STEP)?, exact, 2e-5);
+                let hazard = move |survival: f64| survival.powf(power);
+                close(total.distorted_layer(&hazard, from, from + 80.0 * STEP)?, exact, 2e-5);
             }
         }
     }

@@ -333,11 +333,9 @@ fn weights_may_be_rounded_or_percentages() -> Result<()> {
 }
 
 #[test]
-fn a_line_that_is_spelt_in_two_ways_gets_a_warning() -> Result<()> {
+fn a_line_that_is_spelt_in_two_ways_gets_a_warning() {
     for other in ["Home.", "Ｈｏｍｅ", "HOME"] {
         let text = format!("Year,Line,Loss\n1,Home,5\n2,{other},30\n");
-        let warnings = read(&text, simulated(json!({ "line": "Line" })))?.evaluate()?.warnings;
-        assert!(warnings.concat().contains("count as two lines"), "{other}: {warnings:?}");
+        assert_warned(read(&text, simulated(json!({ "line": "Line" }))), "count as two lines");
     }
-    Ok(())
 }
