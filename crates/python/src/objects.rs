@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use cedent::Law;
-use cedent::registry::{Context, Frame, Series, unknown};
+use cedent::registry::{self, Context, Frame, Series, unknown};
+use cedent::{Discrete, Frequency, Law};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use crate::callback::{Callback, Fault};
-use crate::convert::from_bytes;
+use crate::convert::{from_bytes, to_table};
 use crate::errors::raise;
 use crate::plug_ins;
 use crate::tabulated::Tabulated;
@@ -37,6 +37,13 @@ fn frame(object: &Bound<'_, PyAny>) -> PyResult<Frame> {
     })
 }
 
+/// The law of a count, as the total of that many claims of 1.
+fn counted(object: &Bound<'_, PyAny>) -> PyResult<Law> {
+    let table = to_table(object.getattr("counts")?.cast::<PyDict>()?)?;
+    let counts = registry::build::<dyn Frequency>(&table, &Context::new());
+    counts.and_then(|counts| counts.total(Arc::new(Discrete::constant(1.0)?))).map_err(raise)
+}
+
 /// Adds a kind of claims that has no keys of its own.
 fn with_law(context: Context, name: &str, law: Law) -> Context {
     context.with_kind(name, move |keys, _| match keys.entries().find(|entry| entry.0 != "shift") {
@@ -56,6 +63,7 @@ impl Objects {
             match sort.as_str() {
                 "frame" => base = base.with_object(&name, Arc::new(frame(&object)?)),
                 "law" => base = with_law(base, &name, Arc::new(Tabulated::new(&object)?)),
+                "count" => base = with_law(base, &name, counted(&object)?),
                 _ => plug_ins.push(PlugIn { name, sort, object: object.unbind() }),
             }
         }

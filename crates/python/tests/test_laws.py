@@ -90,7 +90,7 @@ def test_a_law_that_only_scipy_has_is_solved(tables):
         (stats.gamma(-1), "valid number"),
         (stats.gamma([1, 2]), "one valid number"),
         (stats.gamma, "needs its parameters"),
-        (stats.poisson(3), "outcomes"),
+        (stats.zipf(3), "outcomes"),
     ],
 )
 def test_a_scipy_law_that_is_no_law_of_losses_is_refused(law, words):
@@ -98,7 +98,28 @@ def test_a_scipy_law_that_is_no_law_of_losses_is_refused(law, words):
         cedent.law(law)
 
 
-@pytest.mark.parametrize("count", [stats.poisson(3), stats.nbinom(4, 0.6), stats.binom(9, 0.3)])
+@pytest.mark.parametrize(
+    "frozen", [stats.poisson(3), stats.nbinom(4, 0.6, loc=2), stats.geom(0.3), stats.planck(0.5)]
+)
+def test_whole_losses_without_end_keep_their_tail(frozen, tables):
+    law = pickle.loads(pickle.dumps(cedent.law(frozen)))
+    outcomes = np.arange(400)
+    masses = frozen.pmf(outcomes)
+    assert law.survival(outcomes[:12]) == pytest.approx(frozen.sf(outcomes[:12]), rel=1e-9)
+    assert law.cumulant(0.2) == pytest.approx(math.log(masses @ np.exp(0.2 * outcomes)), rel=1e-9)
+    median = frozen.median()
+    least = median + 2 * masses @ np.maximum(outcomes - median, 0)
+    assert cedent.solve(tables, claims=frozen).objective == pytest.approx(least, rel=1e-8)
+
+
+def test_a_frequency_starts_at_no_claim():
+    with pytest.raises(cedent.InvalidInput, match="start at 0"):
+        cedent.total(claims.Exponential(2), stats.geom(0.3))
+
+
+@pytest.mark.parametrize(
+    "count", [stats.poisson(3), stats.nbinom(4, 0.6), stats.binom(9, 0.3), stats.geom(0.3, loc=-1)]
+)
 def test_a_total_of_exponential_claims_is_a_mixture_of_gammas(count):
     total = pickle.loads(pickle.dumps(cedent.total(claims.Exponential(2), count)))
     points = np.array([1.0, 6.0, 20.0])

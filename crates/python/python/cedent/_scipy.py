@@ -78,20 +78,33 @@ def _own_kind(frozen: Any) -> dict[str, Any] | None:
     return {**table, "shift": p["loc"]} if p["loc"] else table
 
 
-def frequency(frozen: Any, key: str) -> dict[str, Any]:
-    """The table of a count's law."""
+def _counts(frozen: Any) -> dict[str, Any] | None:
+    """The frequency that this law is, once its least outcome is moved to 0."""
     p = _parameters(frozen)
-    match _family(frozen) if p["loc"] == 0 else "":
+    match _family(frozen):
         case "poisson":
             return {"kind": "poisson", "mean": p["mu"]}
         case "binom":
             return {"kind": "binomial", "trials": p["n"], "probability": p["p"]}
-        case "nbinom":
-            return {"kind": "negative-binomial", "mean": frozen.mean(), "variance": frozen.var()}
-    raise invalid(key, "of SciPy's laws, a frequency may be `poisson`, `binom` or `nbinom`")
+        case "nbinom" | "geom" | "planck":
+            mean = frozen.mean() - frozen.support()[0]
+            return {"kind": "negative-binomial", "mean": mean, "variance": frozen.var()}
+    return None
 
 
-def claims(frozen: Any, key: str) -> "dict[str, Any] | ForeignLaw":
+def frequency(frozen: Any, key: str) -> dict[str, Any]:
+    """The table of a count's law."""
+    counts = _counts(frozen)
+    if counts is None or frozen.support()[0] != 0:
+        raise invalid(
+            key,
+            "of SciPy's laws, a frequency may be `poisson`, `binom`, `nbinom` or `geom`, and it "
+            "has to start at 0, as geom(0.3, loc=-1) does",
+        )
+    return counts
+
+
+def claims(frozen: Any, key: str) -> dict[str, Any] | Referenced:
     """The table or the object that stands for a law of losses."""
     ends = np.asarray(frozen.support(), dtype=np.float64)
     if ends.shape != (2,) or np.isnan(ends).any():
@@ -108,8 +121,12 @@ def claims(frozen: Any, key: str) -> "dict[str, Any] | ForeignLaw":
         values = frozen.dist.xk + _parameters(frozen)["loc"]
         return {"kind": "discrete", "values": values, "probabilities": frozen.dist.pk}
     if upper - lower >= MOST_OUTCOMES:
+        if counts := _counts(frozen):
+            return CountedLaw(frozen, counts, lower)
         raise invalid(
-            key, f"a discrete SciPy law of losses may have at most {MOST_OUTCOMES} outcomes"
+            key,
+            f"a discrete SciPy law of losses may have at most {MOST_OUTCOMES} outcomes, unless it "
+            "is `poisson`, `binom`, `nbinom` or `geom`",
         )
     values = np.arange(lower, upper + 1)
     return {"kind": "discrete", "values": values, "probabilities": frozen.pmf(values)}
@@ -179,6 +196,27 @@ class ForeignLaw(Referenced):
             case "loglaplace":
                 return [p["loc"] + p["scale"]]
         return [p["loc"] + p["scale"] * edge for edge in getattr(self.frozen.dist, "_hbins", [])]
+
+    def _identity(self) -> object:
+        return self.frozen
+
+
+class CountedLaw(Referenced):
+    """Whole losses without end, as the total of a random number of claims of 1.
+
+    A list of outcomes would have to be cut off, and would then pass for a bounded law.
+    """
+
+    category = "claims"
+    _sort = "count"
+
+    def __init__(self, frozen: Any, counts: dict[str, Any], least: float) -> None:
+        self.frozen = frozen
+        self.kind = f"scipy-{frozen.dist.name}"
+        self._define({"shift": least or None})
+        self.counts = {
+            key: value if key == "kind" else float(value) for key, value in counts.items()
+        }
 
     def _identity(self) -> object:
         return self.frozen
