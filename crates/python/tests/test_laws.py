@@ -75,6 +75,19 @@ def test_the_tail_of_a_scipy_law_is_recognised(frozen, tail, figure):
     assert _scipy.ForeignLaw(frozen).outline[1:3] == (tail, pytest.approx(figure, rel=1e-6))
 
 
+def test_a_scipy_random_variable_is_a_law():
+    lognormal = stats.exp(stats.Normal(mu=14, sigma=0.7))
+    lomax = 2 * stats.make_distribution(stats.lomax)(c=1.5)
+    for variable, frozen in [
+        (lognormal, stats.lognorm(0.7, scale=math.exp(14))),
+        (lomax, stats.lomax(1.5, scale=2)),
+    ]:
+        law = cedent.law(variable)
+        levels = [0.1, 0.9, 0.9999]
+        assert law.quantile(levels) == pytest.approx(frozen.ppf(levels), rel=1e-8)
+        assert (law.mean(), law.variance()) == pytest.approx(frozen.stats("mv"), rel=1e-7)
+
+
 def test_a_law_that_only_scipy_has_is_solved(tables):
     frozen = stats.betaprime(2, 3)
     best = cedent.solve(tables, claims=frozen)
@@ -91,6 +104,8 @@ def test_a_law_that_only_scipy_has_is_solved(tables):
         (stats.gamma([1, 2]), "one valid number"),
         (stats.gamma, "needs its parameters"),
         (stats.zipf(3), "outcomes"),
+        (stats.Normal(), "never negative"),
+        (stats.Binomial(n=9, p=0.3), "frozen"),
     ],
 )
 def test_a_scipy_law_that_is_no_law_of_losses_is_refused(law, words):

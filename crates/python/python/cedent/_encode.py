@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cedent import _native, _scipy
+from cedent import _native, _scipy, _scipy_variable
 from cedent._arrays import Frame, is_column, is_empty, is_frame
 from cedent._errors import invalid
 from cedent._kind import Kind, Referenced
@@ -96,9 +96,11 @@ class Encoder:
             if math.isnan(value):
                 raise invalid(key, "must be a number, not NaN")
             return float(value) if math.isfinite(value) else str(float(value))
-        if _scipy.is_frozen(value):
+        is_variable = _scipy_variable.is_variable(value)
+        if is_variable or _scipy.is_frozen(value):
+            frozen = _scipy_variable.Frozen(value, key) if is_variable else value
             read = _scipy.frequency if role == "frequency" else _scipy.claims
-            return self.value(read(value, key), path)
+            return self.value(read(frozen, key), path)
         if isinstance(value, Iterator):
             value = list(value)
         is_list_key = path[-1] in ("models", "components", "policies")
