@@ -188,7 +188,14 @@ def test_a_law_keeps_the_losses_that_it_was_given():
     assert pickle.loads(pickle.dumps(law)).mean() == pytest.approx(3)
 
 
+def test_polars_gives_losses_lazily_and_as_its_widest_integers():
+    assert cedent.law(pl.LazyFrame({"Loss": [1.0, 5.0]})).mean() == 3
+    assert cedent.law(pl.Series([1, 5], dtype=pl.Int128)).mean() == 3
+
+
 def test_what_an_array_would_misread_is_refused():
+    with pytest.raises(cedent.InvalidInput, match="true and false"):
+        cedent.law([loss > 2 for loss in (1, 3, 5)])
     masked = np.ma.array([1.0, 5.0, 1e9], mask=[0, 0, 1])
     with pytest.raises(cedent.InvalidInput, match="masked"):
         claims.Discrete(masked).mean()

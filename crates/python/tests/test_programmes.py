@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import cedent
@@ -62,13 +63,22 @@ def quotes():
     ]
 
 
-@pytest.mark.parametrize("library", [pd, pl])
-def test_a_layer_on_a_frame_of_years_pays_what_numpy_says(library, events):
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame,
+        pl.DataFrame,
+        pl.LazyFrame,
+        lambda data: pa.table(pd.DataFrame(data)),
+        lambda data: pd.DataFrame(data).to_records(index=False),
+    ],
+)
+def test_a_layer_on_a_frame_of_years_pays_what_numpy_says(table, events):
     rows = [
         {"name": "Low", "kind": "excess-of-loss", "retention": 3, "limit": 5, "premium": 0.9},
         {"name": "High", "kind": "excess-of-loss", "retention": 8, "limit": 9, "rate_on_line": 0.1},
     ]
-    result = cedent.evaluate(programme(library.DataFrame(events), covers=library.DataFrame(rows)))
+    result = cedent.evaluate(programme(table(events), covers=table(rows)))
     paid = [
         np.clip(events["Loss"] - row["retention"], 0, row["limit"]).sum() / YEARS for row in rows
     ]

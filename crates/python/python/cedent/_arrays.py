@@ -41,6 +41,22 @@ def is_frame(value: object) -> bool:
     return hasattr(type(value), "columns") and hasattr(type(value), "__getitem__")
 
 
+def collected(value: Any) -> Any:
+    """A lazy frame of Polars as the frame that it stands for, and any other value as it is."""
+    return value.collect() if type(value).__name__ == "LazyFrame" else value
+
+
+def rows_of(frame: Any) -> list[dict[str, Any]]:
+    """Each row of a table, without its empty cells."""
+    if isinstance(frame, np.ndarray):
+        rows = [dict(zip(frame.dtype.names or (), row, strict=True)) for row in frame.tolist()]
+    elif hasattr(type(frame), "to_pylist"):
+        rows = frame.to_pylist()
+    else:
+        rows = frame.to_dicts() if hasattr(type(frame), "to_dicts") else frame.to_dict("records")
+    return [{key: cell for key, cell in row.items() if not is_empty(cell)} for row in rows]
+
+
 def is_column(value: object) -> bool:
     """Whether this is an array or a column of a data frame."""
     return hasattr(type(value), "__array__") and not isinstance(value, np.generic)
@@ -71,6 +87,13 @@ def _has_time_zone(column: Any) -> bool:
     return bool(getattr(sort, "time_zone", None) or getattr(sort, "tz", None))
 
 
+def _has_booleans(column: Any) -> bool:
+    if isinstance(column, (list, tuple)):
+        return not {bool, np.bool_}.isdisjoint(map(type, column))
+    sort = getattr(column, "dtype", getattr(column, "type", ""))
+    return str(sort).lower() in ("bool", "boolean")
+
+
 def _cells(column: Any, key: str) -> bytes | list[str]:
     """Numbers as the bytes of doubles, with NaN for an empty cell, and all else as text."""
     if isinstance(column, np.ma.MaskedArray):
@@ -78,6 +101,8 @@ def _cells(column: Any, key: str) -> bytes | list[str]:
     elif _has_time_zone(column):
         # NumPy would move these to UTC, and a claim on New Year's night into another year.
         column = column.to_pylist() if hasattr(column, "to_pylist") else column.to_list()
+    elif str(getattr(column, "dtype", "")) in ("Int128", "UInt128"):
+        column = column.to_list()  # Polars has no array for these.
     try:
         array = np.asarray(column)
     except ValueError as error:
@@ -112,6 +137,7 @@ class Frame:
     _sort = "frame"
 
     def __init__(self, source: Any, key: str) -> None:
+        source = collected(source)
         named: list[tuple[Any, Any]]
         if isinstance(source, Mapping) or (is_frame(source) and hasattr(type(source), "items")):
             named = list(source.items())
@@ -121,7 +147,7 @@ class Frame:
             names = source.column_names if hasattr(source, "column_names") else source.columns
             named = [(name, source[name]) for name in names]
         else:
-            if str(getattr(source, "dtype", "")).lower() in ("bool", "boolean"):
+            if _has_booleans(source):
                 raise invalid(key, "holds true and false, not amounts; to select, write x[x > 5]")
             name = getattr(source, "name", None)
             named = [(name if isinstance(name, str) and name else "Loss", source)]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cedent import _native, _scipy, _scipy_variable
-from cedent._arrays import Frame, is_column, is_empty, is_frame
+from cedent._arrays import Frame, collected, is_column, is_frame, rows_of
 from cedent._errors import invalid
 from cedent._kind import Kind, Referenced
 
@@ -101,8 +101,7 @@ class Encoder:
             frozen = _scipy_variable.Frozen(value, key) if is_variable else value
             read = _scipy.frequency if role == "frequency" else _scipy.claims
             return self.value(read(frozen, key), path)
-        if isinstance(value, Iterator):
-            value = list(value)
+        value = list(value) if isinstance(value, Iterator) else collected(value)
         is_list_key = path[-1] in ("models", "components", "policies")
         if role == "claims" and not is_list_key and (is_frame(value) or _is_amounts(value)):
             table = {"kind": "data", "path": self._frame(value, path)}
@@ -112,7 +111,8 @@ class Encoder:
         if role == "years" and is_frame(value):
             return {"kind": "table", "path": self._frame(value, path)}
         if is_frame(value):
-            return self.value(self._rows(value), path, role)
+            # A list of tables belongs here, such as a broker's quotes as `covers`.
+            return self.value(rows_of(value), path, role)
         if role == "keyed" and hasattr(value, "items"):
             return self.table(dict(value.items()), path)
         if is_column(value):
@@ -124,12 +124,6 @@ class Encoder:
         if hasattr(value, "_as_kind"):
             return self.value(value._as_kind(key), path)
         return self.value(self._function(value, path, role), path)
-
-    @staticmethod
-    def _rows(frame: Any) -> list[dict[str, Any]]:
-        """A data frame where a list of tables belongs, such as a broker's quotes as `covers`."""
-        rows = frame.to_dicts() if hasattr(frame, "to_dicts") else frame.to_dict("records")
-        return [{key: cell for key, cell in row.items() if not is_empty(cell)} for row in rows]
 
     @staticmethod
     def _function(value: Any, path: tuple[str, ...], role: str) -> object:
