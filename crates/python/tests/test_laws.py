@@ -193,6 +193,12 @@ def test_polars_gives_losses_lazily_and_as_its_widest_integers():
     assert cedent.law(pl.Series([1, 5], dtype=pl.Int128)).mean() == 3
 
 
+def test_probabilities_in_single_precision_sum_to_one():
+    assert claims.Discrete([1, 2, 3], np.float32([0.1, 0.2, 0.7])).mean() == pytest.approx(2.6)
+    with pytest.raises(cedent.InvalidInput, match="sum to"):
+        claims.Discrete([1, 2, 3], np.float32([0.1, 0.2, 0.699])).mean()
+
+
 def test_what_an_array_would_misread_is_refused():
     with pytest.raises(cedent.InvalidInput, match="true and false"):
         cedent.law([loss > 2 for loss in (1, 3, 5)])

@@ -17,6 +17,8 @@ from cedent._kind import Kind, Referenced
 
 # Tables may nest this deep, which also stops one that contains itself.
 DEEPEST = 100
+# A few roundings in single precision, as a division by a sum leaves them.
+SINGLE_ROUNDING = 1e-6
 
 # For each role, what makes a plug-in of a bare function. The decorators add themselves.
 DECORATORS: dict[str, Callable[[Any], Kind]] = {}
@@ -43,6 +45,15 @@ def _is_amounts(value: object) -> bool:
 def _is_file(value: object) -> bool:
     """Whether this is the path of a file, as against the name of a kind."""
     return "." in value if type(value) is str else isinstance(value, os.PathLike)
+
+
+def _summing_to_one(probabilities: Any) -> Any:
+    """Single-precision probabilities that miss a sum of 1 only by their rounding, rescaled."""
+    if probabilities.dtype != np.float32:
+        return probabilities
+    doubles = probabilities.astype(np.float64)
+    total = doubles.sum()
+    return doubles / total if abs(total - 1) <= SINGLE_ROUNDING else doubles
 
 
 class Encoder:
@@ -118,7 +129,10 @@ class Encoder:
         if is_column(value):
             if np.ma.is_masked(value):
                 raise invalid(key, "has masked entries; leave them out with `compressed()`")
-            return self.value(np.asarray(value).tolist(), path, role)
+            array = np.asarray(value)
+            if path[-1] == "probabilities":
+                array = _summing_to_one(array)
+            return self.value(array.tolist(), path, role)
         if isinstance(value, Iterable) and not isinstance(value, bytes):
             return [self.value(item, (*path, str(i)), role) for i, item in enumerate(value)]
         if hasattr(value, "_as_kind"):
