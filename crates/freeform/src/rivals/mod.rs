@@ -1,5 +1,6 @@
 //! Further contracts to try, for a problem whose gap has not closed.
 
+mod around_atoms;
 mod jumps;
 mod knapsack;
 mod leave_out;
@@ -57,12 +58,13 @@ fn is_priced_by_search(problem: &Problem, model: &Model) -> Result<bool> {
 fn leaving_outcomes_out(problem: &Problem, model: &Model) -> Result<Vec<Candidate>> {
     let mut found = Vec::new();
     for part in model.statement.parts.iter().filter(|part| part.side == Side::Retained) {
-        let Some((w, claims)) = part.form.distortion().zip(model.laws[part.law].as_discrete())
-        else {
-            continue;
-        };
+        let Some(w) = part.form.distortion() else { continue };
+        let law = &*model.laws[part.law];
         for tail in unseen_tails(&**w) {
-            found.extend(leave_out::best(problem, claims, tail)?);
+            match law.as_discrete() {
+                Some(claims) => found.extend(leave_out::best(problem, claims, tail)?),
+                None => found.extend(around_atoms::best(problem, law, tail)?),
+            }
         }
     }
     Ok(found)

@@ -82,3 +82,23 @@ fn value_at_risk_leaves_out_the_best_set_of_outcomes() {
         assert_close(solve(&case).unwrap().objective, least, 1e-8);
     }
 }
+
+#[test]
+fn value_at_risk_covers_a_likely_policy_limit_and_leaves_out_the_losses_below_it() {
+    for unit in [1.0, 1e9] {
+        let case = json!({
+            "claims": {"kind": "exponential", "mean": unit},
+            "policy": {"cap": 2.0 * unit},
+            "premium": {"kind": "expected-value", "loading": 0.3},
+            "criterion": {"kind": "value-at-risk", "level": 0.95},
+            "treaty": {"class": "any"},
+        });
+        // The losses between `end` and the limit have the probability 0.05, and go without cover.
+        let at_limit = (-2.0_f64).exp();
+        let end = -(at_limit + 0.05).ln();
+        let retention = -(1.0_f64 / 1.3 + 0.05).ln();
+        let below = (-retention).exp() - (at_limit + 0.05) * (1.0 + end - retention);
+        let least = retention + 1.3 * (below + at_limit * (2.0 - retention));
+        assert_close(solve(&case).unwrap().objective, least * unit, 1e-8);
+    }
+}
