@@ -5,6 +5,7 @@ use cedent_core::{Error, Result, checkpoint};
 use crate::columns::fold;
 use crate::dates::spelling::Written;
 use crate::doubts::Doubts;
+use crate::false_claims::FalseClaims;
 use crate::field::{Field, Sort};
 use crate::footers::Looks;
 use crate::gather::{Conventions, Fault, Gathered, Parsed};
@@ -46,6 +47,7 @@ pub(crate) struct Collector<'a> {
     fewest_filled: Option<usize>,
     sum: RunningSum,
     doubts: Doubts,
+    false_claims: FalseClaims,
     totals: LeftOut,
     formulas: LeftOut,
     bad: LeftOut,
@@ -76,6 +78,7 @@ impl<'a> Collector<'a> {
             fewest_filled: None,
             sum: RunningSum::new(),
             doubts: Doubts::default(),
+            false_claims: FalseClaims::default(),
             totals: LeftOut::default(),
             formulas: LeftOut::default(),
             bad: LeftOut::default(),
@@ -105,7 +108,9 @@ impl<'a> Collector<'a> {
         self.records.warnings.append(&mut layout.warnings);
         self.records.notes.append(&mut layout.notes);
         self.doubts.enter(&layout);
-        if !self.are_claims {
+        if self.are_claims {
+            self.false_claims.enter(&layout, self.is_comma_separated);
+        } else {
             let wanted = layout.columns.iter().flatten().copied();
             rows.narrow(&wanted.chain(self.doubts.watched()).collect::<Vec<_>>());
         }
@@ -252,6 +257,7 @@ impl<'a> Collector<'a> {
         self.doubts.watch(row, self.records.count(), layout.amount);
         if self.are_claims {
             self.doubts.compare(row);
+            self.false_claims.watch(row, self.records.count());
         }
         self.looks.filled.push(row.filled().min(u8::MAX.into()) as u8);
         self.fewest_filled = Some(row.filled().min(self.fewest_filled.unwrap_or(usize::MAX)));
@@ -297,6 +303,9 @@ impl<'a> Collector<'a> {
         let has_days = dates.is_some_and(|dates| dates.iter().all(|date| date.day().is_some()));
         records.notes.extend(year_start);
         std::mem::take(&mut self.doubts).report(&mut records, has_days);
+        let amounts = self.amount.filter(|_| self.are_claims).and_then(|at| records.numbers(at));
+        let false_claims = self.false_claims.warnings(amounts.unwrap_or_default(), &records.places);
+        records.warnings.extend(false_claims);
         self.remove_unlabelled_totals(&mut records)?;
         let summaries = self.suspected_summaries(&records);
         records.warnings.extend(summaries);

@@ -9,6 +9,7 @@ mod currency;
 mod dates;
 mod doubts;
 mod encoding;
+mod false_claims;
 mod field;
 mod footers;
 mod formats;

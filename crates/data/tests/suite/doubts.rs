@@ -215,3 +215,26 @@ fn a_year_in_thousands_gets_a_warning() -> Result<()> {
     assert_eq!(claims(100)?.warnings(), [""; 0]);
     Ok(())
 }
+
+#[test]
+fn amounts_that_are_probably_no_losses_are_named() -> Result<()> {
+    let suspect = [
+        ("Trans type,loss\nPayment,500\nSALVAGE,70\nPayment,810", ["recoveries", "row 3"]),
+        ("id,loss\na,500\nb,9999999.99\nc,810\nd,9999999.99", ["nines", "2, starting with row 3"]),
+        ("id,loss,note\na,500,fire\nb,750,000\nc,810,", ["comma", "1, starting with row 3"]),
+        ("id,loss,note\na,12,400\nb,750,000\nc,81,500.25", ["comma", "3, starting with row 2"]),
+    ];
+    for (file, words) in suspect {
+        assert_warned(&read(loss(), file)?, &words);
+    }
+    let sound = [
+        "trade,loss\nBakery,500\nSalvage,70\nGarage,810",
+        "id,loss\na,500\nb,999999\nc,2400000",
+        "id,loss,region\na,12,400\nb,750,100\nc,81,500",
+        "id,loss,fee\na,12,400\nb,750,\nc,81,25",
+    ];
+    for file in sound {
+        assert_eq!(read(loss(), file)?.warnings(), [""; 0], "{file}");
+    }
+    Ok(())
+}
