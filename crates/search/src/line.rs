@@ -39,6 +39,8 @@ pub(crate) struct Line(Vec<Point>);
 struct Prospect {
     x: f64,
     bound: f64,
+    /// Whether the bound is one secant's alone although the cost is finite, and so may be far too low.
+    is_loose: bool,
 }
 
 impl Line {
@@ -79,6 +81,7 @@ impl Line {
     ) -> Result<Point> {
         let mut trusts_parabola = true;
         let mut steps_at_end = 0;
+        let mut last_failure = None;
         for _ in 0..MOST_STEPS {
             let place = self.0.partition_point(|point| point.x < best.x);
             // The cost may jump at the end of a range, and then no step towards it closes the bound.
@@ -112,10 +115,17 @@ impl Line {
             }
             // A vertex that promises too little is no step forward, but the secants' trial is.
             let vertex = vertex.filter(|vertex| best.cost - vertex.bound > 0.1 * enough);
-            let x = vertex.unwrap_or(secants).x;
+            // At the foot of a cliff, the secant down from it promises a gain on the far side that
+            // never comes. So after a failure there, the other side has its turn.
+            let is_misled = secants.is_loose && last_failure == Some(secants.x > best.x);
+            let other = sides.into_iter().flatten().find(|other| {
+                is_misled && other.x != secants.x && best.cost - other.bound > enough
+            });
+            let x = vertex.or(other).unwrap_or(secants).x;
             let trial = Point { x, cost: cost(x)? };
             self.add(trial);
             trusts_parabola = vertex.is_none() || trial.cost < best.cost;
+            last_failure = (trial.cost >= best.cost).then_some(x > best.x);
             if trial.cost < best.cost {
                 best = trial;
             }
@@ -200,7 +210,8 @@ impl Line {
             (None, None) if next.cost.is_finite() => (LEAST_PART, 2.0 * best.cost - next.cost),
             (None, None) => (GOLDEN, f64::NEG_INFINITY),
         };
-        Some(Prospect { x: best.x + part * width, bound })
+        let is_loose = far.is_none() && next.cost.is_finite();
+        Some(Prospect { x: best.x + part * width, bound, is_loose })
     }
 
     /// The vertex of the parabola through the best point and its neighbours, if a parabola through
@@ -221,6 +232,10 @@ impl Line {
         let best = self.0[place];
         let derivative = slope(left, best) + curvature * (best.x - left.x);
         let step = -0.5 * derivative / curvature;
-        Some(Prospect { x: best.x + step, bound: best.cost + 0.5 * derivative * step })
+        Some(Prospect {
+            x: best.x + step,
+            bound: best.cost + 0.5 * derivative * step,
+            is_loose: false,
+        })
     }
 }

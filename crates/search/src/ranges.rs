@@ -2,7 +2,7 @@
 
 use std::ops::{Bound, RangeBounds};
 
-use cedent_core::{ClaimDistribution, Parameter, Problem, Result};
+use cedent_core::{ClaimDistribution, CriterionStructure, Parameter, Problem, Result};
 
 use crate::axis::{Axis, sorted};
 use crate::ordering::respects_convex_order;
@@ -23,6 +23,8 @@ const LIKELY_ATOM: f64 = 1e-3;
 /// Two amounts with this ratio get points between them, unless the upper is less likely than that.
 const WIDE_GAP: f64 = 12.0;
 const REMOTE: f64 = 1e-5;
+/// An amount that has to pass a quantile does so by this share, which rounding cannot undo.
+const BEYOND_CLIFF: f64 = 1e-10;
 /// A search that finds nothing goes on beyond the last amount by this many steps of this ratio.
 const FAR_STEPS: i32 = 24;
 const FAR_RATIO: f64 = 6.0;
@@ -99,6 +101,7 @@ pub(crate) fn amounts(problem: &Problem, density: Density) -> Result<Vec<f64>> {
     amounts.extend(
         [problem.treaty().max_ceded(), problem.treaty().min_retention()].into_iter().flatten(),
     );
+    amounts.extend(cliff(problem)?);
     for law in problem.laws() {
         let outline = law.outline();
         // The cost can have a dip between each two, so a close scan takes all the likely ones too.
@@ -131,6 +134,19 @@ pub(crate) fn amounts(problem: &Problem, density: Density) -> Result<Vec<f64>> {
         }
     }
     Ok(sorted(amounts))
+}
+
+/// The conditional tail expectation of one loss drops as the top of a layer passes its quantile, and
+/// the best layer often ends just there. No secant leads to the foot of such a cliff.
+fn cliff(problem: &Problem) -> Result<Option<f64>> {
+    match problem.criterion().structure() {
+        CriterionStructure::ConditionalTailExpectation(level) if problem.frequency().is_none() => {
+            let claims = problem.claims();
+            let margin = BEYOND_CLIFF.max(claims.tolerance());
+            Ok(Some((1.0 + margin) * claims.quantile(level)?))
+        }
+        _ => Ok(None),
+    }
 }
 
 /// The likely atoms of a law, or none if it has too many to try.

@@ -9,7 +9,8 @@ use cedent_core::{
     RiskCriterion, Treaty, solve_with, utility,
 };
 use cedent_criteria::{
-    AdjustmentCoefficient, DeviationRisk, ExpectedUtility, Mean, TailValueAtRisk, ValueAtRisk,
+    AdjustmentCoefficient, ConditionalTailExpectation, DeviationRisk, ExpectedUtility, Mean,
+    TailValueAtRisk, ValueAtRisk,
 };
 use cedent_distributions::{Exponential, Lomax, Uniform};
 use cedent_premiums::{ExpectedValue, MeanVariance};
@@ -251,5 +252,26 @@ fn a_least_retention_on_each_claim_allows_a_franchise() -> Result<()> {
     let whole = cedent_contracts::PiecewiseLinear::new(vec![(2.0, 0.0), (2.0, 2.0)], 1.0)?;
     assert!(any.objective <= problem.evaluate(Arc::new(whole))?.objective * (1.0 + 2e-6));
     assert!(any.objective < 0.9 * best(cedent_core::Class::Monotone)?.0.objective);
+    Ok(())
+}
+
+/// The best layer ends at the quantile q and spends the budget. Its conditional tail
+/// expectation is then d + premium + E[(X − q)₊] / P(X > d).
+#[test]
+fn the_foot_of_a_cliff_is_reached() -> Result<()> {
+    for (level, budget) in [(0.99, 0.4), (0.99, 0.13), (0.95, 0.25), (0.995, 0.7)] {
+        let problem = Problem::builder(
+            Arc::new(Exponential::new(1.0)?),
+            Arc::new(ExpectedValue::new(0.3)?),
+            Arc::new(ConditionalTailExpectation::new(level)?),
+        )
+        .treaty(layers().with_budget(budget)?)
+        .build()?;
+        let tail = 1.0 - level;
+        let above = budget / 1.3 + tail;
+        let least = budget - above.ln() + tail / above;
+        let found = solve_with(&Search, &problem)?.objective;
+        assert!((found / least - 1.0).abs() < 1e-7, "{found} is not {least}");
+    }
     Ok(())
 }
