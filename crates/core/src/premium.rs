@@ -51,6 +51,7 @@ enum Form {
     VarianceRelated(f64, Arc<dyn VarianceLoading>),
     Distortion(f64, Arc<dyn Distortion>),
     Exponential(f64),
+    Esscher(f64),
     Dutch(f64, f64),
     ZeroUtility(Arc<dyn Utility>, f64),
 }
@@ -83,6 +84,11 @@ impl PremiumStructure {
     /// ln E[exp(aZ)] / a.
     pub fn exponential(aversion: f64) -> Self {
         Self::of(Form::Exponential(aversion)).convex().monotone().additive()
+    }
+
+    /// E[Z exp(hZ)] / E[exp(hZ)], for a `tilt` h above 0.
+    pub fn esscher(tilt: f64) -> Self {
+        Self::of(Form::Esscher(tilt)).additive()
     }
 
     /// E + `weight` E[(Z − `threshold` E)₊].
@@ -165,6 +171,11 @@ impl PremiumStructure {
         if let Form::Exponential(aversion) = self.form { Some(aversion) } else { None }
     }
 
+    /// The tilt of an Esscher principle.
+    pub fn as_esscher(&self) -> Option<f64> {
+        if let Form::Esscher(tilt) = self.form { Some(tilt) } else { None }
+    }
+
     /// The utility and wealth of a zero-utility principle that is not the exponential one.
     pub fn as_zero_utility(&self) -> Option<(Arc<dyn Utility>, f64)> {
         if let Form::ZeroUtility(utility, wealth) = &self.form {
@@ -192,6 +203,7 @@ impl PremiumStructure {
                 (1.0 + loading) * ceded.mean()? + g.loading(ceded.variance()?)
             }
             Form::Exponential(aversion) => ceded.cumulant(*aversion)? / aversion,
+            Form::Esscher(tilt) => ceded.tilted_mean(*tilt)?,
             Form::Dutch(weight, threshold) => {
                 let mean = ceded.mean()?;
                 mean + weight * ceded.layer_moment(1, threshold * mean, f64::INFINITY)?

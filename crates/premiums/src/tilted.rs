@@ -71,7 +71,7 @@ impl PremiumPrinciple for Esscher {
     fn structure(&self) -> PremiumStructure {
         match self.tilt {
             0.0 => PremiumStructure::expected_value(0.0),
-            _ => PremiumStructure::new().additive(),
+            tilt => PremiumStructure::esscher(tilt),
         }
     }
 }

@@ -11,6 +11,7 @@ mod moments;
 mod plug_in;
 mod ranked;
 mod taylor;
+mod tilted;
 mod utility;
 
 use std::rc::Rc;
@@ -26,6 +27,7 @@ pub(crate) use self::moments::{Excess, Harm, Proportional, Variance};
 pub(crate) use self::plug_in::PlugIn;
 pub(crate) use self::ranked::{Ranked, TailSum, descending};
 pub(crate) use self::taylor::{Affine, Quadratic};
+pub(crate) use self::tilted::Tilted;
 pub(crate) use self::utility::{ExpectedUtility, ZeroUtility};
 use crate::local::{Local, scaled};
 
@@ -41,6 +43,7 @@ pub(crate) enum Form {
     Variance(Variance),
     Excess(Excess),
     Cumulant(Cumulant),
+    Tilted(Tilted),
     LongRun(LongRun),
     ExpectedUtility(ExpectedUtility),
     ZeroUtility(ZeroUtility),
@@ -63,6 +66,7 @@ impl Form {
             Self::Variance(form) => form.at(input),
             Self::Excess(form) => form.at(input),
             Self::Cumulant(form) => form.at(input)?,
+            Self::Tilted(form) => form.at(input)?,
             Self::LongRun(form) => form.at(input)?,
             Self::ExpectedUtility(form) => form.at(input),
             Self::ZeroUtility(form) => form.at(input)?,

@@ -9,8 +9,8 @@ use cedent_core::{
 
 use super::scale::Scale;
 use crate::form::{
-    Counts, Cumulant, Excess, ExpectedUtility, Form, Harm, LongRun, PlugIn, Proportional, Variance,
-    ZeroUtility,
+    Counts, Cumulant, Excess, ExpectedUtility, Form, Harm, LongRun, PlugIn, Proportional, Tilted,
+    Variance, ZeroUtility,
 };
 use crate::levels::BESIDE_KINK;
 use crate::statement::PremiumUse;
@@ -102,6 +102,11 @@ impl Recogniser<'_> {
             Form::Variance(Variance { counts, on_mean: 1.0 + loading, g })
         } else if let Some(aversion) = declared.as_exponential() {
             Form::Cumulant(Cumulant { counts, aversion })
+        } else if let Some(tilt) = declared.as_esscher() {
+            let form = Tilted { counts, tilt };
+            let is_convex = form.is_convex();
+            let found = Recognised::new(Form::Tilted(form), PremiumUse::Ignored);
+            return Ok(Recognised { is_convex, ..found });
         } else if let Some((loading, w)) = declared.as_distortion() {
             let convex = declared.is_convex_up_to(variance);
             let found = self.distorted(1.0 + loading, w, PremiumUse::Ignored)?;

@@ -73,7 +73,7 @@ fn leaving_outcomes_out(problem: &Problem, model: &Model) -> Result<Vec<Candidat
 /// Whether the problem on the cells can have a local minimum besides the one found. A plug-in that
 /// has looked convex all along is taken to have none.
 fn may_have_other_dips(model: &Model, answer: &Answer) -> bool {
-    let is_curved = |form: &Form| matches!(form, Form::Variance(_));
+    let is_curved = |form: &Form| matches!(form, Form::Variance(_) | Form::Tilted(_));
     answer.not_convex.is_some()
         || !model.is_convex && !model.has_convex_premium && is_curved(model.premium())
 }

@@ -1,10 +1,11 @@
 //! A contract on each of any number of claims, and the long-run criteria.
 
-use cedent_core::ErrorKind;
+use cedent_core::{ErrorKind, Status, solve_with};
+use cedent_search::Search;
 use serde_json::{Value, json};
 
 use crate::terms::check;
-use crate::{assert_close, assert_within_gap, proved, solve};
+use crate::{assert_close, assert_within_gap, problem, proved, solve};
 
 fn table_one() -> Value {
     json!({
@@ -39,7 +40,7 @@ fn overdispersed_counts_agree_with_the_conic_programme() {
     assert_eq!(counts, (60, 0));
 }
 
-/// The greatest R over all contracts on two losses, by a search of a square that shrinks.
+/// The greatest R over all contracts on two losses.
 fn brute_force(
     log_generating: impl Fn(f64) -> f64,
     [mean, variance]: [f64; 2],
@@ -62,6 +63,11 @@ fn brute_force(
         }
         range[0]
     };
+    greatest_on_two_losses(coefficient)
+}
+
+/// The greatest score of payments on the losses 1 and 6, by a search of a square that shrinks.
+fn greatest_on_two_losses(score: impl Fn([f64; 2]) -> f64) -> f64 {
     let mut best = [0.5, 3.0];
     for step in (0..40).map(|i| 0.7_f64.powi(i)) {
         let moved = |i: i32| {
@@ -69,9 +75,9 @@ fn brute_force(
         };
         let allowed =
             (0..81).map(moved).map(|[low, high]| [low.clamp(0.0, 1.0), high.clamp(0.0, 6.0)]);
-        best = allowed.max_by(|a, b| coefficient(*a).total_cmp(&coefficient(*b))).unwrap();
+        best = allowed.max_by(|a, b| score(*a).total_cmp(&score(*b))).unwrap();
     }
-    coefficient(best)
+    score(best)
 }
 
 #[test]
@@ -100,6 +106,58 @@ fn the_adjustment_coefficient_of_any_counts_matches_brute_force() {
         });
         assert_within_gap(&case, &proved(&case), optimum, 1e-10);
     }
+}
+
+#[test]
+fn the_esscher_premium_of_any_counts_matches_brute_force() {
+    // Each count with its mean and variance, and G′(m) / G(m) for its generating function G.
+    type Counts = (Value, [f64; 2], fn(f64) -> f64);
+    let cases: [Counts; 4] = [
+        (Value::Null, [1.0, 0.0], |m| 1.0 / m),
+        (json!({"kind": "poisson", "mean": 2.0}), [2.0, 2.0], |_| 2.0),
+        (json!({"kind": "binomial", "trials": 5, "probability": 0.4}), [2.0, 1.2], |m| {
+            2.0 / (0.6 + 0.4 * m)
+        }),
+        (json!({"kind": "negative-binomial", "mean": 2.0, "variance": 4.0}), [2.0, 4.0], |m| {
+            2.0 / (2.0 - m)
+        }),
+    ];
+    for (frequency, [mean, variance], log_slope) in cases {
+        let average = |amounts: [f64; 2]| 0.8 * amounts[0] + 0.2 * amounts[1];
+        let least = -greatest_on_two_losses(|ceded| {
+            let weights = ceded.map(|z| (0.1 * z).exp());
+            let weighted = average([0, 1].map(|i| ceded[i] * weights[i]));
+            let kept = [1.0 - ceded[0], 6.0 - ceded[1]];
+            let [first, second] = [average(kept), average(kept.map(|y| y * y))];
+            let spread = mean * (second - first * first) + variance * first * first;
+            -(log_slope(average(weights)) * weighted + mean * first + 0.2 * spread)
+        });
+        let mut case = json!({
+            "claims": {"kind": "discrete", "values": [1.0, 6.0], "probabilities": [0.8, 0.2]},
+            "premium": {"kind": "esscher", "tilt": 0.1},
+            "criterion": {"kind": "mean-variance", "weight": 0.2},
+            "treaty": {"class": "any"},
+        });
+        if !frequency.is_null() {
+            case["frequency"] = frequency;
+        }
+        let solution = solve(&case).unwrap();
+        assert_close(solution.objective, least, 1e-6);
+        // Only Poisson counts make the premium convex.
+        assert_eq!(solution.status == Status::Optimal, mean == variance, "{case}");
+    }
+}
+
+#[test]
+fn under_an_esscher_premium_a_cover_that_tapers_beats_every_layer_on_a_heavy_tail() {
+    let case = json!({
+        "claims": {"kind": "pareto", "shape": 3.0, "min": 5e5},
+        "premium": {"kind": "esscher", "tilt": 3.4e-7},
+        "criterion": {"kind": "semivariance"},
+        "treaty": {"budget": 4.6e5},
+    });
+    let standard = solve_with(&Search, &problem(&case).unwrap()).unwrap();
+    assert!(solve(&case).unwrap().objective < 0.92 * standard.objective);
 }
 
 #[test]
