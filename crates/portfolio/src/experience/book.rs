@@ -16,7 +16,7 @@ use crate::terms::{Fixed, Structure};
 
 /// The bytes of columns that a search keeps for each year, enough for some dozens of high layers.
 /// It also has room for those of so many whole programmes, or each would push out the last.
-const COLUMN_BYTES_A_YEAR: usize = 80;
+const COLUMN_BYTES_A_YEAR: usize = 40;
 const PROGRAMMES_KEPT: usize = 4;
 /// Its subjects may take this multiple of the broadest, of which those thinned from it need a half.
 const SUBJECTS_KEPT: usize = 10;
