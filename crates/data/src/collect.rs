@@ -108,11 +108,11 @@ impl<'a> Collector<'a> {
         self.records.warnings.append(&mut layout.warnings);
         self.records.notes.append(&mut layout.notes);
         self.doubts.enter(&layout);
-        if self.are_claims {
-            self.false_claims.enter(&layout, self.is_comma_separated);
-        } else {
+        self.false_claims.enter(&layout, self.is_comma_separated);
+        if !self.are_claims {
             let wanted = layout.columns.iter().flatten().copied();
-            rows.narrow(&wanted.chain(self.doubts.watched()).collect::<Vec<_>>());
+            let watched = self.doubts.watched().chain(self.false_claims.watched());
+            rows.narrow(&wanted.chain(watched).collect::<Vec<_>>());
         }
         layout.body().iter().try_for_each(|row| self.add(row, &layout))?;
         let mut row = Row::default();
@@ -257,8 +257,8 @@ impl<'a> Collector<'a> {
         self.doubts.watch(row, self.records.count(), layout.amount);
         if self.are_claims {
             self.doubts.compare(row);
-            self.false_claims.watch(row, self.records.count());
         }
+        self.false_claims.watch(row, self.records.count());
         self.looks.filled.push(row.filled().min(u8::MAX.into()) as u8);
         self.fewest_filled = Some(row.filled().min(self.fewest_filled.unwrap_or(usize::MAX)));
         self.records.places.push(row.number);
@@ -303,7 +303,7 @@ impl<'a> Collector<'a> {
         let has_days = dates.is_some_and(|dates| dates.iter().all(|date| date.day().is_some()));
         records.notes.extend(year_start);
         std::mem::take(&mut self.doubts).report(&mut records, has_days);
-        let amounts = self.amount.filter(|_| self.are_claims).and_then(|at| records.numbers(at));
+        let amounts = self.amount.and_then(|at| records.numbers(at));
         let false_claims = self.false_claims.warnings(amounts.unwrap_or_default(), &records.places);
         records.warnings.extend(false_claims);
         self.remove_unlabelled_totals(&mut records)?;

@@ -1,7 +1,7 @@
 //! Rows that are no claims, or not in one currency.
 
 use cedent_core::Result;
-use cedent_data::{Reader, Totals};
+use cedent_data::{Field, Reader, Totals};
 
 use crate::support::{Random, amounts, assert_refused, assert_warned, loss, read};
 use crate::writers::{Sheet, xlsx};
@@ -220,18 +220,28 @@ fn a_year_in_thousands_gets_a_warning() -> Result<()> {
 fn amounts_that_are_probably_no_losses_are_named() -> Result<()> {
     let suspect = [
         ("Trans type,loss\nPayment,500\nSALVAGE,70\nPayment,810", ["recoveries", "row 3"]),
-        ("id,loss\na,500\nb,9999999.99\nc,810\nd,9999999.99", ["nines", "2, starting with row 3"]),
-        ("id,loss,note\na,500,fire\nb,750,000\nc,810,", ["comma", "1, starting with row 3"]),
-        ("id,loss,note\na,12,400\nb,750,000\nc,81,500.25", ["comma", "3, starting with row 2"]),
+        ("Category,loss\nFire,500\nRI Recovery,70\nFire,810", ["recoveries", "row 3"]),
+        ("id,loss\na,500\nb,9999999.99\nc,810", ["nines", "1, starting with row 3"]),
+        ("id,loss\na,999999\nb,999999\nc,999999\nd,2400000", ["nines", "3, starting with row 2"]),
+        ("id,loss,place\na,500,Leeds\nb,750,500\nc,810,", ["comma", "1, starting with row 3"]),
+        ("id,loss,note\na,12,400\nb,750,020\nc,81,500.25", ["comma", "3, starting with row 2"]),
+        ("id,loss,fee\na,$500,25\nb,$750,000\nc,$81,400", ["comma", "1, starting with row 3"]),
     ];
     for (file, words) in suspect {
-        assert_warned(&read(loss(), file)?, &words);
+        let claims = read(loss(), file)?;
+        assert_warned(&claims, &words);
+        // A table of years is read by its fields.
+        let fields = [Field::amount("column", "loss")];
+        let records = Reader::new().read_fields_from(file.as_bytes(), &fields)?;
+        assert!(records.warnings().iter().any(|warning| warning.contains(words[0])), "{file}");
     }
     let sound = [
-        "trade,loss\nBakery,500\nSalvage,70\nGarage,810",
+        "Business type,loss\nBakery,500\nSalvage,70\nGarage,810",
+        "Recovery type,loss\nNone,500\nSalvage,70\nNone,810",
         "id,loss\na,500\nb,999999\nc,2400000",
         "id,loss,region\na,12,400\nb,750,100\nc,81,500",
-        "id,loss,fee\na,12,400\nb,750,\nc,81,25",
+        "id,loss,branch\na,12,A01\nb,750,020\nc,81,HQ",
+        "id,loss,deductible\na,1200,\nb,750,250\nc,81,",
     ];
     for file in sound {
         assert_eq!(read(loss(), file)?.warnings(), [""; 0], "{file}");
