@@ -162,8 +162,8 @@ enum Meaning {
     Days,
     /// A moment, in this many ticks a second.
     Ticks(i64),
-    /// Half floats and other bytes that are no text.
-    Opaque,
+    /// A float of two bytes.
+    Half,
 }
 
 impl Meaning {
@@ -179,14 +179,14 @@ impl Meaning {
             (_, ConvertedType::DATE) => Self::Days,
             (_, ConvertedType::DECIMAL) => Self::Decimal(column.type_scale()),
             (_, ConvertedType::UINT_32 | ConvertedType::UINT_64) => Self::Unsigned,
-            (Some(LogicalType::Float16), _) => Self::Opaque,
+            (Some(LogicalType::Float16), _) => Self::Half,
             _ => Self::Plain,
         }
     }
 
     fn of_integer(self, signed: i64, unsigned: u64) -> Value {
         match self {
-            Self::Plain | Self::Opaque => Value::whole(signed.into()),
+            Self::Plain | Self::Half => Value::whole(signed.into()),
             Self::Unsigned => Value::whole(unsigned.into()),
             Self::Decimal(places) => Value::number(signed as f64 / 10_f64.powi(places)),
             Self::Days => Value::moment(signed.saturating_mul(SECONDS_A_DAY)),
@@ -202,7 +202,9 @@ impl Meaning {
                 let whole = rest.iter().fold(top, |sum, &byte| 256.0 * sum + f64::from(byte));
                 Value::number(whole / 10_f64.powi(places))
             }
-            (Self::Opaque, _) => Value::Text("a half-precision number".into()),
+            (Self::Half, &[low, high]) => {
+                Value::number(half::f16::from_le_bytes([low, high]).into())
+            }
             _ => Value::Text(bytes),
         }
     }

@@ -38,3 +38,25 @@ fn a_frame_stands_for_a_file_and_its_gaps_are_not_passed_over() -> Result<()> {
     assert!(read(vec![5.0, f64::NAN]).unwrap_err().to_string().contains("claims: row 2"));
     Ok(())
 }
+
+#[cfg(feature = "parquet")]
+#[test]
+fn half_precision_numbers_in_parquet_stay_apart() -> Result<()> {
+    use parquet::data_type::{FixedLenByteArray, FixedLenByteArrayType};
+    use parquet::file::writer::SerializedFileWriter;
+    use parquet::schema::parser::parse_message_type;
+    let schema = "message years { required fixed_len_byte_array(2) Year (FLOAT16); }";
+    let schema = parse_message_type(schema).unwrap().into();
+    let mut file = SerializedFileWriter::new(Vec::new(), schema, Default::default()).unwrap();
+    let mut group = file.next_row_group().unwrap();
+    let mut column = group.next_column().unwrap().unwrap();
+    // These are 1, 2 and 3.
+    let years = [0x3c, 0x40, 0x42].map(|high| FixedLenByteArray::from(vec![0, high]));
+    column.typed::<FixedLenByteArrayType>().write_batch(&years, None, None).unwrap();
+    column.close().unwrap();
+    group.close().unwrap();
+    let bytes = file.into_inner().unwrap();
+    let records = Reader::new().read_fields_from(&bytes[..], &[Field::label("year", "year")])?;
+    assert_eq!(records.labels(0).unwrap().1, ["1", "2", "3"]);
+    Ok(())
+}
