@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use cedent_core::{Error, Result};
 use chrono::DateTime;
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{ByteArray, DataType};
 use parquet::file::reader::{FileReader, SerializedFileReader};
@@ -31,6 +31,13 @@ pub(super) fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> 
     let schema = file.metadata().file_metadata().schema_descr_ptr();
     if schema.num_columns() > MOST_COLUMNS {
         return Err(Error::invalid("a file may have at most 16,384 columns"));
+    }
+    let mut chunks = file.metadata().row_groups().iter().flat_map(|group| group.columns());
+    if chunks.any(|chunk| matches!(chunk.compression(), Compression::BROTLI(_) | Compression::LZO))
+    {
+        return Err(Error::invalid(
+            "it is compressed with Brotli or LZO; save it with Snappy, Zstandard or gzip",
+        ));
     }
     let names: Vec<String> = schema.columns().iter().map(|column| column.path().string()).collect();
     let dialect = Dialect::naming(names.iter().map(String::as_str));
