@@ -216,7 +216,11 @@ impl Layout {
     fn only_numeric(&mut self) -> Result<usize> {
         let mut numeric =
             columns_where(self.body(), |cell| is_number(cell) || cell == Cell::Unsaved);
-        numeric.retain(|&column| !self.columns.contains(&Some(column)));
+        // pandas saves the numbers of its rows in Parquet under such a name.
+        let is_index = |name: &str| name.starts_with("__index_level_");
+        numeric.retain(|&column| {
+            !self.columns.contains(&Some(column)) && !self.name_of(column).is_some_and(is_index)
+        });
         if numeric.len() > 1
             && let Some(plain) = self.only_plain(&numeric)
         {

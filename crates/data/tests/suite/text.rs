@@ -160,3 +160,9 @@ fn years_and_column_numbers_in_a_header_are_no_claims() -> Result<()> {
     assert_eq!(amounts(loss(), "year,loss\n2022,2023\n2022,95")?, [2023.0, 95.0]);
     Ok(())
 }
+
+#[test]
+fn the_index_of_a_data_frame_is_no_column_of_amounts() -> Result<()> {
+    assert_eq!(amounts(Reader::new(), "Size,__index_level_0__\n70,3\n15,8")?, [70.0, 15.0]);
+    Ok(())
+}
