@@ -24,7 +24,7 @@ impl Programme {
     /// Adds the held-out figures to the appraisal of a choice, and says what they show.
     pub(super) fn hold_out(&self, appraisal: &mut Appraisal, chosen: Chosen<'_>) -> Result<()> {
         let held_out = match &*self.losses {
-            Losses::Given(source) => self.on_halves(source.years()),
+            Losses::Given(source) => self.on_halves(source.years(), &mut appraisal.warnings),
             Losses::Lines { lines, simulation, .. } => {
                 simulation.draw_fresh(lines, 0).and_then(|fresh| {
                     let Scores { objective, constraints, .. } = scores(&self.goal, &fresh, chosen)?;
@@ -52,7 +52,7 @@ impl Programme {
 
     /// Chooses on each half of the years, and scores on the other. What makes one half harsher
     /// than the other cancels in the average of both ways.
-    fn on_halves(&self, years: &Years) -> Result<Option<HeldOut>> {
+    fn on_halves(&self, years: &Years, warnings: &mut Vec<String>) -> Result<Option<HeldOut>> {
         let (Some(even), Some(odd)) = (years.section(0, 2), years.section(1, 2)) else {
             return Ok(None);
         };
@@ -68,11 +68,17 @@ impl Programme {
                 other,
                 Chosen { covers: &covers, shares: &best.placement.shares },
             )?;
-            best.refusal
-                .map_or(Ok((self.goal.objective.sign * best.placement.merit.cost, scores)), Err)
+            best.refusal.map_or(Ok((best.placement.merit, scores)), Err)
         };
         let (fitted_to_even, on_odd) = one_way(&even, &odd)?;
         let (fitted_to_odd, on_even) = one_way(&odd, &even)?;
+        if !(fitted_to_even.is_feasible() && fitted_to_odd.is_feasible()) {
+            warnings.push(
+                "On half of the years no choice was found that meets the constraints, so other \
+                 years may put them out of reach. The held-out figures use the nearest choice there."
+                    .into(),
+            );
+        }
         let values = on_odd
             .constraints
             .iter()
@@ -84,7 +90,7 @@ impl Programme {
             .map(|(constraint, value)| constraint.judge(value, &on_odd.position));
         Ok(Some(HeldOut {
             years: years.count(),
-            fitted: fitted_to_even.midpoint(fitted_to_odd),
+            fitted: self.goal.objective.sign * fitted_to_even.cost.midpoint(fitted_to_odd.cost),
             objective: on_odd.objective.midpoint(on_even.objective),
             constraints: judged.collect(),
         }))
@@ -108,9 +114,15 @@ impl Programme {
         for (i, constraint) in held_out.constraints.iter().enumerate() {
             let error = appraisal.standard_errors.as_ref().and_then(|errors| errors.constraints[i]);
             if is_material(constraint.excess(), constraint.bound, error) {
+                let miss = match 100.0 * constraint.excess() / constraint.bound.abs() {
+                    percent if percent.is_finite() => {
+                        format!("`{}` {percent:.1}% beyond its bound", constraint.criterion)
+                    }
+                    _ => constraint.to_string(),
+                };
                 warnings.push(format!(
-                    "On held-out years the choice misses a constraint, with {constraint}. Leave a \
-                     margin in the bound, or use more years."
+                    "On held-out years the choice misses a constraint, with {miss}. Leave a margin \
+                     in the bound, or use more years."
                 ));
             }
         }

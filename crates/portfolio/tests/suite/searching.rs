@@ -146,6 +146,26 @@ fn a_choice_fitted_to_few_years_is_shown_to_flatter_itself() -> Result<()> {
 }
 
 #[test]
+fn a_bound_that_half_of_the_years_cannot_meet_is_named() -> Result<()> {
+    let mut sample = Sample::random(&mut Random::new(10), 40, 1);
+    // The 4,000 that this year leaves is shared among four years of the tail, and among two in a half.
+    sample.years[7] = vec![vec![5000.0]];
+    let covers = [json!({
+        "kind": "excess-of-loss", "retention": 20, "limit": 1000, "premium": 60,
+        "placed": { "from": 0, "to": 1 },
+    })];
+    let risk = json!({ "kind": "tail-value-at-risk", "level": 0.9 });
+    for (most, is_out_of_reach) in [(1500.0, true), (2400.0, false)] {
+        let mut problem = problem(&covers, &json!("mean"), Some((&risk, most)));
+        problem["skip_hold_out"] = false.into();
+        let best = sample.programme(problem)?.solve()?;
+        let is_named = best.warnings.iter().any(|warning| warning.contains("On half of the years"));
+        assert_eq!(is_named, is_out_of_reach, "{:?}", best.warnings);
+    }
+    Ok(())
+}
+
+#[test]
 fn the_tradeoff_and_the_alternatives_agree_with_the_definitions() -> Result<()> {
     let sample = Sample::random(&mut Random::new(11), 40, 1);
     let covers = tower(|size| json!({ "choose": [3.0 * size, 8.0 * size, 20.0 * size] }));
