@@ -25,6 +25,8 @@ const WIDE_GAP: f64 = 12.0;
 const REMOTE: f64 = 1e-5;
 /// An amount that has to pass a quantile does so by this share, which rounding cannot undo.
 const BEYOND_CLIFF: f64 = 1e-10;
+/// Retentions are tried these shares below it.
+const BELOW_CLIFF: [f64; 4] = [1e-3, 0.01, 0.06, 0.25];
 /// A search that finds nothing goes on beyond the last amount by this many steps of this ratio.
 const FAR_STEPS: i32 = 24;
 const FAR_RATIO: f64 = 6.0;
@@ -101,7 +103,7 @@ pub(crate) fn amounts(problem: &Problem, density: Density) -> Result<Vec<f64>> {
     amounts.extend(
         [problem.treaty().max_ceded(), problem.treaty().min_retention()].into_iter().flatten(),
     );
-    amounts.extend(cliff(problem)?);
+    amounts.extend(at_cliff(problem)?);
     for law in problem.laws() {
         let outline = law.outline();
         // The cost can have a dip between each two, so a close scan takes all the likely ones too.
@@ -137,16 +139,25 @@ pub(crate) fn amounts(problem: &Problem, density: Density) -> Result<Vec<f64>> {
 }
 
 /// The conditional tail expectation of one loss drops as the top of a layer passes its quantile, and
-/// the best layer often ends just there. No secant leads to the foot of such a cliff.
-fn cliff(problem: &Problem) -> Result<Option<f64>> {
-    match problem.criterion().structure() {
+/// the best layer often ends just there. These are that amount, and retentions close below it, which
+/// may be the only ones from which a small budget reaches it.
+fn at_cliff(problem: &Problem) -> Result<Vec<f64>> {
+    let level = match problem.criterion().structure() {
         CriterionStructure::ConditionalTailExpectation(level) if problem.frequency().is_none() => {
-            let claims = problem.claims();
-            let margin = BEYOND_CLIFF.max(claims.tolerance());
-            Ok(Some((1.0 + margin) * claims.quantile(level)?))
+            level
         }
-        _ => Ok(None),
+        _ => return Ok(Vec::new()),
+    };
+    let claims = problem.claims();
+    let quantile = claims.quantile(level)?;
+    let is_atom = claims.outline().mass_at(quantile) > 0.0;
+    let margin = if is_atom { 0.0 } else { BEYOND_CLIFF.max(claims.tolerance()) };
+    let mut amounts = vec![(1.0 + margin) * quantile];
+    if problem.treaty().budget().is_some() || !problem.terms().is_empty() {
+        amounts.extend(BELOW_CLIFF.map(|share| (1.0 - share) * quantile));
     }
+    amounts.extend(problem.treaty().max_ceded().map(|most| amounts[0] - most).filter(|&x| x > 0.0));
+    Ok(amounts)
 }
 
 /// The likely atoms of a law, or none if it has too many to try.

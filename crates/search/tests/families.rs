@@ -259,7 +259,9 @@ fn a_least_retention_on_each_claim_allows_a_franchise() -> Result<()> {
 /// expectation is then d + premium + E[(X − q)₊] / P(X > d).
 #[test]
 fn the_foot_of_a_cliff_is_reached() -> Result<()> {
-    for (level, budget) in [(0.99, 0.4), (0.99, 0.13), (0.95, 0.25), (0.995, 0.7)] {
+    for (level, budget) in
+        [(0.99, 0.4), (0.99, 0.13), (0.95, 0.25), (0.995, 0.7), (0.95, 0.04), (0.9, 0.004)]
+    {
         let problem = Problem::builder(
             Arc::new(Exponential::new(1.0)?),
             Arc::new(ExpectedValue::new(0.3)?),
