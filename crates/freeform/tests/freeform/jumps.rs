@@ -102,3 +102,22 @@ fn value_at_risk_covers_a_likely_policy_limit_and_leaves_out_the_losses_below_it
         assert_close(solve(&case).unwrap().objective, least * unit, 1e-8);
     }
 }
+
+#[test]
+fn value_at_risk_covers_a_rare_atom_so_that_a_likelier_one_can_be_left_out() {
+    let case = json!({
+        "claims": {"kind": "mixture", "components": [
+            {"kind": "uniform", "min": 0.0, "max": 10.0, "weight": 0.945},
+            {"kind": "discrete", "values": [50.0, 51.0], "probabilities": [0.8, 0.2], "weight": 0.055},
+        ]},
+        "premium": {"kind": "expected-value", "loading": 1.0},
+        "criterion": {"kind": "value-at-risk", "level": 0.95},
+        "treaty": {"class": "any"},
+    });
+    // The atom at 50 leaves 0.006 of the tail. Half of all losses are covered above the retention.
+    let density = 0.0945;
+    let (end, width) = (10.0 - 0.006 / density, (0.5 - 0.011) / density);
+    let retention = end - width;
+    let least = retention + 2.0 * (0.5 * density * width * width + 0.011 * (51.0 - retention));
+    assert_close(solve(&case).unwrap().objective, least, 1e-8);
+}
