@@ -63,6 +63,8 @@ pub(crate) struct Landscape<'a> {
     /// Whether the second parameter is a width that starts at the first, as a layer's limit is.
     is_width: bool,
     is_jagged: bool,
+    /// The loss at which a width has to end for the cost to drop.
+    cliff: Option<f64>,
     /// A limit counts as just met within this share, since a noisy figure has no exact root.
     slack: f64,
     /// By the bits of the parameters.
@@ -97,6 +99,7 @@ impl<'a> Landscape<'a> {
             density,
             is_width,
             is_jagged: ranges::is_jagged(problem),
+            cliff: ranges::cliff(problem)?.filter(|_| is_width),
             slack,
             trials: HashMap::new(),
             failures: None,
@@ -306,6 +309,10 @@ impl Terrain for Landscape<'_> {
 
     fn dips_refined(&self) -> usize {
         if self.is_jagged { JAGGED_DIPS } else { DIPS }
+    }
+
+    fn cliff(&self, fixed: &[f64]) -> Option<f64> {
+        Some(self.cliff? - fixed.first()?).filter(|&width| width > 0.0)
     }
 
     /// What matters of a width is where it ends, so it is tried at the distance to each amount.

@@ -246,7 +246,11 @@ impl<'a, T: Terrain> Nested<'a, T> {
     fn row(&mut self, fixed: &[f64], start: Option<(f64, f64)>) -> Result<f64> {
         if let Some(start) = start {
             let points = self.terrain.points(self.last_axis(), fixed);
+            let cliff = self.terrain.cliff(fixed).filter(|cliff| points.contains(cliff));
             let mut line = walk(points, start, |x| self.cost(fixed, Some(x)))?;
+            if let Some(x) = cliff {
+                line.add(Point { x, cost: self.cost(fixed, Some(x))? });
+            }
             self.add_boundaries(fixed, &mut line)?;
             if line.lowest().is_some_and(|lowest| lowest.cost < f64::INFINITY) {
                 return self.finish_row(fixed, line);

@@ -103,7 +103,7 @@ pub(crate) fn amounts(problem: &Problem, density: Density) -> Result<Vec<f64>> {
     amounts.extend(
         [problem.treaty().max_ceded(), problem.treaty().min_retention()].into_iter().flatten(),
     );
-    amounts.extend(at_cliff(problem)?);
+    amounts.extend(cliff(problem)?.into_iter().flat_map(|cliff| near_cliff(problem, cliff)));
     for law in problem.laws() {
         let outline = law.outline();
         // The cost can have a dip between each two, so a close scan takes all the likely ones too.
@@ -139,25 +139,28 @@ pub(crate) fn amounts(problem: &Problem, density: Density) -> Result<Vec<f64>> {
 }
 
 /// The conditional tail expectation of one loss drops as the top of a layer passes its quantile, and
-/// the best layer often ends just there. These are that amount, and retentions close below it, which
-/// may be the only ones from which a small budget reaches it.
-fn at_cliff(problem: &Problem) -> Result<Vec<f64>> {
-    let level = match problem.criterion().structure() {
+/// the best layer often ends just there.
+pub(crate) fn cliff(problem: &Problem) -> Result<Option<f64>> {
+    match problem.criterion().structure() {
         CriterionStructure::ConditionalTailExpectation(level) if problem.frequency().is_none() => {
-            level
+            let claims = problem.claims();
+            let quantile = claims.quantile(level)?;
+            let is_atom = claims.outline().mass_at(quantile) > 0.0;
+            let margin = if is_atom { 0.0 } else { BEYOND_CLIFF.max(claims.tolerance()) };
+            Ok(Some((1.0 + margin) * quantile))
         }
-        _ => return Ok(Vec::new()),
-    };
-    let claims = problem.claims();
-    let quantile = claims.quantile(level)?;
-    let is_atom = claims.outline().mass_at(quantile) > 0.0;
-    let margin = if is_atom { 0.0 } else { BEYOND_CLIFF.max(claims.tolerance()) };
-    let mut amounts = vec![(1.0 + margin) * quantile];
-    if problem.treaty().budget().is_some() || !problem.terms().is_empty() {
-        amounts.extend(BELOW_CLIFF.map(|share| (1.0 - share) * quantile));
+        _ => Ok(None),
     }
-    amounts.extend(problem.treaty().max_ceded().map(|most| amounts[0] - most).filter(|&x| x > 0.0));
-    Ok(amounts)
+}
+
+/// A cliff, and retentions below it that may be the only ones from which a limited layer reaches it.
+fn near_cliff(problem: &Problem, cliff: f64) -> Vec<f64> {
+    let mut amounts = vec![cliff];
+    if problem.treaty().budget().is_some() || !problem.terms().is_empty() {
+        amounts.extend(BELOW_CLIFF.map(|share| (1.0 - share) * cliff));
+    }
+    amounts.extend(problem.treaty().max_ceded().map(|most| cliff - most).filter(|&x| x > 0.0));
+    amounts
 }
 
 /// The likely atoms of a law, or none if it has too many to try.

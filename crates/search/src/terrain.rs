@@ -27,6 +27,11 @@ pub(crate) trait Terrain {
         let _ = fixed;
         axis.points.clone()
     }
+
+    /// The point of a row at which the cost drops, so that no walk downhill leads to it.
+    fn cliff(&self, _fixed: &[f64]) -> Option<f64> {
+        None
+    }
 }
 
 /// For each kind of limit, a continuous function that is positive beyond it and zero where it is

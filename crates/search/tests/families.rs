@@ -277,3 +277,24 @@ fn the_foot_of_a_cliff_is_reached() -> Result<()> {
     }
     Ok(())
 }
+
+/// On claims uniform up to 30, a layer of the width w that ends at the quantile 28.5 costs
+/// (1 + loading) w (w + 3) / 60, and leaves a conditional tail expectation of
+/// 28.5 − w + that + 1.125 / (w + 1.5).
+#[test]
+fn the_best_retention_along_a_cliff_is_found() -> Result<()> {
+    for loading in [2.0, 8.0, 16.0] {
+        let problem = Problem::builder(
+            Arc::new(Uniform::new(0.0, 30.0)?),
+            Arc::new(ExpectedValue::new(loading)?),
+            Arc::new(ConditionalTailExpectation::new(0.95)?),
+        )
+        .treaty(layers())
+        .build()?;
+        let cost = |w: f64| 28.5 - w + (1.0 + loading) * w * (w + 3.0) / 60.0 + 1.125 / (w + 1.5);
+        let least = (0..28_500).map(|i| cost(f64::from(i) / 1000.0)).fold(f64::INFINITY, f64::min);
+        let found = solve_with(&Search, &problem)?.objective;
+        assert!(found <= least * (1.0 + 1e-9), "{found} is above {least}");
+    }
+    Ok(())
+}
