@@ -294,7 +294,8 @@ fn the_best_retention_along_a_cliff_is_found() -> Result<()> {
         let cost = |w: f64| 28.5 - w + (1.0 + loading) * w * (w + 3.0) / 60.0 + 1.125 / (w + 1.5);
         let least = (0..28_500).map(|i| cost(f64::from(i) / 1000.0)).fold(f64::INFINITY, f64::min);
         let found = solve_with(&Search, &problem)?.objective;
-        assert!(found <= least * (1.0 + 1e-9), "{found} is above {least}");
+        // The move to the safe side of the cliff may cost 5e-9.
+        assert!(found <= least * (1.0 + 1e-8), "{found} is above {least}");
     }
     Ok(())
 }
