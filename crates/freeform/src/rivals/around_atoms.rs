@@ -1,9 +1,9 @@
 //! Value at risk over any contract, on a law with both atoms and a density.
 //!
-//! The greatest losses may go without cover, as far as their probability fits in the tail that the
-//! criterion does not look at. An atom that is too likely to fit, as a policy limit often is, has to
-//! be covered, and it may pay to cover a rare one so that a likelier one fits. The losses just below
-//! them can then take up the rest of that tail.
+//! Any losses may go without cover, as far as their probability fits in the tail that the criterion
+//! does not look at. An atom cannot be split: one that is too likely to fit, as a policy limit often
+//! is, has to be covered, and a lesser one may fit better than a greater. So some atoms are chosen to
+//! be left out, and the greatest of the other losses take up the rest of that tail.
 
 use std::sync::Arc;
 
@@ -20,13 +20,60 @@ const MOST_COVERED: usize = 20;
 /// Every set of so many greatest atoms is considered, and the best few sets are searched.
 const MOST_ENUMERATED: usize = 8;
 const SEARCHED: usize = 4;
+/// The tail is filled to this share, since the narrow gap around an atom holds other losses too.
+const FILLED: f64 = 1.0 - 1e-9;
 
-/// A stop loss that is cut off at a loss, and beyond it pays only at some atoms. Its number is the
-/// retention, as a share of the greatest covered loss.
+#[derive(Clone, Copy)]
+struct Atom {
+    loss: f64,
+    mass: f64,
+    is_left_out: bool,
+}
+
+/// A stop loss that pays only on some ranges of losses. Its number is the retention, as a share of
+/// the value at risk without cover.
 struct AroundAtoms {
-    end: f64,
-    /// They ascend, and lie above `end`. There is at least one.
-    covered: Vec<f64>,
+    /// They ascend.
+    covered: Vec<(f64, f64)>,
+    gross: f64,
+    /// The mean that it cedes with no retention.
+    whole_mean: f64,
+}
+
+impl AroundAtoms {
+    /// The family that treats these `atoms`, which descend, as they say. There is none if those that
+    /// are left out do not fit in `tail`, or if it would be a stop loss that is merely cut off.
+    fn new(claims: &dyn ClaimDistribution, tail: f64, atoms: &[Atom]) -> Result<Option<Self>> {
+        let left_out = atoms.iter().filter(|atom| atom.is_left_out);
+        let mut above = FILLED * tail - left_out.map(|atom| atom.mass).sum::<f64>();
+        if above <= 0.0 {
+            return Ok(None);
+        }
+        // The other losses go without cover from `end` on. These atoms take none of their room.
+        let mut end = claims.upper_quantile(above)?;
+        let mut beyond = 0;
+        while let Some(atom) = atoms.get(beyond).filter(|atom| atom.loss >= end) {
+            above += atom.mass;
+            end = claims.upper_quantile(above.min(1.0))?;
+            beyond += 1;
+        }
+        let mut whole_mean = claims.limited_mean(end)? - end * claims.survival(end);
+        let mut covered = Vec::new();
+        let mut start = 0.0;
+        for atom in atoms[beyond..].iter().rev().filter(|atom| atom.is_left_out) {
+            covered.push((start, atom.loss / JUST_ABOVE));
+            start = atom.loss * JUST_ABOVE;
+            whole_mean -= atom.loss * atom.mass;
+        }
+        covered.push((start, end * JUST_ABOVE));
+        for atom in atoms[..beyond].iter().rev().filter(|atom| !atom.is_left_out) {
+            covered.push((atom.loss / JUST_ABOVE, atom.loss * JUST_ABOVE));
+            whole_mean += atom.loss * atom.mass;
+        }
+        let are_apart = covered.windows(2).all(|pair| pair[0].1 < pair[1].0);
+        let gross = claims.upper_quantile(tail)?;
+        Ok((covered.len() > 1 && are_apart).then_some(Self { covered, gross, whole_mean }))
+    }
 }
 
 impl ContractFamily for AroundAtoms {
@@ -40,10 +87,9 @@ impl ContractFamily for AroundAtoms {
     }
 
     fn contract(&self, values: &[f64]) -> Result<Arc<dyn Contract>> {
-        let retention = values[0] * self.covered.last().unwrap_or(&self.end);
-        let at_atoms = self.covered.iter().map(|atom| (atom / JUST_ABOVE, atom * JUST_ABOVE));
+        let retention = values[0] * self.gross;
         let mut segments = vec![Segment::new(0.0, 0.0, 0.0)];
-        for (from, to) in [(0.0, self.end)].into_iter().chain(at_atoms) {
+        for &(from, to) in &self.covered {
             let start = retention.max(from);
             if start < to {
                 segments.push(Segment::new(start, start - retention, 1.0));
@@ -54,64 +100,44 @@ impl ContractFamily for AroundAtoms {
     }
 }
 
-impl AroundAtoms {
-    /// Covers these atoms, given from the greatest down, and leaves out as many of the other greatest
-    /// losses as fit in `tail`. There is none if that does not reach below each atom.
-    fn new(
-        claims: &dyn ClaimDistribution,
-        tail: f64,
-        atoms: &[(f64, f64)],
-    ) -> Result<Option<Self>> {
-        let passed_over: f64 = atoms.iter().map(|&(_, mass)| mass).sum();
-        let end = JUST_ABOVE * claims.upper_quantile((tail + passed_over).min(1.0))?;
-        let covered: Vec<f64> = atoms.iter().rev().map(|&(loss, _)| loss).collect();
-        let is_reached = covered.first().is_some_and(|least| least / JUST_ABOVE > end);
-        Ok(is_reached.then_some(Self { end, covered }))
-    }
-}
-
 /// The atoms that no longer fit in `tail`, as it is filled from the greatest loss down.
-fn too_likely(claims: &dyn ClaimDistribution, tail: f64, atoms: &[(f64, f64)]) -> Vec<(f64, f64)> {
+fn too_likely(claims: &dyn ClaimDistribution, tail: f64, atoms: &[Atom]) -> Vec<Atom> {
     let mut covered = Vec::new();
     let mut passed_over = 0.0;
-    for &(loss, mass) in atoms {
-        let left_out = claims.survival(loss) - passed_over;
+    for &atom in atoms {
+        let left_out = claims.survival(atom.loss) - passed_over;
         if left_out >= tail || covered.len() == MOST_COVERED {
             break;
         }
-        if left_out + mass > tail {
-            covered.push((loss, mass));
-            passed_over += mass;
+        if left_out + atom.mass > tail {
+            covered.push(atom);
+            passed_over += atom.mass;
         }
     }
     covered
 }
 
-/// The best such contracts, for the sets of covered atoms that cede the least mean.
+/// The best such contracts, for the choices of atoms that cede the least mean.
 pub(super) fn best(
     problem: &Problem,
     claims: &dyn ClaimDistribution,
     tail: f64,
 ) -> Result<Vec<Candidate>> {
     let outline = claims.outline();
-    let atoms: Vec<(f64, f64)> =
-        outline.atoms().iter().rev().copied().filter(|&(loss, _)| loss > 0.0).collect();
+    let positive = outline.atoms().iter().rev().filter(|&&(loss, _)| loss > 0.0);
+    let atoms: Vec<Atom> =
+        positive.map(|&(loss, mass)| Atom { loss, mass, is_left_out: false }).collect();
     let greatest = &atoms[..atoms.len().min(MOST_ENUMERATED)];
-    let subset = |bits: usize| {
-        let members = greatest.iter().enumerate().filter(|(i, _)| bits >> i & 1 == 1);
-        members.map(|(_, &atom)| atom).collect::<Vec<_>>()
+    let choice = |bits: usize| {
+        let chosen = |(i, &atom): (usize, &Atom)| Atom { is_left_out: bits >> i & 1 == 1, ..atom };
+        greatest.iter().enumerate().map(chosen).collect::<Vec<_>>()
     };
-    let mut sets: Vec<_> = (1..1 << greatest.len()).map(subset).collect();
-    sets.extend(Some(too_likely(claims, tail, &atoms)).filter(|set| !sets.contains(set)));
-    let mut ranked = Vec::new();
-    for set in sets {
-        if let Some(family) = AroundAtoms::new(claims, tail, &set)? {
-            // With no retention, the ceded mean is E[X; X ≤ end] and that at the covered atoms.
-            let below = claims.limited_mean(family.end)? - family.end * claims.survival(family.end);
-            ranked.push((below + set.iter().map(|(loss, mass)| loss * mass).sum::<f64>(), family));
-        }
+    let from_the_top = (atoms.len() > greatest.len()).then(|| too_likely(claims, tail, &atoms));
+    let mut families = Vec::new();
+    for choice in (0..1 << greatest.len()).map(choice).chain(from_the_top) {
+        families.extend(AroundAtoms::new(claims, tail, &choice)?);
     }
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let found = ranked.iter().take(SEARCHED).map(|(_, family)| Candidate::best_of(problem, family));
+    families.sort_by(|a, b| a.whole_mean.total_cmp(&b.whole_mean));
+    let found = families.iter().take(SEARCHED).map(|family| Candidate::best_of(problem, family));
     found.filter_map(Result::transpose).collect()
 }

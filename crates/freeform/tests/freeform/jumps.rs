@@ -121,3 +121,19 @@ fn value_at_risk_covers_a_rare_atom_so_that_a_likelier_one_can_be_left_out() {
     let least = retention + 2.0 * (0.5 * density * width * width + 0.011 * (51.0 - retention));
     assert_close(solve(&case).unwrap().objective, least, 1e-8);
 }
+
+#[test]
+fn value_at_risk_leaves_out_an_atom_below_losses_that_it_covers() {
+    let case = json!({
+        "claims": {"kind": "mixture", "components": [
+            {"kind": "exponential", "mean": 1.0, "weight": 0.96},
+            {"kind": "discrete", "values": [4.0], "weight": 0.04},
+        ]},
+        "premium": {"kind": "expected-value", "loading": 0.0},
+        "criterion": {"kind": "value-at-risk", "level": 0.95},
+        "treaty": {"class": "any"},
+    });
+    // Beside the atom, the losses above `end` fit in the tail. All others are ceded whole.
+    let end = 96.0_f64.ln();
+    assert_close(solve(&case).unwrap().objective, 0.96 - 0.01 * (1.0 + end), 1e-8);
+}
