@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use cedent_core::{Discrete, Law, Problem, Result};
 
+/// The relative step for K_N″. It only guides Newton's method.
+const STEP: f64 = 1e-5;
+
 #[derive(Debug, Clone)]
 pub(crate) enum Counts {
     /// The contract applies to the period's one loss.
@@ -59,4 +62,11 @@ impl Counts {
             Self::Other { law, .. } => law.upper_quantile(0.0),
         }
     }
+}
+
+/// The second derivative K_N″ of a count's cumulant generating function, where the first is `slope`.
+pub(super) fn cumulant_curvature(counts: &Law, exponent: f64, slope: f64) -> Result<f64> {
+    // Backwards, since a negative binomial's generating function ends just ahead.
+    let step = STEP * exponent.clamp(STEP, 1.0);
+    Ok(((slope - counts.tilted_mean(exponent - step)?) / step).max(0.0))
 }

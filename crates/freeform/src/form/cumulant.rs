@@ -5,14 +5,12 @@
 
 use cedent_core::{Law, Result};
 
-use super::counts::Counts;
+use super::counts::{Counts, cumulant_curvature};
 use super::input::Input;
 use crate::local::{Local, scaled};
 
 /// Exponents are kept below this, where sums of their exponentials cannot overflow.
 const GREATEST_EXPONENT: f64 = 300.0;
-/// The relative step for K_N″. It only guides Newton's method.
-const STEP: f64 = 1e-5;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Cumulant {
@@ -86,8 +84,5 @@ fn of_any_total(aversion: f64, counts: &Law, input: &Input<'_>) -> Result<Local>
         return Ok(Local::constant(value));
     }
     let slope = counts.tilted_mean(exponent)?;
-    // Backwards, since a negative binomial's generating function ends just ahead.
-    let step = STEP * exponent.clamp(STEP, 1.0);
-    let curvature = (slope - counts.tilted_mean(exponent - step)?) / step;
-    Ok(claim.through([value, slope, aversion * curvature.max(0.0)]))
+    Ok(claim.through([value, slope, aversion * cumulant_curvature(counts, exponent, slope)?]))
 }

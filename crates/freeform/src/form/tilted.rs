@@ -6,12 +6,10 @@
 
 use cedent_core::{Law, Result};
 
-use super::counts::Counts;
+use super::counts::{Counts, cumulant_curvature};
 use super::input::Input;
 use crate::local::{Local, Update, dot};
 
-/// The relative step for K_N″. It only guides Newton's method.
-const STEP: f64 = 1e-5;
 /// An outcome keeps at least this share of the curvature that it would have at the premium.
 const LEAST_CURVATURE: f64 = 0.05;
 
@@ -65,10 +63,8 @@ impl Tilted {
         if !input.derivatives || count.is_infinite() {
             return Ok(Local::constant(count * mean));
         }
-        // Backwards, since a negative binomial's generating function ends just ahead.
-        let step = STEP * exponent.clamp(STEP, 1.0);
-        let before = counts.map_or(Ok(1.0), |counts| counts.tilted_mean(exponent - step))?;
-        let count_slope = ((count - before) / step).max(0.0);
+        let count_slope =
+            counts.map_or(Ok(0.0), |counts| cumulant_curvature(counts, exponent, count))?;
         let through_count = h * mean * count_slope;
         let terms = || tilted.iter().zip(input.outcomes).map(|(q, y)| (q, 1.0 + h * (y - mean)));
         let gradient = terms().map(|(q, d)| q * (count * d + through_count)).collect();
