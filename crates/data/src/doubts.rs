@@ -10,6 +10,7 @@ use crate::header::is_value;
 use crate::layout::Layout;
 use crate::records::{Places, Records};
 use crate::row::{Cell, Row};
+use crate::sightings::Sightings;
 
 /// Repeats are sought among this many rows, which bounds the time and memory that it takes.
 const MOST_COMPARED: usize = 200_000;
@@ -21,8 +22,7 @@ const MOST_CURRENCIES: usize = 8;
 
 #[derive(Debug, Default)]
 pub(crate) struct Doubts {
-    /// How many records are hidden, and the first.
-    hidden: Option<(usize, usize)>,
+    hidden: Sightings,
     row_prints: Vec<u64>,
     /// Of the cells in the column that numbers the claims.
     claim_prints: Vec<u64>,
@@ -121,7 +121,7 @@ impl Doubts {
             views.watch(row);
         }
         if row.is_hidden {
-            self.hidden.get_or_insert((0, record)).0 += 1;
+            self.hidden.add(record);
         }
         if let Some((column, _)) = &self.currency_column {
             let text = row.cell(*column).text();
@@ -153,11 +153,10 @@ impl Doubts {
 
     /// Adds the warnings and the currency to the records.
     pub(crate) fn report(self, records: &mut Records, has_days: bool) {
-        if let Some((count, first)) = self.hidden {
+        if let Some(rows) = self.hidden.describe(&records.places) {
             records.warnings.push(format!(
-                "Hidden or filtered rows count like any other: {count}, starting with {}. List \
-                 them in `ignore_rows` to leave them out.",
-                records.places.name(first)
+                "Hidden or filtered rows count like any other: {rows}. List them in `ignore_rows` \
+                 to leave them out."
             ));
         }
         records.warnings.extend(self.repeats(&records.places, has_days));

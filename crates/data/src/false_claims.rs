@@ -4,6 +4,7 @@ use crate::columns::fold;
 use crate::layout::Layout;
 use crate::records::Places;
 use crate::row::{Cell, Row};
+use crate::sightings::Sightings;
 
 /// Systems fill an amount that is unknown or unlimited with nines. Fewer than these may be a loss.
 const LEAST_PLACEHOLDER: f64 = 999_999.0;
@@ -30,27 +31,6 @@ const ENTRY_NAMES: [&str; 5] = ["type", "typ", "art", "kind", "category"];
 /// A column with one of these in its name is for words.
 const FOR_WORDS: [&str; 8] =
     ["note", "comment", "remark", "descr", "cause", "memo", "text", "detail"];
-
-/// How many records show a sign, and the first.
-#[derive(Debug, Default)]
-struct Sightings {
-    count: usize,
-    first: usize,
-}
-
-impl Sightings {
-    fn add(&mut self, record: usize) {
-        if self.count == 0 {
-            self.first = record;
-        }
-        self.count += 1;
-    }
-
-    fn describe(&self, places: &Places) -> Option<String> {
-        let (count, first) = (self.count, places.name(self.first));
-        (count > 0).then(|| format!("{count}, starting with {first}"))
-    }
-}
 
 /// What the column after the amounts shows of amounts that their own comma has cut in two.
 #[derive(Debug, Default)]

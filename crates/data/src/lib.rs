@@ -28,6 +28,7 @@ mod records;
 mod reliance;
 mod resample;
 mod row;
+mod sightings;
 mod tally;
 mod totals;
 mod years;
