@@ -2,94 +2,76 @@
 
 use std::fmt;
 
-use crate::study::Study;
-use cedent_core::registry::{self, Listing, Shape};
+use cedent_core::registry::{self, Description, Listing, Shape};
 use cedent_core::{FORMAT, Parameter, Problem, Result, Table};
 use cedent_design::Scenarios;
 use cedent_portfolio::Programme;
 use cedent_report::Grid;
 
+use crate::study::Study;
+
+/// A kind, or a table of a problem.
+#[derive(Clone, Copy)]
 struct Entry {
+    category: &'static str,
+    /// The keys of every kind of that category.
+    common: &'static [Parameter],
     name: &'static str,
     help: &'static str,
     parameters: &'static [Parameter],
 }
 
-struct Group {
-    name: &'static str,
-    common: &'static [Parameter],
-    entries: Vec<Entry>,
-}
-
-impl Group {
-    fn of_kinds(listing: &Listing) -> Self {
-        let entries = (listing.kinds.iter()).map(|kind| Entry {
-            name: kind.name,
-            help: kind.help,
-            parameters: kind.parameters,
-        });
-        Self { name: listing.category, common: listing.common, entries: entries.collect() }
-    }
-
-    /// The tables of a problem that have fixed keys and no kind, alone or in a list.
-    fn of_tables() -> Self {
-        let entry = |key: &Parameter| {
-            let shape =
-                if let Shape::List(item) = key.shape() { item.shape() } else { key.shape() };
-            let Shape::Table(parameters) = shape else { return None };
-            Some(Entry { name: key.name(), help: key.help(), parameters })
-        };
-        let is_new =
-            |key: &&Parameter| Problem::PARAMETERS.iter().all(|other| other.name() != key.name());
-        let of_programmes = Programme::PARAMETERS.iter().filter(is_new);
-        let entries = Problem::PARAMETERS
-            .iter()
-            .chain(of_programmes)
-            .chain(Scenarios::PARAMETERS.iter().filter(is_new))
-            .chain(Study::PARAMETERS)
-            .filter_map(entry)
-            .collect();
-        Self { name: "tables", common: &[], entries }
-    }
-}
-
 /// Every registered kind and optimiser, and every table of a problem, with keys and ranges.
-pub struct Catalogue(Vec<Group>);
+pub struct Catalogue(Vec<Entry>);
 
 impl Catalogue {
     /// All that is linked into this program.
     pub fn new() -> Result<Self> {
-        let kinds = registry::listings()?;
-        Ok(Self(kinds.iter().map(Group::of_kinds).chain([Group::of_tables()]).collect()))
+        let mut entries = Vec::new();
+        for Listing { category, common, kinds, .. } in registry::listings()? {
+            for Description { name, help, parameters, .. } in kinds {
+                entries.push(Entry { category, common, name, help, parameters });
+            }
+        }
+        // The tables of a problem that have fixed keys and no kind, alone or in a list.
+        let is_new =
+            |key: &&Parameter| Problem::PARAMETERS.iter().all(|own| own.name() != key.name());
+        let further = [Programme::PARAMETERS, Scenarios::PARAMETERS, Study::PARAMETERS];
+        for key in Problem::PARAMETERS.iter().chain(further.into_iter().flatten().filter(is_new)) {
+            let shape =
+                if let Shape::List(item) = key.shape() { item.shape() } else { key.shape() };
+            if let Shape::Table(parameters) = shape {
+                let (name, help) = (key.name(), key.help());
+                entries.push(Entry { category: "tables", common: &[], name, help, parameters });
+            }
+        }
+        Ok(Self(entries))
     }
 
     /// Only the category or the kinds with this name.
     pub fn only(mut self, name: &str) -> Result<Self> {
-        let names: Vec<&str> = (self.0.iter())
-            .flat_map(|group| group.entries.iter().map(|entry| entry.name).chain([group.name]))
-            .collect();
-        for group in &mut self.0 {
-            group.entries.retain(|entry| entry.name == name || group.name == name);
-        }
-        self.0.retain(|group| !group.entries.is_empty());
-        if self.0.is_empty() {
+        let kinds = self.0.iter().map(|entry| entry.name);
+        let names: Vec<&str> = kinds.chain(self.categories().map(|of| of[0].category)).collect();
+        if !names.contains(&name) {
             return Err(registry::unknown("category or kind", name, names));
         }
+        self.0.retain(|entry| entry.name == name || entry.category == name);
         Ok(self)
+    }
+
+    fn categories(&self) -> impl Iterator<Item = &[Entry]> {
+        self.0.chunk_by(|one, next| one.category == next.category)
     }
 
     /// The JSON result of `cedent list`.
     pub fn table(&self) -> Table {
-        self.0.iter().fold(Table::new().with("format", FORMAT), |table, group| {
-            let entry = |entry: &Entry| {
-                let keys: Vec<Table> =
-                    entry.parameters.iter().chain(group.common).map(key_table).collect();
-                Table::new()
-                    .with("name", entry.name)
-                    .with("help", entry.help)
-                    .with("parameters", keys)
-            };
-            table.with(group.name, group.entries.iter().map(entry).collect::<Vec<_>>())
+        let of_entry = |entry: &Entry| {
+            let keys: Vec<Table> =
+                entry.parameters.iter().chain(entry.common).map(key_table).collect();
+            Table::new().with("name", entry.name).with("help", entry.help).with("parameters", keys)
+        };
+        self.categories().fold(Table::new().with("format", FORMAT), |table, entries| {
+            table.with(entries[0].category, entries.iter().map(of_entry).collect::<Vec<_>>())
         })
     }
 
@@ -168,11 +150,13 @@ impl fmt::Display for Entry {
 
 impl fmt::Display for Catalogue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (i, group) in self.0.iter().enumerate() {
-            writeln!(f, "{}[{}]", if i == 0 { "" } else { "\n" }, group.name)?;
-            group.entries.iter().try_for_each(|entry| entry.fmt(f))?;
-            if !group.common.is_empty() {
-                Entry { name: "(every kind)", help: "", parameters: group.common }.fmt(f)?;
+        for (i, entries) in self.categories().enumerate() {
+            let first = entries[0];
+            writeln!(f, "{}[{}]", if i == 0 { "" } else { "\n" }, first.category)?;
+            entries.iter().try_for_each(|entry| entry.fmt(f))?;
+            if !first.common.is_empty() {
+                Entry { name: "(every kind)", help: "", parameters: first.common, ..first }
+                    .fmt(f)?;
             }
         }
         Ok(())
