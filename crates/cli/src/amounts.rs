@@ -12,7 +12,8 @@ pub(crate) fn amount(text: &str) -> Result<f64, String> {
 /// Reads a flag's whole number, such as `100,000` or `1e6`.
 pub(crate) fn count(text: &str) -> Result<u64, String> {
     let whole = parse_amount(text).filter(|number| *number >= 0.0 && number.fract() == 0.0);
-    whole.map(|number| number as u64).ok_or_else(|| "write a whole number, such as 1000".into())
+    let whole = text.parse().ok().or(whole.map(|number| number as u64));
+    whole.ok_or_else(|| "write a whole number, such as 1000".into())
 }
 
 /// A value in a list, with an amount such as `4m` as its number.

@@ -1,49 +1,26 @@
 //! From parsed arguments to a question, and from its answer to the output.
 
-use std::path::Path;
-
 use cedent::registry::Shape;
-use cedent::report::{Grid, Page};
+use cedent::report::Grid;
 use cedent::study::{
-    Answer, Catalogue, EXAMPLES, Example, Fitting, Naming, Question, Sampling, Study, Variation,
+    Answer, Catalogue, EXAMPLES, Example, Fitting, Form, Naming, Question, Study, Variation,
     check_report, schema, typed_value,
 };
 use cedent::{Error, ErrorKind, Parameter, Result, Table, Watch};
+use clap::{ArgMatches, FromArgMatches};
 use serde_json::Value;
 
 use crate::amounts;
-use crate::arguments::{self, Command, Solving, Source, grammar};
-use crate::output::{Form, Output};
+use crate::arguments::{Command, Fit, Source, file_keys, grammar};
+use crate::output::Output;
 
-pub(crate) fn run(command: Command, output: &mut Output<'_>) -> Result<()> {
-    match command {
-        Command::Solve(given) => {
-            let sampling = sampling(&given.sampling)?;
-            let bootstrap = |resamples| Question::Bootstrap { resamples, sampling };
-            pose(&given.solving, &given.bootstrap.map_or(Question::Solve, bootstrap), output)
-        }
-        Command::Evaluate(given) => {
-            let losses = losses(&given.loss, output)?;
-            let solving = Solving { source: given.source, solver: None };
-            pose(&solving, &Question::Evaluate { losses }, output)
-        }
-        Command::Compare(given) => pose(&given, &Question::Compare, output),
-        Command::Sweep(given) => {
-            let variations =
-                given.vary.iter().map(|text| variation(text, output)).collect::<Result<_>>()?;
-            let form = if given.csv { Form::Csv } else { Form::of(given.solving.source.json) };
-            pose_as(form, &given.solving, &Question::Sweep { variations }, output)
-        }
-        Command::Frontier(given) => {
-            let form = if given.csv { Form::Csv } else { Form::of(given.solving.source.json) };
-            pose_as(form, &given.solving, &Question::Frontier { points: given.points }, output)
-        }
-        Command::Simulate(given) => {
-            let sampling = sampling(&given.sampling)?;
-            let sampling = given.paths.map_or(Ok(sampling), |paths| sampling.with_paths(paths))?;
-            pose(&given.solving, &Question::Simulate { sampling }, output)
-        }
-        Command::Fit(given) => fit(&given, output),
+pub(crate) fn run(matches: &ArgMatches, output: &mut Output<'_>) -> Result<()> {
+    let Some((name, options)) = matches.subcommand() else { return Ok(()) };
+    if let Some(form) = Question::FORMS.iter().find(|form| form.name == name) {
+        return ask(form, options, output);
+    }
+    match Command::from_arg_matches(matches).map_err(Error::invalid)? {
+        Command::Fit(given) => fit(&given, options, output),
         Command::List { name, json } => {
             let all = Catalogue::new()?;
             let listed = match name {
@@ -66,8 +43,36 @@ pub(crate) fn run(command: Command, output: &mut Output<'_>) -> Result<()> {
     }
 }
 
-fn sampling(given: &arguments::Sampling) -> Result<Sampling> {
-    Sampling::new().with_seed(given.seed).with_confidence(given.confidence)
+/// The value of a question's option, which is null if it is not given.
+fn question_value(key: &Parameter, given: &ArgMatches, output: &mut Output<'_>) -> Result<Value> {
+    let (name, flag) = (key.name(), format!("--{}", key.name()));
+    let texts = || given.get_many::<String>(name).into_iter().flatten();
+    Ok(match key.shape() {
+        Shape::Flag => given.get_flag(name).into(),
+        Shape::Count => given.get_one::<u64>(name).copied().into(),
+        Shape::Number => given.get_one::<f64>(name).copied().into(),
+        Shape::Numbers => {
+            let mut numbers = Vec::new();
+            for list in texts() {
+                for item in listed(&flag, list, output)? {
+                    let refusal = |advice| Error::invalid(format!("{flag} `{item}`: {advice}"));
+                    numbers.push(amounts::amount(item).map_err(refusal)?);
+                }
+            }
+            numbers.into()
+        }
+        Shape::Keyed(_) => {
+            let mut each = serde_json::Map::new();
+            for text in texts() {
+                let Variation { key, values, .. } = variation(&flag, text, output)?;
+                if each.insert(key.clone(), values.into()).is_some() {
+                    return Err(Error::invalid(format!("{flag} has `{key}` twice")));
+                }
+            }
+            each.into()
+        }
+        _ => texts().next().cloned().into(),
+    })
 }
 
 /// The items of a flag's list, after any warning on how its commas were read.
@@ -77,32 +82,21 @@ fn listed<'a>(flag: &str, text: &'a str, output: &mut Output<'_>) -> Result<Vec<
     Ok(items)
 }
 
-fn losses(lists: &[String], output: &mut Output<'_>) -> Result<Vec<f64>> {
-    let mut losses = Vec::new();
-    for list in lists {
-        for item in listed("--loss", list, output)? {
-            let refusal = |advice| Error::invalid(format!("--loss `{item}`: {advice}"));
-            losses.push(amounts::amount(item).map_err(refusal)?);
-        }
-    }
-    Ok(losses)
-}
-
 /// Reads `KEY=FROM:TO:COUNT` or `KEY=A,B,C`.
-fn variation(text: &str, output: &mut Output<'_>) -> Result<Variation> {
+fn variation(flag: &str, text: &str, output: &mut Output<'_>) -> Result<Variation> {
     let malformed =
-        || Error::invalid(format!("--vary needs KEY=FROM:TO:COUNT or KEY=A,B,C, not `{text}`"));
+        || Error::invalid(format!("{flag} needs KEY=FROM:TO:COUNT or KEY=A,B,C, not `{text}`"));
     let (key, range) =
         text.split_once('=').filter(|parts| !parts.1.is_empty()).ok_or_else(malformed)?;
     match range.split(':').map(str::trim).collect::<Vec<_>>()[..] {
         [list] => {
-            Ok(Variation::new(key, listed("--vary", list, output)?.into_iter().map(amounts::value)))
+            Ok(Variation::new(key, listed(flag, list, output)?.into_iter().map(amounts::value)))
         }
         [from, to, count] => {
             let end = |text: &str| amounts::amount(text).map_err(|_| malformed());
             let count = amounts::count(count).map_err(|_| malformed())? as usize;
             Variation::range(key, end(from)?, end(to)?, count)
-                .map_err(|error| Error::invalid(format!("--vary {error}")))
+                .map_err(|error| Error::invalid(format!("{flag} {error}")))
         }
         _ => Err(malformed()),
     }
@@ -120,35 +114,35 @@ fn open(source: &Source) -> Result<Study> {
     Ok(study)
 }
 
-fn pose(given: &Solving, question: &Question, output: &mut Output<'_>) -> Result<()> {
-    pose_as(Form::of(given.source.json), given, question, output)
-}
-
-fn pose_as(
-    form: Form,
-    given: &Solving,
-    question: &Question,
-    output: &mut Output<'_>,
-) -> Result<()> {
-    let destination = given.source.report.as_deref();
-    let mut study = open(&given.source)?;
-    destination.map_or(Ok(()), |path| check_report(path, &study.inputs(Some(question))))?;
-    let years = given.source.years.as_deref();
-    years.map_or(Ok(()), |path| study.check_years(path, question))?;
-    if let Some(name) = &given.solver {
-        study = study.with_solver(name)?;
+fn ask(form: &Form, given: &ArgMatches, output: &mut Output<'_>) -> Result<()> {
+    let mut options = Table::new();
+    for key in form.options {
+        options = options.with(key.name(), question_value(key, given, output)?);
     }
-    let answer = study.ask(question)?;
-    output.answer(form, &*answer)?;
+    let question = Question::named(form.name, &options)?;
+    let source = Source::from_arg_matches(given).map_err(Error::invalid)?;
+    let (report, years) = (source.results.report.as_deref(), source.years.as_deref());
+    let mut study = open(&source)?;
+    report.map_or(Ok(()), |path| check_report(path, &study.inputs(Some(&question))))?;
+    years.map_or(Ok(()), |path| study.check_years(path, &question))?;
+    if let Some(name) = options.optional::<String>("solver")? {
+        study = study.with_solver(&name)?;
+    }
+    let answer = study.ask(&question)?;
+    match (form.has_spreadsheet && given.get_flag("csv")).then(|| answer.spreadsheet()).flatten() {
+        Some(rows) => output.result(false, &answer.table(), rows.csv()?)?,
+        None => output.result(source.results.json, &answer.table(), &answer)?,
+    }
     let is_stopped = Watch::current().is_stopped();
     // A run that was stopped still writes up what it has.
     let watch = if is_stopped { Watch::new() } else { Watch::current() };
     if let Some(path) = years {
         watch.run(|| study.save_years(&*answer, path))?;
-        output.message(&format!("wrote {}", path.display()));
+        output.wrote(path);
     }
-    if let Some(path) = destination {
-        write_report(&watch.run(|| study.report(&*answer, &output.command))?, path, output)?;
+    if let Some(path) = report {
+        watch.run(|| study.report(&*answer, &output.command))?.save(path)?;
+        output.wrote(path);
     }
     if is_stopped {
         return Err(Error::new(ErrorKind::Cancelled, "the run was stopped before its end"));
@@ -156,14 +150,8 @@ fn pose_as(
     answer.verdict()
 }
 
-fn write_report(page: &Page, path: &Path, output: &mut Output<'_>) -> Result<()> {
-    page.save(path)?;
-    output.message(&format!("wrote {}", path.display()));
-    Ok(())
-}
-
 /// The value of a claims file's key, from the text of its option.
-fn option_value(key: &Parameter, text: &str) -> Value {
+fn file_value(key: &Parameter, text: &str) -> Value {
     match key.shape() {
         Shape::Numbers => typed_value(&format!("[{text}]")),
         // A larger number is a name, such as a year.
@@ -171,7 +159,7 @@ fn option_value(key: &Parameter, text: &str) -> Value {
         Shape::Either(forms)
             if forms[0].shape() == Shape::Label && text != "false" && !text.starts_with('[') =>
         {
-            option_value(&forms[0], text)
+            file_value(&forms[0], text)
         }
         // A column and its entry, as in PerspCode=GR.
         _ if key.name() == "where"
@@ -186,14 +174,14 @@ fn option_value(key: &Parameter, text: &str) -> Value {
     }
 }
 
-fn fit(given: &arguments::Fit, output: &mut Output<'_>) -> Result<()> {
-    given
-        .report
-        .as_deref()
-        .map_or(Ok(()), |path| check_report(path, &[given.claims.as_str().into()]))?;
+fn fit(given: &Fit, options: &ArgMatches, output: &mut Output<'_>) -> Result<()> {
+    let report = given.results.report.as_deref();
+    report.map_or(Ok(()), |path| check_report(path, &[given.claims.as_str().into()]))?;
     let mut keys = Table::new().with("path", given.claims.as_str());
-    for (key, text) in &given.keys {
-        keys = keys.with(key.name(), option_value(key, text));
+    for key in file_keys() {
+        if let Some(text) = options.get_one::<String>(key.name()) {
+            keys = keys.with(key.name(), file_value(key, text));
+        }
     }
     let mut fitting = Fitting::new(keys).with_naming(Naming::Flags);
     if let Some(family) = &given.family {
@@ -203,15 +191,16 @@ fn fit(given: &arguments::Fit, output: &mut Output<'_>) -> Result<()> {
         fitting = fitting.with_tail_threshold(threshold);
     }
     let ranked = fitting.run()?;
-    output.answer(Form::of(given.json), &ranked)?;
-    match &given.report {
-        Some(path) => write_report(&ranked.report(&output.command)?, path, output),
-        None => ranked.verdict(),
+    output.result(given.results.json, &ranked.table(), &ranked)?;
+    if let Some(path) = report {
+        ranked.report(&output.command)?.save(path)?;
+        output.wrote(path);
     }
+    Ok(())
 }
 
 fn list_examples(is_json: bool, output: &mut Output<'_>) -> Result<()> {
-    let mut grid = Grid::new(["", ""]);
+    let mut grid = Grid::pairs();
     let mut table = Table::new();
     for example in EXAMPLES {
         grid.push([example.name, example.purpose()]);

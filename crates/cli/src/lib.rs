@@ -41,8 +41,8 @@ pub fn run(
 ) -> u8 {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     let mut output = Output::new(results, messages, &arguments);
-    let outcome = match arguments::parse(&arguments) {
-        Ok(command) => progress::showing(|| commands::run(command, &mut output)),
+    let outcome = match arguments::grammar().try_get_matches_from(&arguments) {
+        Ok(given) => progress::showing(|| commands::run(&given, &mut output)),
         Err(usage) if usage.use_stderr() => {
             output.message(usage.to_string().trim_end());
             return 2;

@@ -3,23 +3,9 @@
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 
-use cedent::study::Answer;
 use cedent::{Error, Result, Table};
-
-/// How an answer is printed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
-    Readable,
-    Json,
-    Csv,
-}
-
-impl Form {
-    pub(crate) fn of(is_json: bool) -> Self {
-        if is_json { Self::Json } else { Self::Readable }
-    }
-}
 
 pub(crate) struct Output<'a> {
     results: &'a mut dyn Write,
@@ -51,22 +37,12 @@ impl<'a> Output<'a> {
     }
 
     pub(crate) fn text(&mut self, text: impl Display) -> Result<()> {
-        match self
-            .results
-            .write_all(text.to_string().as_bytes())
-            .and_then(|()| self.results.flush())
-        {
+        let written = self.results.write_all(text.to_string().as_bytes());
+        match written.and_then(|()| self.results.flush()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Error::writing("the result", &error))
             }
             _ => Ok(()),
-        }
-    }
-
-    pub(crate) fn answer(&mut self, form: Form, answer: &dyn Answer) -> Result<()> {
-        match (form == Form::Csv).then(|| answer.spreadsheet()).flatten() {
-            Some(rows) => self.result(false, &answer.table(), rows.csv()?),
-            None => self.result(form == Form::Json, &answer.table(), answer),
         }
     }
 
@@ -78,12 +54,15 @@ impl<'a> Output<'a> {
         readable: impl Display,
     ) -> Result<()> {
         for (key, label) in [("notes", "note"), ("warnings", "warning")] {
-            let sentences = table.get(key).and_then(|list| list.as_array());
-            for sentence in sentences.into_iter().flatten().filter_map(|entry| entry.as_str()) {
+            for sentence in table.required::<Vec<String>>(key).unwrap_or_default() {
                 self.message(&format!("{label}: {sentence}"));
             }
         }
         self.text(if is_json { format!("{table:#}\n") } else { plain(&readable.to_string()) })
+    }
+
+    pub(crate) fn wrote(&mut self, path: &Path) {
+        self.message(&format!("wrote {}", path.display()));
     }
 
     pub(crate) fn message(&mut self, message: &str) {

@@ -45,7 +45,9 @@ pub(crate) struct Answer {
 }
 
 fn question(table: &Bound<'_, PyDict>) -> PyResult<Question> {
-    serde_json::from_value(to_table(table)?.into()).map_err(|error| raise(Error::invalid(error)))
+    let table = to_table(table)?;
+    let name: String = table.required("ask").map_err(raise)?;
+    Question::named(&name, &table.without("ask")).map_err(raise)
 }
 
 impl Study {

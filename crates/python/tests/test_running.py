@@ -20,6 +20,14 @@ import cedent
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
 
 
+def test_a_question_is_asked_by_its_name():
+    problem = cedent.example("cheung")
+    asked = cedent.ask("frontier", problem, points=2)
+    assert asked.to_dict() == cedent.frontier(problem, points=2).to_dict()
+    with pytest.raises(cedent.InvalidInput, match="`points`"):
+        cedent.ask("frontier", problem, pionts=2)
+
+
 @cedent.distortion
 def hazard(survival, power=0.6):
     return survival**power

@@ -5,11 +5,10 @@ use crate::text::printable;
 
 /// A cell of a [`Grid`](crate::Grid). A figure is rounded where it is shown, and stays the whole
 /// number in a workbook. Text stays text everywhere, even if it looks like a number or a formula.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Cell {
     pub(crate) shown: String,
-    /// The number is held as its bits, so that cells can be compared.
-    figure: Option<(u64, Style)>,
+    pub(crate) figure: Option<(f64, Style)>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,17 +27,17 @@ impl Cell {
 
     /// An amount, shown as [`money`] shows it.
     pub fn money(amount: f64) -> Self {
-        Self { shown: money(amount), figure: Some((amount.to_bits(), Style::Money)) }
+        Self { shown: money(amount), figure: Some((amount, Style::Money)) }
     }
 
     /// A number, shown as [`number`] shows it.
     pub fn number(value: f64) -> Self {
-        Self { shown: number(value), figure: Some((value.to_bits(), Style::Amount)) }
+        Self { shown: number(value), figure: Some((value, Style::Amount)) }
     }
 
     /// A number, shown with all its digits, as a year is.
     pub fn exact(value: f64) -> Self {
-        Self { shown: value.to_string(), figure: Some((value.to_bits(), Style::Exact)) }
+        Self { shown: value.to_string(), figure: Some((value, Style::Exact)) }
     }
 
     /// The same figure, shown as this text.
@@ -49,7 +48,7 @@ impl Cell {
 
     /// A fraction, shown as [`percent`] shows it.
     pub fn percent(fraction: f64) -> Self {
-        Self { shown: percent(fraction), figure: Some((fraction.to_bits(), Style::Percent)) }
+        Self { shown: percent(fraction), figure: Some((fraction, Style::Percent)) }
     }
 
     /// An estimated rate or chance, shown in percent to three digits.
@@ -59,17 +58,13 @@ impl Cell {
 
     /// The cell with an amount of money shown in millions, to two decimals, unless that hides it.
     pub(crate) fn in_millions(&self) -> Self {
-        match self.figure() {
+        match self.figure {
             Some((amount, Style::Money)) if (5e3..1e10).contains(&amount.abs()) => {
                 let shown = self.shown.replace(&money(amount), &format!("{:.2}m", amount / 1e6));
                 Self { shown, figure: self.figure }
             }
             _ => self.clone(),
         }
-    }
-
-    pub(crate) fn figure(&self) -> Option<(f64, Style)> {
-        self.figure.map(|(bits, style)| (f64::from_bits(bits), style))
     }
 }
 
@@ -79,14 +74,8 @@ impl std::fmt::Display for Cell {
     }
 }
 
-impl From<&str> for Cell {
-    fn from(text: &str) -> Self {
-        Self::text(text)
-    }
-}
-
-impl From<String> for Cell {
-    fn from(text: String) -> Self {
+impl<T: Into<String>> From<T> for Cell {
+    fn from(text: T) -> Self {
         Self::text(text)
     }
 }

@@ -1,13 +1,17 @@
 //! The choices that an answer is set beside: those that the problem names, and the usual ones.
 
-use cedent_core::{Error, ErrorKind, Evaluation, Parameter, Result, Task, checkpoint, registry};
-use cedent_report::Standing;
+use cedent_core::{
+    Error, ErrorKind, Evaluation, Parameter, Result, Table, Task, checkpoint, registry,
+};
+use cedent_report::{Rival, Standing};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::decision::{Decision, Origin};
+use crate::stop;
 use crate::study::Study;
+use crate::values::check_keys;
 
 const NAME: Parameter = Parameter::text("name", "The name of a cover");
 const COVER: Parameter = Parameter::kind("cover", "One cover", "cover");
@@ -39,26 +43,11 @@ pub struct Alternative<E = Evaluation> {
     /// Why it has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
-    /// What a report calls it, and the part that it plays there.
-    #[serde(skip)]
-    pub(crate) role: Option<(String, Standing)>,
-}
-
-impl<E> Alternative<E> {
-    /// A choice without figures is listed with the reason, unless that is a fault of the whole run.
-    fn new(name: &str, role: (String, Standing), figures: Result<E>) -> Result<Self> {
-        let (figures, error) = match figures {
-            Ok(figures) => (Some(figures), None),
-            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-            Err(error) => (None, Some(error.to_string())),
-        };
-        Ok(Self { name: name.into(), figures, error, role: Some(role) })
-    }
 }
 
 /// How much work the alternatives may take.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Effort {
+pub enum Effort {
     /// Only those with nothing to choose are worked out, as a report needs them.
     Evaluate,
     /// All are, as `compare` asks.
@@ -78,11 +67,7 @@ pub(crate) struct Named {
 
 impl Named {
     fn read(entry: &Value) -> Result<Self> {
-        let names = || KEYS.iter().map(Parameter::name);
-        let mut keys = entry.as_object().into_iter().flat_map(Map::keys);
-        if let Some(key) = keys.find(|key| names().all(|name| name != *key)) {
-            return Err(registry::unknown("key", key, names()).at(key));
-        }
+        check_keys(&entry.as_object().cloned().unwrap_or_default().into(), KEYS)?;
         Self::deserialize(entry).map_err(Error::invalid)
     }
 
@@ -137,12 +122,12 @@ impl Named {
                 "the problem has no `covers`; give another `contract` under `set`",
             ));
         }
-        let mut study =
-            base.varied(&Vec::from_iter(covers.map(|all| ("covers".into(), all.into()))))?;
+        let mut study = base.varied(&Table::new())?;
         study.values.shift_remove(ALTERNATIVES.name());
-        let mut changes = Vec::new();
-        self.set.iter().for_each(|(key, value)| flatten(key.clone(), value, &mut changes));
-        let keys: Vec<&str> = changes.iter().map(|change| change.0.as_str()).collect();
+        study.values.extend(covers.map(|covers| ("covers".into(), covers.into())));
+        let changes =
+            self.set.iter().fold(Table::new(), |all, (key, value)| flattened(all, key, value));
+        let keys: Vec<&str> = changes.entries().map(|change| change.0).collect();
         study
             .check_quotes(&keys)
             .and_then(|()| study.varied(&changes))
@@ -158,20 +143,17 @@ fn close(value: &mut Value) {
     }
 }
 
-/// TOML reads `premium.loading = 0.3` as a table in a table. Only a kind, an open term or an
-/// amount on the income is a value as a whole.
-fn flatten(key: String, value: &Value, changes: &mut Vec<(String, Value)>) {
-    let is_whole = |table: &Map<_, _>| {
-        ["kind", "choose", "from", "of_income"].iter().any(|key| table.contains_key(*key))
+/// Adds a value to some changes, by its dotted keys. TOML reads `premium.loading = 0.3` as a table
+/// in a table, and only a kind, an open term or an amount on the income is a value as a whole.
+fn flattened(changes: Table, key: &str, value: &Value) -> Table {
+    let is_whole =
+        ["kind", "choose", "from", "of_income"].iter().any(|key| value.get(key).is_some());
+    let Some(table) = value.as_object().filter(|_| !is_whole) else {
+        return changes.with(key, value.clone());
     };
-    match value {
-        Value::Object(table) if !is_whole(table) => {
-            table
-                .iter()
-                .for_each(|(inner, value)| flatten(format!("{key}.{inner}"), value, changes));
-        }
-        _ => changes.push((key, value.clone())),
-    }
+    table
+        .iter()
+        .fold(changes, |all, (inner, value)| flattened(all, &format!("{key}.{inner}"), value))
 }
 
 impl Study {
@@ -217,54 +199,68 @@ impl Study {
 /// The figures of a named alternative.
 fn work_out<D: Decision>(base: &D, study: &Study, effort: Effort) -> Result<D::Figures> {
     let mut decision = base.reread(study)?;
-    let mut figures = match (decision.is_open(), effort) {
-        (false, _) => decision.evaluate()?,
-        (true, Effort::Search) => D::figures(&decision.solve()?).clone(),
-        (true, Effort::Evaluate) => {
-            return Err(Error::not_covered("it has terms to choose, which `compare` does"));
-        }
-    };
-    decision.advise(&mut figures, Origin::Point).map(|()| figures)
+    if !decision.is_open() {
+        let mut figures = decision.evaluate()?;
+        return decision.advise(&mut figures, Origin::Point).map(|()| figures);
+    } else if effort == Effort::Evaluate {
+        return Err(Error::not_covered("it has terms to choose, which `compare` does"));
+    }
+    let best = decision.solve()?;
+    Ok(D::figures(&stop::advised(&decision, &best, Origin::Point)?).clone())
 }
 
+/// The alternatives to a choice, as a report and as a result have them.
+type Both<F> = (Vec<Rival>, Vec<Alternative<F>>);
+
 /// The alternatives to a choice: the named ones in their order, no cover, and then the usual ones.
+/// Once the run is stopped, it keeps the searches that have ended and starts no other.
 pub(crate) fn to<D: Decision>(
     decision: &D,
     chosen: &D::Figures,
     effort: Effort,
-) -> Result<Vec<Alternative<D::Figures>>> {
-    let study = decision.study();
-    let named = study.alternatives()?;
-    let task = Task::new("working out the alternatives", named.len() as u64 + 1);
-    let one = |(i, (named, varied)): (usize, &(Named, Study))| match task
-        .step(1, || work_out(decision, varied, effort))
-    {
-        Err(error) if error.kind() == ErrorKind::Invalid => Err(named.blame(study, i, &error)),
-        figures => Alternative::new(&named.name, (named.name.clone(), named.standing()), figures),
+) -> Result<Both<D::Figures>> {
+    let (mut rivals, mut alternatives) = (Vec::new(), Vec::new());
+    // A choice without figures is listed with the reason, unless that is a fault of the whole run.
+    let mut add = |name: &str, title: &str, standing, figures: Result<D::Figures>| {
+        let figures = match figures {
+            Err(error) if stop::is_cause(&error) => Err("the run was stopped".into()),
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            figures => figures.map_err(|error| error.to_string()),
+        };
+        let choice =
+            figures.as_ref().map(|figures| decision.choice(figures)).map_err(String::clone);
+        let error = choice.as_ref().err().cloned();
+        rivals.push(Rival { name: title.into(), standing, figures: choice });
+        alternatives.push(Alternative { name: name.into(), figures: figures.ok(), error });
+        Ok(())
     };
-    let (all, uncovered) = rayon::join(
-        || named.par_iter().enumerate().map(one).collect::<Result<Vec<_>>>(),
-        || {
-            task.step(1, || {
-                if effort == Effort::Search {
-                    decision.uncovered(chosen)
-                } else {
-                    decision.bare(chosen)
-                }
-            })
-        },
-    );
-    let mut all = all?;
-    all.push(Alternative::new(NONE, ("No cover".into(), Standing::Uncovered), uncovered)?);
+    let (study, named) = (decision.study(), decision.study().alternatives()?);
+    let task = Task::new("working out the alternatives", named.len() as u64 + 1);
+    let one = |(_, varied): &(Named, Study)| task.step(1, || work_out(decision, varied, effort));
+    let uncovered = || decision.uncovered(chosen, effort);
+    let (found, none): (Vec<_>, _) =
+        rayon::join(|| named.par_iter().map(one).collect(), || task.step(1, uncovered));
+    for (i, ((named, varied), found)) in named.iter().zip(found).enumerate() {
+        let found = match found {
+            Err(error) if error.kind() == ErrorKind::Invalid => {
+                return Err(named.blame(study, i, &error));
+            }
+            Err(error) if stop::is_cause(&error) => {
+                stop::regardless(|| work_out(decision, varied, Effort::Evaluate)).or(Err(error))
+            }
+            found => found,
+        };
+        add(&named.name, &named.name, named.standing(), found)?;
+    }
+    let none =
+        if none.as_ref().is_err_and(stop::is_cause) { stop::regardless(uncovered) } else { none };
+    add(NONE, "No cover", Standing::Uncovered, none)?;
     if effort == Effort::Search {
-        for (name, figures) in decision.rivals(chosen)? {
-            all.push(Alternative::new(
-                &name,
-                (decision.rival_in_words(&name), Standing::Other),
-                figures,
-            )?);
+        for (name, title, figures) in
+            stop::or_nothing(checkpoint().and_then(|()| decision.rivals(chosen)))?
+        {
+            add(&name, &title, Standing::Other, figures)?;
         }
     }
-    // A search that was cut short may have taken the cancelled steps for poor choices.
-    checkpoint().map(|()| all)
+    Ok((rivals, alternatives))
 }

@@ -1,14 +1,15 @@
 //! What there is to decide. Every question is written once, against this trait.
 
 use std::fmt::Debug;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use cedent_core::registry::Context;
 use cedent_core::{Constraint, Error, Party, Result, RiskCriterion, Status, Table};
-use cedent_report::{Choice, Page, capitalised};
+use cedent_report::{Aims, Choice, Grid, Page};
 use serde::Serialize;
 
-use crate::fitted::FittedLaw;
+use crate::alternatives::Effort;
 use crate::questions::{Axes, Sampling, Tradeoff};
 use crate::study::Study;
 
@@ -30,20 +31,6 @@ macro_rules! with_decision {
 }
 pub(crate) use with_decision;
 
-/// What a decision is judged by.
-#[derive(Debug, Clone)]
-pub struct Aims {
-    /// The insurer's criterion.
-    pub(crate) criterion: Arc<dyn RiskCriterion>,
-    /// The objective as a heading.
-    pub(crate) name: String,
-    pub(crate) constraints: Vec<Constraint>,
-    /// The reinsurer's criterion, if it has one.
-    pub(crate) reinsurers: Option<Arc<dyn RiskCriterion>>,
-    /// What a report calls the period.
-    pub(crate) period: &'static str,
-}
-
 /// A criterion of one party's cost.
 #[derive(Debug, Clone)]
 pub struct Figure {
@@ -58,8 +45,7 @@ impl Figure {
     }
 
     pub(crate) fn no_worse_than(&self, bound: f64) -> Result<Constraint> {
-        let new = if self.sign() > 0.0 { Constraint::at_most } else { Constraint::at_least };
-        Ok(new(self.criterion.clone(), bound)?.on(self.party))
+        Ok(Constraint::no_worse_than(self.criterion.clone(), bound)?.on(self.party))
     }
 }
 
@@ -74,30 +60,39 @@ pub enum Origin {
     Point,
 }
 
-/// A choice that is to be shown.
-pub struct Chosen<'a, D: Decision> {
-    pub(crate) figures: &'a D::Figures,
-    /// The same with what is known about it, if it was found and not given.
-    pub(crate) best: Option<&'a D::Best>,
+/// A choice that is to be shown. It dereferences to its figures.
+#[derive(Debug)]
+pub enum Chosen<D: Decision> {
+    /// One that the problem states.
+    Given(D::Figures),
+    /// One that was found, with what is known about it.
+    Best(D::Best),
 }
 
-impl<'a, D: Decision> Chosen<'a, D> {
-    pub(crate) fn given(figures: &'a D::Figures) -> Self {
-        Self { figures, best: None }
-    }
-
-    pub(crate) fn best(best: &'a D::Best) -> Self {
-        Self { figures: D::figures(best), best: Some(best) }
+impl<D: Decision> Chosen<D> {
+    pub(crate) fn best(&self) -> Option<&D::Best> {
+        if let Self::Best(best) = self { Some(best) } else { None }
     }
 }
 
-/// Choices by name, each with its figures or why it has none.
-pub(crate) type Rivals<F> = Vec<(String, Result<F>)>;
+impl<D: Decision> Deref for Chosen<D> {
+    type Target = D::Figures;
+
+    fn deref(&self) -> &D::Figures {
+        match self {
+            Self::Given(figures) => figures,
+            Self::Best(best) => D::figures(best),
+        }
+    }
+}
+
+/// Choices, each with its name in a result, its name in a table, and its figures or why it has none.
+pub(crate) type Rivals<F> = Vec<(String, String, Result<F>)>;
 
 /// A column of figures with its name.
 pub(crate) type Column = (String, Vec<f64>);
 
-/// One reading of a problem: one contract to choose, or a programme of covers.
+/// One reading of a problem: one contract to choose, a programme of covers, or contracts on scenarios.
 ///
 /// It solves, scores and describes its own choices. The provided methods are those that a sort of
 /// decision can do without.
@@ -135,12 +130,13 @@ pub trait Decision: Debug + Send + Sync + Sized + 'static {
     /// The figures of the choice that the problem states.
     fn evaluate(&self) -> Result<Self::Figures>;
 
-    /// The figures with no reinsurance, worked out as those of `like` were.
-    fn uncovered(&self, like: &Self::Figures) -> Result<Self::Figures>;
+    /// The figures with no reinsurance, worked out as those of `like` were. A report, which takes
+    /// the least effort, needs none of the covers that are not bought.
+    fn uncovered(&self, like: &Self::Figures, effort: Effort) -> Result<Self::Figures>;
 
-    /// The same for a report, which needs no figures of the covers that are not bought.
-    fn bare(&self, like: &Self::Figures) -> Result<Self::Figures> {
-        self.uncovered(like)
+    /// The usual alternatives to a choice, besides no cover. They may take a search.
+    fn rivals(&self, _: &Self::Figures) -> Result<Rivals<Self::Figures>> {
+        Ok(Vec::new())
     }
 
     /// Adds the advice, and any figures that are still missing. Every answer leaves through here.
@@ -169,37 +165,27 @@ pub trait Decision: Debug + Send + Sync + Sized + 'static {
     /// What the figures have in common with those of any other sort of decision.
     fn choice(&self, figures: &Self::Figures) -> Choice;
 
-    /// A choice as a terminal shows it.
-    fn text(&self, chosen: &Chosen<'_, Self>) -> String;
+    /// Writes the sections on a choice that cost nothing to work out. A terminal shows their tables.
+    fn show(&self, chosen: &Chosen<Self>, page: &mut Page);
 
     /// A choice as a report's first line has it.
-    fn headline(&self, chosen: &Chosen<'_, Self>) -> String {
-        self.choice(chosen.figures).words
+    fn headline(&self, chosen: &Chosen<Self>) -> String {
+        self.choice(chosen).words
     }
 
-    /// Writes a report's picture of a choice.
-    fn draw(&self, chosen: &Chosen<'_, Self>, page: &mut Page) -> Result<()>;
+    /// A report's picture of a choice.
+    fn picture(&self, chosen: &Chosen<Self>) -> Result<Page>;
 
-    /// Writes a report's further sections on a choice.
-    fn describe(&self, _: &Chosen<'_, Self>, _: &mut Page) -> Result<()> {
+    /// Writes what only a report has, after the sections of [`show`](Self::show).
+    fn describe(&self, _: &Chosen<Self>, _: &mut Page) -> Result<()> {
         Ok(())
     }
 
-    /// Writes a report's sections on what the figures rest on.
-    fn describe_grounds(&self, figures: &Self::Figures, page: &mut Page) -> Result<()>;
-
-    /// The usual alternatives to a choice, besides no cover. They may take a search.
-    fn rivals(&self, _: &Self::Figures) -> Result<Rivals<Self::Figures>> {
-        Ok(Vec::new())
-    }
-
-    /// What a table calls one of those.
-    fn rival_in_words(&self, name: &str) -> String {
-        capitalised(name)
-    }
+    /// What the figures take for granted, by subject.
+    fn assumptions(&self, figures: &Self::Figures) -> Grid;
 
     /// The laws that were fitted on the way.
-    fn fits(&self) -> Vec<FittedLaw> {
+    fn fits(&self) -> Vec<Table> {
         Vec::new()
     }
 
@@ -214,12 +200,10 @@ pub trait Decision: Debug + Send + Sync + Sized + 'static {
     }
 
     /// The searches for a frontier between two figures.
-    fn tradeoff<'a>(&'a self, _: &'a Axes) -> Result<Box<dyn Tradeoff<Self::Best> + 'a>> {
-        Err(Error::invalid("this sort of problem has no frontier; sweep the bound of a constraint"))
-    }
+    fn tradeoff<'a>(&'a self, axes: &'a Axes) -> Result<Box<dyn Tradeoff<Self::Best> + 'a>>;
 
     /// A choice's score on new random draws, as the keys of [`Simulated`](crate::Simulated).
-    fn simulate(&self, _: &Chosen<'_, Self>, _: &Sampling) -> Result<Table> {
+    fn simulate(&self, _: &Chosen<Self>, _: &Sampling) -> Result<Table> {
         Err(Error::invalid("this sort of problem has nothing to simulate"))
     }
 

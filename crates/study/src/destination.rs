@@ -49,9 +49,11 @@ impl Study {
     /// The problem's own file, and those that it or a question names. Any text that names a file
     /// counts, since a plug-in may call its keys what it likes.
     pub fn inputs(&self, question: Option<&Question>) -> Vec<PathBuf> {
-        let (asked, context) = (serde_json::json!(question), self.context());
-        let mut texts = Vec::new();
-        self.values.values().chain([&asked]).for_each(|value| gather(value, &mut texts));
+        let (mut texts, context) = (Vec::new(), self.context());
+        self.values.values().for_each(|value| gather(value, &mut texts));
+        if let Some(Question::Sweep { variations }) = question {
+            variations.iter().flat_map(|of| &of.values).for_each(|value| gather(value, &mut texts));
+        }
         let file = |text: &str| match text {
             "" => None,
             "-" => Some(text.into()),

@@ -8,12 +8,11 @@ use std::sync::Arc;
 use cedent_core::registry::{Arguments, Context, normalised, resolve};
 use cedent_core::{Error, FORMAT, Result, Table, checkpoint};
 use cedent_data::Observations;
-use cedent_fit::Fit;
-use cedent_report::{Cell, Chart, Grid, Page};
+use cedent_fit::{Fit, Fitted};
+use cedent_report::{Cell, Chart, Grid, Page, money, number};
 use serde::{Deserialize, Serialize};
 
 use crate::answer::{Answer, table_of};
-use crate::fitted::{FittedLaw, claims_in_words, estimates};
 use crate::naming::Naming;
 use crate::report;
 use crate::study::{Study, file_name};
@@ -54,8 +53,8 @@ pub struct Fits {
     format: u32,
     /// The claims.
     pub data: Sample,
-    /// The fits, the best first.
-    pub fits: Vec<FittedLaw>,
+    /// The fits, the best first. Each has its `family`, `parameters` and `aic`, and its law as `claims`.
+    pub fits: Vec<Table>,
     /// The families that could not be fitted, each with the reason.
     pub skipped: BTreeMap<String, String>,
     /// What a user should know about the claims and the best fit, as sentences.
@@ -79,29 +78,25 @@ pub struct Ranked {
 impl Fitting {
     /// Fits every family to the claims that `keys` describe, which are those of the kind `data`.
     pub fn new(keys: Table) -> Self {
-        Self {
-            keys,
-            family: None,
-            tail_threshold: None,
-            context: Context::new(),
-            naming: Naming::Keys,
-        }
+        let (context, naming) = (Context::new(), Naming::Keys);
+        Self { keys, family: None, tail_threshold: None, context, naming }
     }
 
     /// Fits every family to the observations behind a problem's `claims`.
     pub fn of(study: &Study) -> Result<Self> {
         let claims = study.table().table("claims").unwrap_or_default();
         let is_of_file = |key: &str| cedent_data::PARAMETERS.iter().any(|own| own.name() == key);
-        let keys = match claims.kind().and_then(|kind| resolve(kind, &["data", "fitted"])) {
-            Some("data") => claims.without("kind"),
-            Some("fitted") => (claims.entries().filter(|entry| is_of_file(entry.0)))
-                .fold(Table::new(), |keys, (key, value)| keys.with(key, value.clone())),
-            _ => {
-                let message = "a fit needs observed claims: the kind `data` or `fitted`";
-                return Err(study.locate(Error::invalid(message).at("claims")));
-            }
+        let Some(kind) = claims.kind().and_then(|kind| resolve(kind, &["data", "fitted"])) else {
+            let message = "a fit needs observed claims: the kind `data` or `fitted`";
+            return Err(study.locate(Error::invalid(message).at("claims")));
         };
-        Ok(Self::new(keys).with_context(study.context()).with_naming(study.naming))
+        let is_of_law = |key: &&str| *key == "kind" || kind == "fitted" && !is_of_file(key);
+        let keys = claims
+            .entries()
+            .map(|entry| entry.0)
+            .filter(is_of_law)
+            .fold(claims.clone(), Table::without);
+        Ok(Self { context: study.context(), naming: study.naming, ..Self::new(keys) })
     }
 
     /// Fits only this family, or `pareto-tail`.
@@ -112,11 +107,6 @@ impl Fitting {
     /// Fits a Pareto tail that starts here.
     pub fn with_tail_threshold(self, threshold: f64) -> Self {
         Self { tail_threshold: Some(threshold), ..self }
-    }
-
-    /// Sets the folder and the objects that the claims are read with.
-    pub fn with_context(self, context: Context) -> Self {
-        Self { context, ..self }
     }
 
     /// Sets how messages name the keys.
@@ -136,7 +126,7 @@ impl Fitting {
         let figures = Fits {
             format: FORMAT,
             data: Sample { count: claims.count(), mean: claims.mean(), max: claims.max() },
-            fits: laws.iter().map(FittedLaw::whole).collect(),
+            fits: laws.iter().map(Fit::table).collect(),
             skipped,
             warnings: [context.warnings(), laws[0].warnings.clone()].concat(),
             notes: context.remarks(),
@@ -160,11 +150,9 @@ impl Fitting {
             (None | Some("pareto-tail"), threshold) => cedent_fit::pareto_tail(claims, threshold)?,
             (Some(family), None) => cedent_fit::fit(claims, family)?,
             _ => {
-                return Err(Error::invalid(format!(
-                    "{} needs {} pareto-tail",
-                    self.naming.option("tail_threshold"),
-                    self.naming.option("family")
-                )));
+                let [threshold, family] =
+                    ["tail_threshold", "family"].map(|key| self.naming.option(key));
+                return Err(Error::invalid(format!("{threshold} needs {family} pareto-tail")));
             }
         };
         Ok((vec![only], Skipped::new()))
@@ -172,15 +160,31 @@ impl Fitting {
 
     /// Names a key of the claims file as the option that sets it.
     fn as_option(&self, error: Error) -> Error {
+        let bare = Error::new(error.kind(), error.message());
         match error.path() {
             _ if self.naming == Naming::Keys => error,
-            [key, ..] if key != "path" => Error::new(
-                error.kind(),
-                format!("{}: {}", self.naming.option(key), error.message()),
-            ),
-            _ => Error::new(error.kind(), error.message()),
+            [key, ..] if key != "path" => bare.during(self.naming.option(key)),
+            _ => bare,
         }
     }
+}
+
+/// The estimates with their standard errors.
+pub(crate) fn estimates(fit: &Fit) -> String {
+    let shown = |Fitted { name, value, standard_error, .. }: &Fitted| {
+        let error = standard_error.and_then(|error| format!("{error:.1e}").parse().ok());
+        let error = error.map(|error| format!(" ± {}", number(error))).unwrap_or_default();
+        format!("{name} {}{error}", number(*value))
+    };
+    let threshold = fit.claims.number("threshold").or(fit.claims.number("shift"));
+    let above = threshold.map(|at| format!("above {}", number(at)));
+    fit.parameters.iter().map(shown).chain(above).collect::<Vec<_>>().join(", ")
+}
+
+pub(crate) fn claims_in_words(claims: &Observations) -> String {
+    let (count, [mean, max]) =
+        (number(claims.count() as f64), [claims.mean(), claims.max()].map(money));
+    format!("{count} claims with a mean of {mean}; the largest is {max}.")
 }
 
 /// A fit's warnings in a few words each.
@@ -213,24 +217,20 @@ impl Ranked {
     }
 
     fn grid(&self) -> Grid {
-        let mut grid = Grid::new(["Family", "AIC above best", "Parameters", "Caution"]);
         // A Pareto tail's AIC is that of its excesses alone.
         let aic = |fit: &Fit| Some(fit.aic).filter(|_| fit.family != "pareto-tail");
         let best = self.laws.iter().find_map(aic);
-        for fit in &self.laws {
-            // A fit that is not determined may lie below the best.
-            let above_best = aic(fit).zip(best).map_or(Cell::text(""), |(own, best)| {
-                let above = (10.0 * (own - best)).round() / 10.0 + 0.0;
-                Cell::number(above).shown_as(format!("{above:.1}"))
-            });
-            grid.push_cells([
-                fit.family.as_str().into(),
-                above_best,
-                estimates(fit).into(),
-                cautions(fit).into(),
-            ]);
-        }
-        grid
+        // A fit that is not determined may lie below the best.
+        let above_best = |fit: &Fit| {
+            let above = (10.0 * (aic(fit)? - best?)).round() / 10.0 + 0.0;
+            Some(Cell::number(above).shown_as(format!("{above:.1}")))
+        };
+        Grid::of(&self.laws)
+            .column("Family", |fit| fit.family.clone())
+            .optional("AIC above best", above_best)
+            .column("Parameters", estimates)
+            .column("Caution", cautions)
+            .into()
     }
 }
 
@@ -264,12 +264,7 @@ impl Answer for Ranked {
             page.amounts_in(currency);
         }
         page.lead(&self.headline()).paragraph(&claims_in_words(&self.claims));
-        for warning in &self.warnings {
-            page.warning(warning);
-        }
-        for note in &self.notes {
-            page.note(note);
-        }
+        page.remarks(&self.warnings, &self.notes);
         let drawn = self.laws.iter().take(MOST_DRAWN);
         let laws: Vec<_> = drawn.map(|fit| (fit.family.as_str(), &*fit.law)).collect();
         page.chart(&Chart::tail(&self.claims, &laws))?.grid(&self.grid());

@@ -11,12 +11,12 @@ use cedent_core::{
     Error, ErrorKind, Parameter, Party, Result, RiskCriterion, Table, Task, checkpoint, extended,
 };
 use cedent_numerics::minimise_to;
-use cedent_report::{Cell, Grid, criterion_in_words};
+use cedent_report::{Cell, Grid, Page, criterion_in_words};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::decision::{Decision, Figure};
-use crate::questions::{Variation, is_miss};
+use crate::questions::{evenly, is_miss};
 use crate::stop;
 use crate::study::Study;
 
@@ -68,22 +68,22 @@ pub struct Leader {
     /// The reinsurer's criterion, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none", with = "extended::optional")]
     pub objective: Option<f64>,
+    /// That criterion in words. The JSON does not hold it.
+    #[serde(skip)]
+    criterion: Option<String>,
 }
 
 impl Leader {
-    pub(crate) fn grid(&self, study: &Study) -> Grid {
-        let criterion = Seller::of(study).ok().flatten().and_then(|seller| seller.criterion);
-        let own = criterion.map(|criterion| criterion_in_words(&*criterion)).zip(self.objective);
-        let mut grid = Grid::new(["", ""]);
-        let rows = [
-            (format!("The reinsurer sets {}", self.key), self.value),
-            ("Its expected profit".into(), self.profit),
-        ];
-        for (name, figure) in rows.into_iter().chain(own) {
-            grid.push_cells([name.into(), Cell::number(figure)]);
+    pub(crate) fn describe(&self, page: &mut Page) {
+        let mut grid = Grid::pairs();
+        grid.pair(format!("The reinsurer sets {}", self.key), Cell::number(self.value))
+            .pair("Its expected profit", Cell::number(self.profit));
+        if let Some((name, objective)) = self.criterion.as_ref().zip(self.objective) {
+            grid.pair(name, Cell::number(objective));
         }
-        grid.push(["Its choice is", "best-found"]);
-        grid
+        page.heading("The reinsurer's choice").grid(grid.pair("Its choice is", "best-found")).note(
+            "It chooses first, knowing the insurer's best reply. All figures are at its choice.",
+        );
     }
 }
 
@@ -118,17 +118,15 @@ impl Seller {
     }
 
     fn read(study: &Study, keys: Table) -> Result<Self> {
-        let has = |key| keys.get(key).is_some();
+        let (has, refuse) =
+            (|key| keys.get(key).is_some(), |key, why| Err(Error::invalid(why).at(key)));
         if has("weight") {
-            return Err(
-                Error::invalid("has no part beside `sets`: each party serves itself").at("weight")
-            );
-        }
-        if has("expenses") && has("criterion") {
-            return Err(Error::invalid(
+            return refuse("weight", "has no part beside `sets`: each party serves itself");
+        } else if has("expenses") && has("criterion") {
+            return refuse(
+                "expenses",
                 "count only in the expected profit, which `criterion` replaces",
-            )
-            .at("expenses"));
+            );
         }
         let (own, context) = (keys.without("claims").without("surplus"), study.context());
         let given = Arguments::new(&own, KEYS, &context)?;
@@ -149,7 +147,7 @@ impl Seller {
 
     /// The problem with this value for the key.
     pub(crate) fn posed(&self, study: &Study, value: f64) -> Result<Study> {
-        study.varied(&[(self.key.clone(), value.into())])
+        study.varied(&Table::new().with(&self.key, value))
     }
 
     /// What the reinsurer has of a reply.
@@ -159,112 +157,103 @@ impl Seller {
         reply: &D::Best,
         value: f64,
     ) -> Result<Leader> {
-        let figures = D::figures(reply);
-        let choice = decision.choice(figures);
-        let claims = decision.reinsurers_claims(figures)?;
-        let score = |criterion: &Arc<dyn RiskCriterion>| {
-            decision
-                .score(figures, &Figure { party: Party::Reinsurer, criterion: criterion.clone() })
-        };
+        let (figures, criterion) = (D::figures(reply), self.criterion.clone());
+        let (choice, claims) = (decision.choice(figures), decision.reinsurers_claims(figures)?);
+        let score =
+            |criterion| decision.score(figures, &Figure { party: Party::Reinsurer, criterion });
         Ok(Leader {
             key: self.key.clone(),
             value,
             profit: choice.margin + choice.recovery - (1.0 + self.expenses) * claims,
-            objective: self.criterion.as_ref().map(score).transpose()?,
+            criterion: criterion.as_deref().map(criterion_in_words),
+            objective: criterion.map(score).transpose()?,
         })
     }
 
     /// The value that serves the reinsurer best, and what a user should know about it.
     pub(crate) fn choose<D: Decision>(&self, study: &Study) -> Result<(f64, Vec<String>)> {
-        let trial = study.trial(None);
+        let (trial, key) = (study.trial(None), &self.key);
         let first: D = self.posed(&trial, self.scan[0])?.read()?;
         let sign = self.criterion.as_ref().map_or(-1.0, |criterion| criterion.direction().sign());
-        let task = Task::new(
-            "setting the price",
-            self.scan.len() as u64 + REFINED * u64::from(self.is_continuous),
-        );
-        // The reinsurer's cost, and whether the insurer buys anything.
-        let outcome = |value: f64| {
-            task.step(1, || {
-                let mut decision = first.reread(&self.posed(&trial, value)?)?;
-                let reply = decision.solve()?;
-                let payoff = self.payoff(&decision, &reply, value)?;
-                let buys = decision.choice(D::figures(&reply)).recovery > 0.0;
-                checkpoint().map(|()| (sign * payoff.objective.unwrap_or(payoff.profit), buys))
-            })
+        let steps = self.scan.len() as u64 + REFINED * u64::from(self.is_continuous);
+        let task = Task::new("setting the price", steps);
+        let reply_to = |value: f64| {
+            let mut decision = first.reread(&self.posed(&trial, value)?)?;
+            let best = decision.solve()?;
+            let payoff = self.payoff(&decision, &best, value)?;
+            let buys = decision.choice(D::figures(&best)).recovery > 0.0;
+            checkpoint()
+                .map(|()| Reply { cost: sign * payoff.objective.unwrap_or(payoff.profit), buys })
         };
-        let cost = |value: f64| outcome(value).map(|found| found.0);
-        let mut tried = self.scanned(outcome)?;
+        let try_at = |value: f64| (value, task.step(1, || reply_to(value)));
+        let mut tried = self.scanned(try_at)?;
         let scan: Vec<f64> = tried.iter().map(|known| known.0).collect();
-        let is_fault = |error: &Error| !(is_miss(error) || stop::is_cause(error));
-        let mut remembered = |value: f64| {
-            let known = tried.iter().find(|known| known.0 == value).map(|known| known.1.clone());
-            let found = known.unwrap_or_else(|| {
-                tried.push((value, cost(value)));
-                tried[tried.len() - 1].1.clone()
-            });
-            found.or_else(|error| if is_fault(&error) { Err(error) } else { Ok(f64::INFINITY) })
+        let mut cost_at = |value: f64| {
+            let at = tried.iter().position(|known| known.0 == value).unwrap_or(tried.len());
+            tried.extend((at == tried.len()).then(|| try_at(value)));
+            cost(&tried[at])
         };
-        let peak = match self.is_continuous {
-            true => smooth_peak(&scan, &mut remembered)?,
-            false => self
-                .scan
-                .iter()
-                .try_for_each(|&value| remembered(value).map(drop))
-                .map(|()| None)?,
-        };
-        let replies = tried.iter().filter_map(|(value, cost)| Some((*value, *cost.as_ref().ok()?)));
+        let peak = if self.is_continuous { smooth_peak(&scan, &mut cost_at)? } else { None };
+        let mut best = &tried[0];
+        for known in &tried {
+            if (cost(known)?, known.1.is_err()) < (cost(best)?, best.1.is_err()) {
+                best = known;
+            }
+        }
+        if let Err(error) = best.1.clone() {
+            return Err(error.during(format!("at no value of `{key}` has the insurer an answer")));
+        }
         let mut failures =
-            tried.iter().filter_map(|(value, cost)| Some((value, cost.as_ref().err()?)));
-        let Some((best, _)) = replies.min_by(|a, b| a.1.total_cmp(&b.1)) else {
-            let first = failures
-                .next()
-                .map_or(Error::no_solution("there is no reply"), |failed| failed.1.clone());
-            return Err(
-                first.during(format!("at no value of `{}` has the insurer an answer", self.key))
-            );
-        };
+            tried.iter().filter_map(|(value, reply)| Some((value, reply.as_ref().err()?)));
         let mut warnings = Vec::new();
-        if let Some((value, error)) =
-            failures.find(|failed| failed.1.kind() == ErrorKind::NotReached)
-        {
+        if let Some((value, error)) = failures.find(|one| one.1.kind() == ErrorKind::NotReached) {
             warnings.push(format!(
-                "The reinsurer's choice passes over `{}` = {value}, because {error}.",
-                self.key
+                "The reinsurer's choice passes over `{key}` = {value}, because {error}."
             ));
         }
-        if self.scan.len() > 2 && [self.scan[0], self.scan[self.scan.len() - 1]].contains(&best) {
+        if self.scan.len() > 2 && [self.scan[0], self.scan[self.scan.len() - 1]].contains(&best.0) {
             warnings.push(format!(
-                "The reinsurer sets `{}` at an end of its range, so a wider one might serve it better.",
-                self.key
+                "The reinsurer sets `{key}` at an end of its range, so a wider one might serve it better."
             ));
         }
-        Ok((peak.unwrap_or(best), warnings))
+        Ok((peak.unwrap_or(best.0), warnings))
     }
 
-    /// The cost at each value of the scan, ascending. If the insurer buys at only a few of them, all
+    /// The reply to each value of the scan, ascending. If the insurer buys at only a few of them, all
     /// that the reinsurer can gain lies around those, and that part of the range is scanned again.
-    fn scanned(
-        &self,
-        outcome: impl Fn(f64) -> Result<(f64, bool)> + Sync,
-    ) -> Result<Vec<(f64, Result<f64>)>> {
-        let at = |values: &[f64]| -> Vec<_> {
-            values.par_iter().map(|&value| (value, outcome(value))).collect()
-        };
-        let mut tried = at(&self.scan);
+    fn scanned(&self, try_at: impl Fn(f64) -> Tried + Sync) -> Result<Vec<Tried>> {
+        let try_all = |values: &[f64]| values.par_iter().map(|&at| try_at(at)).collect::<Vec<_>>();
+        let mut tried = try_all(&self.scan);
         for _ in (0..MOST_RESCANS).filter(|_| self.is_continuous && self.scan.len() > 1) {
-            let buys = |known: &(f64, Result<(f64, bool)>)| matches!(known.1, Ok((_, true)));
+            let buys = |known: &Tried| known.1.as_ref().is_ok_and(|reply| reply.buys);
             let ends = tried.iter().position(buys).zip(tried.iter().rposition(buys));
             let Some((first, last)) = ends.filter(|ends| ends.1 - ends.0 < SCANNED / 3) else {
                 break;
             };
             let (from, to) = (first.saturating_sub(1), (last + 1).min(tried.len() - 1));
-            let finer = Variation::range("", tried[from].0, tried[to].0, SCANNED)?.numbers();
-            tried.extend(at(&finer[1..SCANNED - 1]));
+            tried.extend(try_all(&evenly(tried[from].0, tried[to].0, SCANNED)?[1..SCANNED - 1]));
             tried.sort_by(|a, b| a.0.total_cmp(&b.0));
             tried.dedup_by_key(|known| known.0);
         }
-        Ok(tried.into_iter().map(|(value, found)| (value, found.map(|found| found.0))).collect())
+        Ok(tried)
+    }
+}
+
+/// What the insurer's reply costs the reinsurer, and whether it buys anything.
+#[derive(Clone, Copy)]
+struct Reply {
+    cost: f64,
+    buys: bool,
+}
+
+/// A value of the key, and the reply to it.
+type Tried = (f64, Result<Reply>);
+
+/// The reinsurer's cost, which is infinite where the insurer has no answer.
+fn cost((_, reply): &Tried) -> Result<f64> {
+    match reply {
+        Err(error) if is_miss(error) || stop::is_cause(error) => Ok(f64::INFINITY),
+        reply => reply.clone().map(|reply| reply.cost),
     }
 }
 
@@ -288,19 +277,18 @@ fn scan(sets: &Table) -> Result<Vec<f64>> {
     if to < from {
         return Err(Error::invalid("must not be below `from`").at("to"));
     }
-    let even = |from, to, count| Variation::range("", from, to, count).map(|range| range.numbers());
     let mut values = match sets.number("step") {
         Some(step) => {
             let steps = ((to - from) / step * (1.0 + 1e-12)).floor();
-            even(from, from + steps * step, (steps as usize).saturating_add(1))
+            evenly(from, from + steps * step, (steps as usize).saturating_add(1))
                 .map_err(|error| error.at("step"))?
         }
         None if from > 0.0 && to > WIDE * from => {
-            let logarithms = even(from.ln(), to.ln(), SCANNED)?;
+            let logarithms = evenly(from.ln(), to.ln(), SCANNED)?;
             let inner = logarithms[1..SCANNED - 1].iter().map(|logarithm| logarithm.exp());
-            even(from, to, SCANNED)?.into_iter().chain(inner).collect()
+            evenly(from, to, SCANNED)?.into_iter().chain(inner).collect()
         }
-        None => even(from, to, SCANNED)?,
+        None => evenly(from, to, SCANNED)?,
     };
     values.sort_by(f64::total_cmp);
     values.dedup();

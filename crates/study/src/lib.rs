@@ -10,11 +10,9 @@ mod destination;
 mod document;
 mod example;
 mod fit;
-mod fitted;
 mod hints;
 mod leader;
 mod naming;
-mod paper;
 mod programme;
 mod questions;
 mod report;
@@ -34,12 +32,11 @@ pub use catalogue::Catalogue;
 pub use destination::check_report;
 pub use example::{EXAMPLES, Example};
 pub use fit::{Fits, Fitting, Ranked, Sample};
-pub use fitted::FittedLaw;
 pub use leader::Leader;
 pub use naming::Naming;
 pub use questions::{
-    AxisNames, Compared, Evaluated, Frontier, FrontierPoint, Intervals, Job, Outcome, Part, Point,
-    Question, Sampling, Simulated, Solved, Split, Sweep, Variation,
+    AxisNames, Compared, Evaluated, Form, Frontier, FrontierPoint, Intervals, Job, Outcome, Part,
+    Point, Question, Sampling, Simulated, Solved, Split, Sweep, Variation,
 };
 pub use schema::schema;
 pub use study::Study;

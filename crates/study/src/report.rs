@@ -16,18 +16,14 @@ const MOST_FIGURES: usize = 20_000;
 /// Adds a row for each number and name in a result, while there is `room`. So a figure that the
 /// paper has only in a sentence is in a cell of its own too.
 fn list(key: &str, value: &Value, grid: &mut Grid, room: &mut Range<usize>) {
-    let within = |inner: &str| if key.is_empty() { inner.into() } else { format!("{key}.{inner}") };
+    let mut within = |inner: &str, item: &Value| {
+        let dot = if key.is_empty() { "" } else { "." };
+        list(&format!("{key}{dot}{inner}"), item, grid, room);
+    };
     match value {
         _ if key.ends_with("warnings") || key.ends_with("notes") => {}
-        Value::Object(table) => {
-            table.iter().for_each(|(name, item)| list(&within(name), item, grid, room))
-        }
-        Value::Array(items) => {
-            items
-                .iter()
-                .enumerate()
-                .for_each(|(i, item)| list(&within(&i.to_string()), item, grid, room));
-        }
+        Value::Object(table) => table.iter().for_each(|(name, item)| within(name, item)),
+        Value::Array(items) => (0..items.len()).for_each(|i| within(&i.to_string(), &items[i])),
         Value::Number(number) if room.next().is_some() => {
             grid.push_cells([key.into(), Cell::exact(number.as_f64().unwrap_or(f64::NAN))]);
         }
@@ -68,11 +64,8 @@ impl Study {
             Naming::Keys => "The problem:",
         });
         let as_written = self.text().filter(|_| self.changed.is_empty()).map(String::from);
-        page.code(
-            &as_written
-                .or_else(|| self.to_toml().ok())
-                .unwrap_or_else(|| format!("{:#}", self.table())),
-        );
+        let problem = as_written.or_else(|| self.to_toml().ok());
+        page.code(&problem.unwrap_or_else(|| format!("{:#}", self.table())));
         Ok(page)
     }
 }

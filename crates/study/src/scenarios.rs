@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use cedent_contracts::NoReinsurance;
 use cedent_core::registry::Context;
-use cedent_core::{Contract, Error, Party, Result, Status, checkpoint};
+use cedent_core::{Contract, Party, Result, Status, checkpoint};
 use cedent_design::{JointResult, RiskFigures, Scenarios};
 use cedent_report::{
-    Axis, Cell, Chart, Choice, Grid, Page, TermSection, contract_in_words, criterion_in_words,
-    money, number,
+    Aims, Axis, Cell, Chart, Choice, Grid, Page, contract_in_words, money, number,
 };
 
-use crate::decision::{Aims, Chosen, Decision, Figure, Origin};
+use crate::alternatives::Effort;
+use crate::decision::{Chosen, Decision, Figure, Origin};
 use crate::questions::{Axes, Tradeoff, is_miss};
 use crate::study::Study;
-use crate::text::{moments, push_economics, push_status};
+use crate::text::{proof, push_figures};
 
 /// The least risk is known to the gap of an optimum, so a bound at it is loosened by this share.
 const AS_GOOD: f64 = 1e-6;
@@ -26,35 +26,22 @@ pub(crate) struct Joint {
     problem: Scenarios,
 }
 
-impl Study {
-    /// Whether the problem is on joint scenarios: one that has `scenarios` or `risks`.
-    pub fn is_on_scenarios(&self) -> bool {
-        ["scenarios", "risks"].iter().any(|key| self.values.contains_key(*key))
-    }
+type Risk<'a> = (&'a RiskFigures, &'a Arc<dyn Contract>);
+
+fn risks(found: &JointResult) -> Vec<Risk<'_>> {
+    found.risks.iter().zip(&found.functions).collect()
 }
 
-fn in_words(risk: &RiskFigures, contract: &dyn Contract) -> String {
-    let Some(trigger) = risk.trigger.as_ref().filter(|_| risk.recovery > 0.0) else {
-        return if risk.recovery > 0.0 {
-            contract_in_words(contract)
-        } else {
-            "no reinsurance".into()
-        };
-    };
-    let values =
-        contract.breaks().into_iter().chain(risk.range).filter(|&value| value <= risk.range[1]);
-    let most = values.map(|value| contract.ceded(value)).fold(0.0, f64::max);
-    format!("a payout on {trigger} of up to {}", money(most))
-}
-
-fn by_risk(found: &JointResult) -> Grid {
-    let mut grid = Grid::new(["Risk", "Mean loss", "Premium", "Mean recovery", "Contract"]);
-    for (risk, contract) in found.risks.iter().zip(&found.functions) {
-        let figures = [risk.gross, risk.premium, risk.recovery].map(Cell::number);
-        let words = Cell::text(in_words(risk, &**contract));
-        grid.push_cells([Cell::text(&risk.name)].into_iter().chain(figures).chain([words]));
+fn in_words(&(risk, contract): &Risk<'_>) -> String {
+    match &risk.trigger {
+        _ if risk.recovery <= 0.0 => "no reinsurance".into(),
+        None => contract_in_words(&**contract),
+        Some(trigger) => {
+            let bends = contract.breaks().into_iter().filter(|&bend| bend <= risk.range[1]);
+            let most = bends.chain(risk.range).map(|at| contract.ceded(at)).fold(0.0, f64::max);
+            format!("a payout on {trigger} of up to {}", money(most))
+        }
     }
-    grid
 }
 
 impl Decision for Joint {
@@ -62,16 +49,8 @@ impl Decision for Joint {
     type Best = JointResult;
 
     fn read(study: &Study, context: Context) -> Result<Self> {
-        if study.optimiser.is_some() {
-            let option = study.naming.option("solver");
-            return Err(Error::invalid(format!(
-                "{option} does not apply to scenarios, which have their own method"
-            )));
-        }
-        Ok(Self {
-            study: study.clone(),
-            problem: Scenarios::from_table(&study.tables(), &context)?,
-        })
+        let problem = Scenarios::from_table(&study.tables(), &context)?;
+        Ok(Self { study: study.clone(), problem })
     }
 
     fn study(&self) -> &Study {
@@ -81,17 +60,13 @@ impl Decision for Joint {
     fn aims(&self) -> Aims {
         let goal = self.problem.goal();
         let reinsurers = goal.reinsurer.as_ref().map(|own| own.1.criterion.clone());
-        Aims {
-            criterion: goal.objective.criterion.clone(),
-            name: match (self.problem.insurers(), &reinsurers) {
-                (1, None) => criterion_in_words(&*goal.objective.criterion),
-                (_, None) => "Sum of the insurers' criteria".into(),
-                _ => "Weighted criteria of the parties".into(),
-            },
-            constraints: self.problem.constraints(),
-            reinsurers,
-            period: "year",
-        }
+        let own = Aims::new(&goal.objective.criterion, self.problem.constraints());
+        let name = match (self.problem.insurers(), &reinsurers) {
+            (1, None) => own.name,
+            (_, None) => "Sum of the insurers' criteria".into(),
+            _ => "Weighted criteria of the parties".into(),
+        };
+        Aims { name, reinsurers, ..own }
     }
 
     fn is_open(&self) -> bool {
@@ -106,7 +81,7 @@ impl Decision for Joint {
         self.problem.evaluate(&self.problem.given()?)
     }
 
-    fn uncovered(&self, like: &JointResult) -> Result<JointResult> {
+    fn uncovered(&self, like: &JointResult, _: Effort) -> Result<JointResult> {
         let nothing: Arc<dyn Contract> = Arc::new(NoReinsurance);
         let mut found = self.problem.evaluate(&vec![nothing; like.risks.len()])?;
         self.advise(&mut found, Origin::Point).map(|()| found)
@@ -138,17 +113,9 @@ impl Decision for Joint {
     }
 
     fn choice(&self, found: &JointResult) -> Choice {
-        let words = |(risk, contract): (&RiskFigures, &Arc<dyn Contract>)| {
-            format!("{}: {}", risk.name, in_words(risk, &**contract))
-        };
+        let words = |risk: &Risk<'_>| format!("{}: {}", risk.0.name, in_words(risk));
         Choice {
-            words: found
-                .risks
-                .iter()
-                .zip(&found.functions)
-                .map(words)
-                .collect::<Vec<_>>()
-                .join("; "),
+            words: risks(found).iter().map(words).collect::<Vec<_>>().join("; "),
             objective: found.objective,
             premium: found.premium,
             recovery: found.ceded.mean,
@@ -159,49 +126,58 @@ impl Decision for Joint {
         }
     }
 
-    fn text(&self, chosen: &Chosen<'_, Self>) -> String {
-        let (found, aims, mut grid) = (chosen.figures, self.aims(), Grid::new(["", ""]));
-        grid.push([aims.name, number(found.objective)]);
+    fn show(&self, found: &Chosen<Self>, page: &mut Page) {
+        let by_risk = Grid::of(&risks(found))
+            .column("Risk", |(risk, _)| risk.name.clone())
+            .column("Mean loss", |(risk, _)| Cell::number(risk.gross))
+            .column("Premium", |(risk, _)| Cell::number(risk.premium))
+            .column("Mean recovery", |(risk, _)| Cell::number(risk.recovery))
+            .column("Contract", in_words)
+            .into();
+        let (aims, mut grid) = (self.aims(), Grid::pairs());
+        grid.pair(&aims.name, number(found.objective));
         if let Some(parties) = found.parties {
-            grid.push(["Insurers' score".into(), number(parties.insurer)]);
-            grid.push(["Reinsurer's score".into(), number(parties.reinsurer)]);
+            grid.pair("Insurers' score", number(parties.insurer));
+            grid.pair("Reinsurer's score", number(parties.reinsurer));
         }
-        grid.push(["Premium".into(), number(found.premium)]);
-        for (name, total) in [("Ceded", found.ceded), ("Retained", found.retained)] {
-            grid.push([name.into(), moments(total.mean, total.variance)]);
-        }
-        push_economics(&mut grid, found.economics);
-        if let Some((status, solver)) = found.status.zip(found.solver.as_ref()) {
-            push_status(&mut grid, status, solver, found.gap, found.objective);
-        }
-        let constraints = TermSection::constraints(&aims.constraints, &found.constraints);
-        let constraints = constraints.map(|section| format!("\n{}", section.grid));
-        format!("{}\n{grid}{}", by_risk(found), constraints.unwrap_or_default())
-    }
-
-    fn draw(&self, chosen: &Chosen<'_, Self>, page: &mut Page) -> Result<()> {
-        page.heading("The contracts").grid(&by_risk(chosen.figures));
-        for (risk, contract) in chosen.figures.risks.iter().zip(&chosen.figures.functions) {
-            let [from, to] =
-                [if risk.trigger.is_some() { risk.range[0] } else { 0.0 }, risk.range[1]];
-            let bends = contract.breaks().into_iter().filter(|&bend| from < bend && bend < to);
-            let points =
-                [from].into_iter().chain(bends).chain([to]).map(|at| (at, contract.ceded(at)));
-            let across = Axis::linear(risk.trigger.as_deref().unwrap_or("Loss"));
-            page.chart(
-                &Chart::new(&risk.name, across, Axis::linear("Paid"))
-                    .line("Reinsurer pays", points),
-            )?;
-        }
-        Ok(())
-    }
-
-    fn describe_grounds(&self, _: &JointResult, page: &mut Page) -> Result<()> {
-        page.heading("Assumptions").paragraph(
-            "The scenarios are taken as the whole truth. A contract of free shape is fitted to them, \
-             so on a sample it follows the noise, and its score is better than new scenarios would give.",
+        let totals = [("Ceded", found.ceded), ("Retained", found.retained)];
+        push_figures(
+            &mut grid,
+            &self.choice(found),
+            totals.map(|(name, of)| (name, of.mean, of.variance)),
         );
-        Ok(())
+        if let Some((status, solver)) = found.status.zip(found.solver.as_ref()) {
+            grid.pair("Status", proof(status, solver, found.gap, found.objective));
+        }
+        aims.write_constraints(
+            &found.constraints,
+            page.heading("By risk").grid(&by_risk).brief(grid),
+        );
+    }
+
+    fn picture(&self, found: &Chosen<Self>) -> Result<Page> {
+        let mut page = Page::default();
+        page.heading("The contracts");
+        for (risk, contract) in risks(found) {
+            let (from, to) =
+                (if risk.trigger.is_some() { risk.range[0] } else { 0.0 }, risk.range[1]);
+            let bends = contract.breaks().into_iter().filter(|&bend| from < bend && bend < to);
+            let points = [from].into_iter().chain(bends).chain([to]);
+            let across = Axis::linear(risk.trigger.as_deref().unwrap_or("Loss"));
+            let chart = Chart::new(&risk.name, across, Axis::linear("Paid"));
+            page.chart(&chart.line("Reinsurer pays", points.map(|at| (at, contract.ceded(at)))))?;
+        }
+        Ok(page)
+    }
+
+    fn assumptions(&self, _: &JointResult) -> Grid {
+        let mut grid = Grid::pairs();
+        grid.pair("Scenarios", "They are taken as the whole truth.").pair(
+            "Contracts",
+            "One of free shape is fitted to them, so on a sample it follows the noise, and its score \
+             is better than new scenarios would give.",
+        );
+        grid
     }
 
     fn tradeoff<'a>(&'a self, axes: &'a Axes) -> Result<Box<dyn Tradeoff<JointResult> + 'a>> {
@@ -210,28 +186,23 @@ impl Decision for Joint {
     }
 }
 
-impl Joint {
-    /// The best contracts by one figure, within a bound on the other.
-    fn best(
-        &self,
-        axes: &Axes,
-        [optimised, bounded]: [&Figure; 2],
-        bound: Option<f64>,
-    ) -> Result<(f64, JointResult)> {
-        let added = bound.map(|bound| bounded.no_worse_than(bound)).transpose()?;
-        let constraints = axes.fixed.iter().cloned().chain(added).collect();
-        let found = self
-            .problem
-            .with_goal(optimised.party, optimised.criterion.clone(), constraints)?
-            .solve()?;
-        Ok((self.score(&found, &axes.x)?, found))
-    }
+/// The best contracts by one figure, within a bound on the other.
+fn best(
+    (joint, axes): (&Joint, &Axes),
+    [optimised, bounded]: [&Figure; 2],
+    bound: Option<f64>,
+) -> Result<(f64, JointResult)> {
+    let constraints = axes.constraints(bounded, bound)?;
+    let posed =
+        joint.problem.with_goal(optimised.party, optimised.criterion.clone(), constraints)?;
+    let found = posed.solve()?;
+    Ok((joint.score(&found, &axes.x)?, found))
 }
 
 impl Tradeoff<JointResult> for (&Joint, &Axes) {
     fn best_x(&self, y_bound: Option<f64>) -> Result<(f64, JointResult)> {
         let (joint, axes) = *self;
-        let (at, mut found) = joint.best(axes, [&axes.x, &axes.y], y_bound)?;
+        let (at, mut found) = best(*self, [&axes.x, &axes.y], y_bound)?;
         match self.best_y(Some(at + axes.x.sign() * AS_GOOD * (at.abs() + found.premium))) {
             Err(error) if is_miss(&error) => {
                 (found.objective, found.status, found.gap) =
@@ -243,6 +214,6 @@ impl Tradeoff<JointResult> for (&Joint, &Axes) {
     }
 
     fn best_y(&self, x_bound: Option<f64>) -> Result<(f64, JointResult)> {
-        self.0.best(self.1, [&self.1.y, &self.1.x], x_bound)
+        best(*self, [&self.1.y, &self.1.x], x_bound)
     }
 }

@@ -334,7 +334,7 @@ impl<'a> Writer<'a> {
 
     /// A table with a `kind` of the category and the keys `extra`.
     ///
-    /// Two definitions stand behind it: the category's, whose `oneOf` has each kind's keys, and
+    /// Two definitions stand behind it: the category's, whose `oneOf` lists each kind's keys, and
     /// one that picks among them by the `kind`.
     fn kind_table(&mut self, category: &str, extra: &[Parameter]) -> Value {
         let is_open_contract = self.is_in_cover && category == "contract";

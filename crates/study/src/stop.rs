@@ -2,6 +2,8 @@
 
 use cedent_core::{Error, ErrorKind, Result, Watch};
 
+use crate::decision::{Decision, Origin};
+
 /// Whether the error is only that the run was stopped.
 pub(crate) fn is_cause(error: &Error) -> bool {
     error.kind() == ErrorKind::Cancelled && Watch::current().is_stopped()
@@ -13,6 +15,23 @@ pub(crate) fn regardless<T>(work: impl Fn() -> Result<T>) -> Result<T> {
         Err(error) if is_cause(&error) => Watch::new().run(work),
         done => done,
     }
+}
+
+/// A choice with the advice on it, which even the best so far must have.
+pub(crate) fn advised<D: Decision>(
+    decision: &D,
+    best: &D::Best,
+    origin: Origin,
+) -> Result<D::Best> {
+    regardless(|| {
+        let mut best = best.clone();
+        decision.advise(D::figures_mut(&mut best), origin).map(|()| best)
+    })
+}
+
+/// What came of work that an answer can do without, or nothing if a stop cut it short.
+pub(crate) fn or_nothing<T: Default>(done: Result<T>) -> Result<T> {
+    done.or_else(|error| if is_cause(&error) { Ok(T::default()) } else { Err(error) })
 }
 
 /// Whether the run was stopped, in which case the warnings start by saying so.

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use cedent_core::registry::{self, Context};
 use cedent_core::{
     Economics, Error, ErrorKind, Optimiser, Parameter, Problem, Result, RiskCriterion, Solution,
-    Table,
+    Table, checkpoint,
 };
+use cedent_report::criterion_in_words;
 use serde_json::{Map, Value};
 
 use crate::alternatives::ALTERNATIVES;
@@ -153,7 +154,7 @@ impl Study {
 
     /// The text that was read, without the changes.
     pub fn text(&self) -> Option<&str> {
-        self.document.as_deref().map(Document::text)
+        self.document.as_ref().map(|document| document.text.as_str())
     }
 
     /// The problem as a TOML file.
@@ -168,6 +169,16 @@ impl Study {
         self.resample.into_iter().fold(self.context.fork(), Context::with_resample)
     }
 
+    /// Whether the problem is a programme: one that has `covers`, `years` or `lines`.
+    pub(crate) fn is_programme(&self) -> bool {
+        ["covers", "years", "lines"].iter().any(|key| self.values.contains_key(*key))
+    }
+
+    /// Whether the problem is on joint scenarios: one that has `scenarios` or `risks`.
+    pub(crate) fn is_on_scenarios(&self) -> bool {
+        ["scenarios", "risks"].iter().any(|key| self.values.contains_key(*key))
+    }
+
     /// The tables that a decision is built from.
     pub(crate) fn tables(&self) -> Table {
         leader::follower(self.table().without(ALTERNATIVES.name()))
@@ -180,6 +191,12 @@ impl Study {
 
     /// The same, for a caller that says itself where the key of an error was given.
     pub(crate) fn read_unlocated<D: Decision>(&self) -> Result<D> {
+        if self.optimiser.is_some() && (self.is_programme() || self.is_on_scenarios()) {
+            return Err(Error::invalid(format!(
+                "{} does not apply to a programme or to scenarios, which have their own methods",
+                self.naming.option("solver")
+            )));
+        }
         self.alternatives().and_then(|_| D::read(self, self.context()))
     }
 
@@ -200,10 +217,18 @@ impl Study {
         Economics::measure(&stated.unwrap_or_default(), &self.context())
     }
 
-    /// The study with other values for some keys. Its errors give the key and no position.
-    pub(crate) fn varied(&self, changes: &[(String, Value)]) -> Result<Self> {
+    /// That measure in words, such as "value at risk at 99.5% less the mean".
+    pub(crate) fn capital_in_words(&self) -> String {
+        let words = self.capital().map(|measure| criterion_in_words(&*measure)).unwrap_or_default();
+        let Some(level) = words.strip_prefix("Capital") else { return words };
+        let measure = self.values.get("capital").and_then(|keys| keys.get("measure")?.as_str());
+        format!("{}{level} less the mean", measure.unwrap_or("value at risk").replace('-', " "))
+    }
+
+    /// The study with other values for some dotted keys. Its errors give the key and no position.
+    pub(crate) fn varied(&self, changes: &Table) -> Result<Self> {
         let mut varied = Self { document: None, changed: Vec::new(), ..self.clone() };
-        for (key, value) in changes {
+        for (key, value) in changes.entries() {
             values::set(&mut varied.values, key, Some(value.clone()))?;
         }
         Ok(varied)
@@ -237,12 +262,18 @@ impl Study {
 
     /// The checked answer of the chosen optimiser, or else of the most specific one.
     pub(crate) fn optimise(&self, problem: &Problem) -> Result<Solution> {
-        let Some(optimiser) = &self.optimiser else { return cedent_core::solve(problem) };
-        cedent_core::solve_with(&**optimiser, problem).map_err(|error| match error.kind() {
-            ErrorKind::NotCovered => {
-                error.during(format!("`{}` does not cover this problem", optimiser.name()))
+        let found = match &self.optimiser {
+            None => cedent_core::solve(problem),
+            Some(own) => {
+                cedent_core::solve_with(&**own, problem).map_err(|error| match error.kind() {
+                    ErrorKind::NotCovered => {
+                        error.during(format!("`{}` does not cover this problem", own.name()))
+                    }
+                    _ => error,
+                })
             }
-            _ => error,
-        })
+        };
+        // A search that was cut short may have taken the cancelled steps for poor contracts.
+        checkpoint().and(found)
     }
 }

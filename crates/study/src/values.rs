@@ -1,6 +1,6 @@
 //! Single values of a problem, by their dotted keys.
 
-use cedent_core::{Error, Result, Table};
+use cedent_core::{Error, Parameter, Result, Table, registry};
 use serde_json::{Map, Value};
 
 use crate::document::toml_value;
@@ -9,6 +9,15 @@ use crate::document::toml_value;
 pub fn typed_value(text: &str) -> Value {
     let number = || text.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::from);
     toml_value(text).or_else(number).unwrap_or_else(|| text.into())
+}
+
+/// Refuses a key that is not one of these.
+pub(crate) fn check_keys(table: &Table, keys: &[Parameter]) -> Result<()> {
+    let names = || keys.iter().map(Parameter::name);
+    match table.entries().find(|entry| names().all(|name| name != entry.0)) {
+        Some((key, _)) => Err(registry::unknown("key", key, names()).at(key)),
+        None => Ok(()),
+    }
 }
 
 /// Sets the dotted `key`, making tables on the way. No value removes it.

@@ -17,8 +17,7 @@ const OPTIMISERS: &[&str] = &[
 ];
 const AROUND: &[&str] =
     &["data", "design", "fit", "simulation", "report", "conformance", "market", "portfolio"];
-const HEAVY: &[&str] =
-    &["calamine", "clap", "csv", "encoding_rs", "indicatif", "plotters", "rayon", "toml"];
+const HEAVY: &[&str] = &["calamine", "clap", "csv", "encoding_rs", "indicatif", "rayon", "toml"];
 
 fn may_use(user: &str, used: &str) -> bool {
     let Some(used) = used.strip_prefix("cedent-").or((used == "cedent").then_some(used)) else {

@@ -29,6 +29,7 @@ fn a_page_has_what_a_board_asks_for() {
     for words in wanted {
         assert!(html.contains(words), "no `{words}`");
     }
+    assert!(html.contains(">2011</text>") && !html.contains("2,011"));
     assert!(!html.contains('`') && !html.contains("could not be"));
 }
 

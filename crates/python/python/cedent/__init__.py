@@ -19,6 +19,7 @@ from cedent._categories import *  # noqa: F403
 from cedent._check import Finding as Finding
 from cedent._check import Findings as Findings
 from cedent._check import check as check
+from cedent._commands import ask as ask
 from cedent._commands import compare as compare
 from cedent._commands import evaluate as evaluate
 from cedent._commands import fit as fit

@@ -102,12 +102,7 @@ def solve(
     """
     table: dict[str, Any] = {"ask": "solve"}
     if bootstrap is not None:
-        resamples = _whole("bootstrap", bootstrap)
-        table = {
-            "ask": "bootstrap",
-            "resamples": resamples,
-            "sampling": _sampling(seed, confidence),
-        }
+        table |= {"bootstrap": _whole("bootstrap", bootstrap), **_sampling(seed, confidence)}
     elif executor is not None:
         raise invalid("executor", "runs the resamples of a `bootstrap`, and none was asked for")
     return _answer(Solution, as_problem(problem, set, tables), table, solver, progress, executor)
@@ -131,7 +126,7 @@ def evaluate(
     amounts = doubles_of(losses).ravel()
     if not np.isfinite(amounts).all():
         raise invalid("losses", "must be finite numbers")
-    table = {"ask": "evaluate", "losses": amounts.tolist()}
+    table = {"ask": "evaluate", "loss": amounts.tolist()}
     return _answer(Evaluation, as_problem(problem, set, tables), table, None, progress)
 
 
@@ -178,13 +173,13 @@ def sweep(
         raise invalid("vary", "needs the values of each key, as in {'premium.loading': [0.1, 0.2]}")
     posed = as_problem(problem, set, tables)
     encoder = Encoder(posed._objects)
-    variations = []
+    variations = {}
     for key, values in vary.items():
         if isinstance(values, (str, Mapping)) or not isinstance(values, Iterable):
             raise invalid("vary", f"needs a list of values for `{key}`")
         path = tuple(key.split("."))
-        variations.append({"key": key, "values": [encoder.value(value, path) for value in values]})
-    table = {"ask": "sweep", "variations": variations}
+        variations[key] = [encoder.value(value, path) for value in values]
+    table = {"ask": "sweep", "vary": variations}
     swept = _answer(Sweep, posed._with_objects(encoder.objects), table, solver, progress, executor)
     swept._compiled().verdict()
     return swept
@@ -232,8 +227,18 @@ def simulate(
 
     The other arguments are those of `solve`.
     """
-    table = {"ask": "simulate", "sampling": _sampling(seed, confidence, paths)}
+    table = {"ask": "simulate", **_sampling(seed, confidence, paths)}
     return _answer(Simulation, as_problem(problem, set, tables), table, solver, progress)
+
+
+def ask(question: str, problem: Source = None, **options: Any) -> Result:
+    """Ask any question of the command line by its name, with its options as keywords.
+
+    >>> cedent.ask("frontier", "fire.toml", points=5).to_dict()
+    """
+    solver, progress = options.pop("solver", None), options.pop("progress", None)
+    table = {**Encoder().table(options), "ask": question}
+    return _answer(Result, as_problem(problem, None, {}), table, solver, progress)
 
 
 def _is_problem(source: Any) -> bool:

@@ -62,16 +62,9 @@ class Question:
 
     def command(self) -> str:
         """The call that a report shows."""
-        options = {**self.table, **self.table.get("sampling", {}), "solver": self.solver}
+        options = {**self.table, "solver": self.solver}
         name = options.pop("ask")
-        options.pop("sampling", None)
-        if name == "bootstrap":
-            name = "solve"
-            options["bootstrap"] = options.pop("resamples")
-        if name == "sweep":
-            options["vary"] = {
-                varied["key"]: varied["values"] for varied in options.pop("variations")
-            }
+        options["losses"] = options.pop("loss", None)
         given = "".join(
             f", {key}={value!r}" for key, value in options.items() if value not in (None, [])
         )

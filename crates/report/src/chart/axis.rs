@@ -26,7 +26,7 @@ impl Axis {
     }
 
     /// An axis of calendar years.
-    pub fn years(label: impl Into<String>) -> Self {
+    pub(crate) fn years(label: impl Into<String>) -> Self {
         Self { is_years: true, ..Self::linear(label) }
     }
 

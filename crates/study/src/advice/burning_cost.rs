@@ -17,11 +17,10 @@ pub(super) fn far_from_the_fit(
     claims: &Observations,
     contract: &Arc<dyn Contract>,
 ) -> Option<String> {
-    let is_fitted = reading.claims_kind.as_deref()?.eq_ignore_ascii_case("fitted");
-    if !is_fitted || reading.problem.treaty().basis() == Basis::Aggregate {
+    let problem = &reading.problem;
+    if reading.claims_kind != "fitted" || problem.treaty().basis() == Basis::Aggregate {
         return None;
     }
-    let problem = &reading.problem;
     let recovery =
         |loss| contract.ceded(problem.policy().map_or(loss, |policy| policy.ceded(loss)));
     let mut flagged = claims.amounts().iter().zip(claims.censored().unwrap_or_default());

@@ -17,7 +17,7 @@ const FEWEST_YEARS: usize = 3;
 
 /// A mixture or a truncation has more or fewer claims than the file inside it.
 pub(super) fn of_a_part(reading: &OneContract, claims: &Observations) -> Option<String> {
-    let kind = resolve(reading.claims_kind.as_deref()?, &["mixture", "truncated"])?;
+    let kind = resolve(&reading.claims_kind, &["mixture", "truncated"])?;
     (reading.is_frequency_estimated() && claims.years().is_some()).then(|| {
         format!(
             "The frequency is that of all the claims in the file, which is only a part of the \
@@ -77,13 +77,9 @@ impl Counts {
     fn of(claims: &Observations) -> Option<Self> {
         let counts = claims.counts_per_year();
         let middle = (counts.len() as f64 - 1.0) / 2.0;
-        let volume =
-            |index: usize| claims.relative_exposure().map_or(1.0, |volumes| volumes[index]);
-        let years: Vec<_> = counts
-            .iter()
-            .enumerate()
-            .map(|(i, year)| (i as f64 - middle, year.1, volume(i)))
-            .collect();
+        let volume = |i: usize| claims.relative_exposure().map_or(1.0, |volumes| volumes[i]);
+        let year = |i: usize| (i as f64 - middle, counts[i].1, volume(i));
+        let years: Vec<_> = (0..counts.len()).map(year).collect();
         let total = years.iter().map(|year| year.1).sum();
         (years.len() >= FEWEST_YEARS && total > 0.0).then_some(Self { years, total })
     }

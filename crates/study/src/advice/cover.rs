@@ -52,15 +52,14 @@ pub(super) fn above_policy_limits(
     let remedy = format!("`policy = {{ cap = {} }}`", typed(highest));
     if problem.treaty().basis() == Basis::Aggregate {
         let is_cut = claims.censored().is_some_and(|flags| flags.contains(&true));
-        return (problem.policy().is_none() && is_cut && pays_above(contract, highest)).then(
-            || {
-                format!(
-                    "No policy limit is applied to the claims in the total, though the highest in \
-                 the file is {}. Set {remedy} if no policy pays more.",
-                    money(highest)
-                )
-            },
-        );
+        let matters = problem.policy().is_none() && is_cut && pays_above(contract, highest);
+        return matters.then(|| {
+            format!(
+                "No policy limit is applied to the claims in the total, though the highest in the \
+                 file is {}. Set {remedy} if no policy pays more.",
+                money(highest)
+            )
+        });
     }
     let is_priced = problem.claims().survival(highest * (1.0 + SLIVER)) > 0.0;
     let is_wholly_above = contract.ceded(highest) == 0.0;
@@ -92,15 +91,12 @@ pub(super) fn below_threshold(
     claims: &Observations,
     contract: &dyn Contract,
 ) -> Option<String> {
-    let apparent = claims.apparent_threshold();
-    let stated =
-        Some(claims.threshold()).filter(|&threshold| threshold > 0.0 && apparent.is_none());
-    let threshold = stated.or(apparent)?;
-    let described = match stated {
-        Some(_) => format!("the reporting threshold of {}", money(threshold)),
-        None => {
-            format!("{}, where the claims start as if at a reporting threshold", money(threshold))
+    let (threshold, described) = match (claims.apparent_threshold(), claims.threshold()) {
+        (Some(at), _) => {
+            (at, format!("{}, where the claims start as if at a reporting threshold", money(at)))
         }
+        (None, 0.0) => return None,
+        (None, at) => (at, format!("the reporting threshold of {}", money(at))),
     };
     if problem.treaty().basis() == Basis::Aggregate {
         return (contract.ceded(1e6 * threshold) > 0.0).then(|| {

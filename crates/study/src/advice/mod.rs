@@ -9,7 +9,7 @@ mod families;
 
 use std::sync::Arc;
 
-use cedent_core::{Contract, Evaluation, Problem, Result};
+use cedent_core::{Contract, Evaluation, Result};
 use cedent_report::Choice;
 use cedent_schicht::{deprez_gerber_applies, deprez_gerber_residual};
 
@@ -17,7 +17,7 @@ use crate::contract::OneContract;
 use crate::decision::Origin;
 
 pub(crate) use cover::nearly_everything;
-pub(crate) use families::Rival;
+pub(crate) use families::{Rival, on_family};
 
 /// What is advised on, which decides the keys that a warning names.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,11 +43,7 @@ pub(crate) fn advise(reading: &OneContract, found: &mut Evaluation, origin: Orig
         let criterion = &**reading.problem.criterion();
         found.warnings.extend(nearly_everything(criterion, &Choice::of_contract(found), claims));
     }
-    if origin == Origin::Point {
-        Ok(())
-    } else {
-        reading.study.weigh_families(reading, found, origin)
-    }
+    if origin == Origin::Point { Ok(()) } else { families::weigh(reading, found, origin) }
 }
 
 /// The warnings on the number of claims.
@@ -71,12 +67,4 @@ pub(crate) fn on_cover(
         claims.reliance(&reading.problem, contract),
     ];
     advice.into_iter().flatten().collect()
-}
-
-/// The problem with the policy that the answer sells.
-fn with_policy_of(found: &Evaluation, problem: &Problem) -> Result<Problem> {
-    match &found.policy {
-        Some(policy) => problem.to_builder().policy(policy.clone()).build(),
-        None => Ok(problem.clone()),
-    }
 }

@@ -1,6 +1,6 @@
 //! The searches along the frontier of one contract.
 
-use cedent_core::{ErrorKind, Party, Problem, Result, Solution, Status};
+use cedent_core::{ErrorKind, Party, Problem, Result, Solution, Status, checkpoint};
 
 use super::OneContract;
 use crate::decision::{Decision, Figure};
@@ -20,9 +20,7 @@ impl Contracts<'_> {
     /// The problem with one figure as its whole objective, and a bound on the other.
     fn problem(&self, optimised: &Figure, bounded: &Figure, bound: Option<f64>) -> Result<Problem> {
         let (problem, own) = (&self.reading.problem, optimised.criterion.clone());
-        let added = bound.map(|bound| bounded.no_worse_than(bound)).transpose()?;
-        let builder =
-            problem.to_builder().constraints(self.axes.fixed.iter().cloned().chain(added));
+        let builder = problem.to_builder().constraints(self.axes.constraints(bounded, bound)?);
         let reinsurer = problem.reinsurer().clone();
         match (optimised.party, reinsurer.criterion().cloned()) {
             (Party::Insurer, None) => builder.criterion(own),
@@ -39,17 +37,18 @@ impl Contracts<'_> {
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         match self.reading.study.optimise(problem) {
             Err(error) if error.kind() == ErrorKind::NotCovered && problem.terms().is_empty() => {
-                cedent_core::solve(problem)
+                cedent_core::solve(problem).and_then(|found| checkpoint().map(|()| found))
             }
             found => found,
         }
     }
 
-    /// The solution of a problem with x as its objective, shown as the other points are: with y as
-    /// its objective, and a bound on x. Nothing is proved of that y.
-    fn as_point(&self, found: &Solution) -> Result<(f64, Solution)> {
+    /// A contract with the best x, shown as the other points are: with y as its objective, and a
+    /// bound on x. Nothing is proved of that y.
+    fn any_best_x(&self, y_bound: Option<f64>) -> Result<(f64, Solution)> {
         let Axes { x, y, .. } = self.axes;
-        let at = self.reading.score(found, x)?;
+        let found = self.solve(&self.problem(x, y, y_bound)?)?;
+        let at = self.reading.score(&found, x)?;
         let evaluation = self.problem(y, x, Some(at))?.evaluate(found.contract.clone())?;
         Ok((at, Solution::new(&found.solver, Status::BestFound, evaluation)))
     }
@@ -57,19 +56,14 @@ impl Contracts<'_> {
     /// The point with the tightest bound on y under which x still reaches `bound`, by bisection.
     /// Unlike a bound at the best x, these bounds leave a solver room to move in.
     fn tightened(&self, mut point: (f64, Solution), bound: f64) -> Result<(f64, Solution)> {
-        let Axes { x, y, .. } = self.axes;
+        let sign = self.axes.x.sign();
         let (mut beyond, mut within) = (self.best_y(None)?.1.objective, point.1.objective);
         for halving in 0..HALVINGS {
             // Most often the point is the only one, which a first small step shows.
             let share = if halving == 0 { 0.5_f64.powi(HALVINGS as i32 / 2) } else { 0.5 };
             let trial = within + share * (beyond - within);
-            match self
-                .problem(x, y, Some(trial))
-                .and_then(|posed| self.as_point(&self.solve(&posed)?))
-            {
-                Ok(found) if x.sign() * (found.0 - bound) <= 0.0 => {
-                    (within, point) = (trial, found)
-                }
+            match self.any_best_x(Some(trial)) {
+                Ok(found) if sign * (found.0 - bound) <= 0.0 => (within, point) = (trial, found),
                 Err(error) if !is_miss(&error) => return Err(error),
                 _ if halving == 0 => break,
                 _ => beyond = trial,
@@ -82,7 +76,7 @@ impl Contracts<'_> {
 impl Tradeoff<Solution> for Contracts<'_> {
     fn best_x(&self, y_bound: Option<f64>) -> Result<(f64, Solution)> {
         let Axes { x, y, .. } = self.axes;
-        let point = self.as_point(&self.solve(&self.problem(x, y, y_bound)?)?)?;
+        let point = self.any_best_x(y_bound)?;
         let (at, cost) = (point.0, point.1.objective);
         if !(at.is_finite() && cost.is_finite()) {
             return Ok(point);

@@ -2,7 +2,6 @@
 
 mod assumptions;
 mod frontier;
-mod sections;
 mod text;
 
 use std::sync::Arc;
@@ -15,12 +14,13 @@ use cedent_core::{
 };
 use cedent_data::Observations;
 use cedent_fit::Fit;
-use cedent_report::{Choice, Page, Report};
+use cedent_report::{Aims, Choice, Grid, Page};
 use cedent_simulation::Bootstrap;
+use serde_json::Value;
 
 use crate::advice;
-use crate::decision::{Aims, Chosen, Decision, Figure, Origin, Rivals};
-use crate::fitted::{self, FittedLaw};
+use crate::alternatives::Effort;
+use crate::decision::{Chosen, Decision, Figure, Origin, Rivals};
 use crate::questions::{Axes, Sampling, Tradeoff};
 use crate::study::Study;
 
@@ -38,8 +38,8 @@ pub struct OneContract {
     pub(crate) context: Context,
     /// The problem's tables but for `claims`, which may be large.
     pub(crate) outline: Table,
-    /// The kind of the `claims`, as it was written.
-    pub(crate) claims_kind: Option<String>,
+    /// The kind of the `claims` in lower case, or nothing if they are a bare name.
+    pub(crate) claims_kind: String,
     /// Whether `claims` has a `shift`, so that its losses are not those of its file.
     is_shifted: bool,
     /// The measure of capital.
@@ -60,24 +60,26 @@ impl OneContract {
 
     /// Whether the `claims` are those of one file, or a law fitted to them.
     pub(crate) fn is_of_one_file(&self) -> bool {
-        self.claims_kind.as_deref().is_some_and(|kind| resolve(kind, &["data", "fitted"]).is_some())
+        resolve(&self.claims_kind, &["data", "fitted"]).is_some()
     }
 
     /// The one file behind the problem's `claims`. The reinsurer and other models may have files
     /// of their own, which are read after it.
     pub(crate) fn own_claims(&self) -> Option<Arc<Observations>> {
-        let files = self.claims();
-        let has_other_laws =
-            ["reinsurer", "ambiguity"].iter().any(|key| self.outline.get(key).is_some());
-        files
-            .first()
-            .filter(|_| self.is_of_one_file() || files.len() == 1 && !has_other_laws)
-            .cloned()
+        let (files, has) = (self.claims(), |key| self.outline.get(key).is_some());
+        let is_only_file = files.len() == 1 && !has("reinsurer") && !has("ambiguity");
+        files.first().filter(|_| self.is_of_one_file() || is_only_file).cloned()
     }
 
     /// The same, if the amounts in that file are the problem's own losses.
     pub(crate) fn own_amounts(&self) -> Option<Arc<Observations>> {
         self.own_claims().filter(|_| !self.is_shifted)
+    }
+
+    /// What a report calls the problem's period. Only dated claims show that it is a year.
+    fn period(&self) -> &'static str {
+        let is_dated = self.claims().iter().any(|claims| claims.years().is_some());
+        if is_dated && self.outline.get("frequency").is_some() { "year" } else { "period" }
     }
 
     /// Whether the mean number of claims comes from the file's dates.
@@ -87,23 +89,24 @@ impl OneContract {
             && !self.outline.table("frequency").is_some_and(is_stated)
     }
 
-    /// Adds the economics, unless the capital cannot be worked out or the claims have no mean.
-    fn add_economics(&self, found: &mut Evaluation) -> Result<()> {
-        let problem = &self.problem;
-        let economics = || {
-            let worst = found.worst_law.clone().map(|law| Arc::new(law) as Law);
-            let claims = worst
-                .as_ref()
-                .filter(|_| problem.ambiguity_set().is_some_and(|set| set.sets_premium()))
-                .unwrap_or(problem.claims());
-            let gross = problem.position(claims.clone(), 0.0)?;
-            let net = problem.position(found.contract.retained_law(claims)?, found.premium)?;
-            let has_income = problem.insurer().income().or(problem.insurer().loading()).is_some();
-            let expenses = problem.insurer().expenses();
-            let income = if has_income { net.income() + expenses } else { 0.0 };
-            Economics::new(&*self.capital, &gross, &net, income, expenses)
+    /// The economics of a contract, under the law that its premium rests on.
+    fn economics(&self, found: &Evaluation) -> Result<Economics> {
+        let (problem, insurer) = (&self.problem, self.problem.insurer());
+        let is_priced_at_worst = problem.ambiguity_set().is_some_and(|set| set.sets_premium());
+        let claims: Law = match &found.worst_law {
+            Some(worst) if is_priced_at_worst => Arc::new(worst.clone()),
+            _ => problem.claims().clone(),
         };
-        found.economics = match economics() {
+        let net = problem.position(found.contract.retained_law(&claims)?, found.premium)?;
+        let has_income = insurer.income().or(insurer.loading()).is_some();
+        let income = if has_income { net.income() + insurer.expenses() } else { 0.0 };
+        let gross = problem.position(claims, 0.0)?;
+        Economics::new(&*self.capital, &gross, &net, income, insurer.expenses())
+    }
+
+    /// Adds them, unless the capital cannot be worked out or the claims have no mean.
+    fn add_economics(&self, found: &mut Evaluation) -> Result<()> {
+        found.economics = match self.economics(found) {
             Err(error) if error.kind() == ErrorKind::PlugIn => return Err(error.at("capital")),
             known => known.ok(),
         };
@@ -120,18 +123,16 @@ impl Decision for OneContract {
     type Best = Solution;
 
     fn read(study: &Study, context: Context) -> Result<Self> {
-        if study.is_programme() {
+        if study.is_programme() || study.is_on_scenarios() {
             return Err(Error::invalid(
-                "the problem is a programme, which `ask` and `programme` take",
+                "the problem is a programme or on scenarios, which `ask` takes",
             ));
-        } else if study.is_on_scenarios() {
-            return Err(Error::invalid("the problem is on scenarios, which `ask` takes"));
         }
         let table = study.tables();
         let (problem, contract) = Problem::from_table(&table, &context)?;
-        let claims_kind = table.get("claims").and_then(|claims| claims.get("kind")?.as_str());
-        let claims_kind = claims_kind.map(String::from);
-        let is_shifted = table.get("claims").is_some_and(|claims| claims.get("shift").is_some());
+        let claims = table.get("claims").unwrap_or(&Value::Null);
+        let claims_kind = claims["kind"].as_str().unwrap_or_default().to_lowercase();
+        let is_shifted = claims.get("shift").is_some();
         let outline = match (problem.frequency(), table.get("frequency")) {
             (None, _) => table.without("frequency"),
             (Some(_), None) => table.with("frequency", "poisson"),
@@ -155,13 +156,7 @@ impl Decision for OneContract {
     }
 
     fn aims(&self) -> Aims {
-        Aims {
-            criterion: self.problem.criterion().clone(),
-            name: Report::criterion(&self.problem),
-            constraints: self.problem.constraints().to_vec(),
-            reinsurers: self.problem.reinsurer().criterion().cloned(),
-            period: self.period(),
-        }
+        Aims::of_contract(&self.problem, self.period())
     }
 
     fn is_open(&self) -> bool {
@@ -169,9 +164,7 @@ impl Decision for OneContract {
     }
 
     fn solve(&mut self) -> Result<Solution> {
-        let solution = self.study.optimise(&self.problem);
-        // A search that was cut short may have taken the cancelled steps for poor contracts.
-        let solution = checkpoint().and(solution)?;
+        let solution = self.study.optimise(&self.problem)?;
         if let Some(policy) = solution.policy.clone() {
             self.problem = self.problem.to_builder().policy(policy).build()?;
         }
@@ -184,7 +177,7 @@ impl Decision for OneContract {
         self.problem.evaluate(self.contract.clone().ok_or_else(missing)?)
     }
 
-    fn uncovered(&self, _: &Evaluation) -> Result<Evaluation> {
+    fn uncovered(&self, _: &Evaluation, _: Effort) -> Result<Evaluation> {
         self.with_economics(self.problem.evaluate(Arc::new(NoReinsurance)))
     }
 
@@ -223,53 +216,54 @@ impl Decision for OneContract {
         Choice::of_contract(found)
     }
 
-    fn text(&self, chosen: &Chosen<'_, Self>) -> String {
-        let figures = match chosen.best {
-            Some(best) => text::solution(&self.problem, best),
-            None => text::evaluation(&self.problem, chosen.figures),
-        };
-        let line =
-            |fit: &Arc<Fit>| format!("\nFitted {}: {}\n", fit.family, fitted::estimates(fit));
-        figures + &self.context.notes::<Fit>().iter().map(line).collect::<String>()
+    fn show(&self, chosen: &Chosen<Self>, page: &mut Page) {
+        self.report(chosen).write_terms(page.brief(self.summary(chosen)));
+        if let Some(strategy) = chosen.best().and_then(|best| best.strategy.as_deref()) {
+            page.brief(text::by_surplus(strategy));
+        }
+        for fit in self.context.notes::<Fit>() {
+            page.brief(Grid::new([text::fit_in_words(&fit)]));
+        }
     }
 
-    fn headline(&self, chosen: &Chosen<'_, Self>) -> String {
+    fn headline(&self, chosen: &Chosen<Self>) -> String {
         self.report(chosen).headline()
     }
 
-    fn draw(&self, chosen: &Chosen<'_, Self>, page: &mut Page) -> Result<()> {
-        self.report(chosen).write_picture(page)
+    fn picture(&self, chosen: &Chosen<Self>) -> Result<Page> {
+        self.report(chosen).picture()
     }
 
-    fn describe(&self, chosen: &Chosen<'_, Self>, page: &mut Page) -> Result<()> {
+    fn describe(&self, chosen: &Chosen<Self>, page: &mut Page) -> Result<()> {
         match self.own_amounts() {
-            Some(claims) => self.report(chosen).with_claims(&claims).write_details(page),
-            None => self.report(chosen).write_details(page),
+            Some(claims) => self.report(chosen).with_claims(&claims).write_details(page)?,
+            None => self.report(chosen).write_details(page)?,
         }
-    }
-
-    fn describe_grounds(&self, found: &Evaluation, page: &mut Page) -> Result<()> {
         self.describe_claims(page)?;
         for rival in self.context.notes::<advice::Rival>() {
-            rival.describe(&self.problem, page);
+            rival.describe(&self.aims().name, page);
         }
-        self.describe_assumptions(found, page);
         Ok(())
     }
 
+    fn assumptions(&self, found: &Evaluation) -> Grid {
+        assumptions::of(self, found)
+    }
+
     fn rivals(&self, _: &Evaluation) -> Result<Rivals<Evaluation>> {
-        let families =
-            cedent_search::compare(&self.problem).into_iter().filter(|rival| rival.0 != "none");
-        let given = self.contract.is_some().then(|| ("given".into(), self.evaluate()));
-        Ok(families.chain(given).map(|(name, found)| (name, self.with_economics(found))).collect())
+        let mut rivals = cedent_search::compare(&self.problem);
+        rivals.retain(|rival| rival.0 != "none");
+        rivals.extend(self.contract.is_some().then(|| ("given".into(), self.evaluate())));
+        let titled = |(name, found): (String, _)| {
+            (name.clone(), self.family_in_words(&name), self.with_economics(found))
+        };
+        let rivals = rivals.into_iter().map(titled).collect();
+        checkpoint().map(|()| rivals)
     }
 
-    fn rival_in_words(&self, name: &str) -> String {
-        Report::family(&self.problem, name)
-    }
-
-    fn fits(&self) -> Vec<FittedLaw> {
-        self.context.notes::<Fit>().iter().map(|fit| FittedLaw::brief(fit)).collect()
+    /// A law's own table is left out, since that of a Pareto tail lists every claim below the tail.
+    fn fits(&self) -> Vec<Table> {
+        self.context.notes::<Fit>().iter().map(|fit| fit.table().without("claims")).collect()
     }
 
     /// A contract that reinsurers share is shown at its breaks, and at one loss beyond them.
@@ -297,14 +291,14 @@ impl Decision for OneContract {
         Ok(Box::new(frontier::Contracts { reading: self, axes }))
     }
 
-    fn simulate(&self, chosen: &Chosen<'_, Self>, sampling: &Sampling) -> Result<Table> {
+    fn simulate(&self, found: &Chosen<Self>, sampling: &Sampling) -> Result<Table> {
         if self.problem.ambiguity_set().is_some() {
             return Err(Error::invalid(
                 "a set of laws has no one law to draw from; give a result's `worst_law` as `claims`",
             ));
         }
-        let (settings, found) = (sampling.simulation()?, chosen.figures);
-        let strategy = chosen.best.and_then(|best| best.strategy.as_deref());
+        let settings = sampling.simulation()?;
+        let strategy = found.best().and_then(|best| best.strategy.as_deref());
         let mut estimate = match strategy {
             Some(strategy) => settings.strategy(&self.problem, strategy)?,
             None => settings.contract(&self.problem, &found.contract)?,

@@ -7,61 +7,51 @@ use cedent_core::{Contract, Result, Table, checkpoint};
 use cedent_portfolio::Appraisal;
 
 use super::Covers;
-use super::shape::{Basis, Bought, label};
-use crate::advice::{Subject, on_counts, on_cover};
+use super::shape::{Basis, Bought, Slice, ends};
+use crate::advice::{Subject, on_counts, on_cover, on_family};
 use crate::contract::OneContract;
 use crate::decision::Origin;
+use crate::text::label;
 
 /// What a cover pays as a function of one gross claim.
 struct OnGross {
-    /// For each earlier stage and then for the cover, what is paid: pieces (from, to, share).
-    stages: Vec<Vec<(f64, f64, f64)>>,
+    /// What each earlier stage takes, and then what the cover does.
+    stages: Vec<Vec<Slice>>,
 }
 
 impl Contract for OnGross {
     fn ceded(&self, loss: f64) -> f64 {
-        let settle = |(left, _): (f64, f64), pieces: &Vec<(f64, f64, f64)>| {
-            let paid: f64 = pieces
-                .iter()
-                .map(|(from, to, share)| share * (left.min(*to) - from).max(0.0))
-                .sum();
-            (left - paid, paid)
-        };
-        self.stages.iter().fold((loss, 0.0), settle).1
+        let (mut left, mut paid) = (loss, 0.0);
+        for slices in &self.stages {
+            paid = slices.iter().map(|of| of.share * (left.min(of.to) - of.from).max(0.0)).sum();
+            left -= paid;
+        }
+        paid
     }
 
     /// Those of later stages are given as they are written, so some are missed: the advice is rough.
     fn breaks(&self) -> Vec<f64> {
-        let ends = self.stages.iter().flatten().flat_map(|piece| [piece.0, piece.1]);
-        let mut breaks: Vec<f64> = ends.filter(|end| end.is_normal()).collect();
-        breaks.sort_by(f64::total_cmp);
-        breaks.dedup();
-        breaks
+        ends(self.stages.iter().flatten()).into_iter().filter(|end| end.is_normal()).collect()
     }
 }
 
 impl OnGross {
     fn of(cover: &Bought<'_>, all: &[&Bought<'_>]) -> Self {
-        let pieces = |covers: &[&Bought<'_>]| {
-            covers
-                .iter()
-                .flat_map(|cover| &cover.slices)
-                .map(|slice| (slice.from, slice.to, slice.share))
-                .collect()
-        };
+        let slices =
+            |covers: &[&Bought<'_>]| covers.iter().flat_map(|of| of.slices.clone()).collect();
         let inures = |other: &&Bought<'_>| {
             other.stage < cover.stage && other.basis != Basis::Year && cover.basis != Basis::Year
         };
         let earlier: Vec<_> = all.iter().copied().filter(inures).collect();
-        let stages = earlier.chunk_by(|a, b| a.stage == b.stage).map(pieces);
-        Self { stages: stages.chain([pieces(&[cover])]).collect() }
+        let stages = earlier.chunk_by(|a, b| a.stage == b.stage).map(slices);
+        Self { stages: stages.chain([cover.slices.clone()]).collect() }
     }
 }
 
 /// A line as a problem about one contract, if its claims are observed.
 fn as_one_contract(covers: &Covers, line: &Table, basis: &str) -> Option<OneContract> {
     resolve(line.table("claims")?.kind()?, &["data", "fitted"])?;
-    let mut study = covers.study.varied(&[]).ok()?;
+    let mut study = covers.study.varied(&Table::new()).ok()?;
     study.values.clear();
     for key in ["claims", "frequency", "policy"] {
         line.get(key).map_or(Ok(()), |value| study.set(key, value.clone())).ok()?;
@@ -105,7 +95,7 @@ pub(super) fn on_lines(covers: &Covers, found: &Appraisal, origin: Origin) -> Re
             let mut advice =
                 on_cover(on_total.as_ref().unwrap_or(&reading), Subject::Cover, &contract);
             if origin != Origin::Point && on_total.is_none() {
-                advice.extend(reading.study.weigh_families_on_line(&reading, &contract));
+                advice.extend(on_family(&reading, &contract));
             }
             warnings.extend(advice.into_iter().map(|warning| about(&cover.figures.name, warning)));
         }

@@ -2,13 +2,12 @@
 
 use cedent_core::Table;
 use cedent_portfolio::{Appraisal, Method};
-use cedent_report::{Grid, Page, listed, money, number};
+use cedent_report::{Grid, listed, money, number};
 use serde_json::Value;
 
-use super::shape::label;
 use super::words;
 use crate::stale_quote::quote;
-use crate::text::parameters;
+use crate::text::{label, parameters};
 
 /// The kind under a key with its numbers, or with its file, such as `lognormal: mu 14, sigma 1.4`.
 fn kind_in_words(tables: &Table, key: &str) -> Option<String> {
@@ -34,54 +33,34 @@ fn dependence(problem: &Table) -> String {
         return "Lines are independent, unless they come from one table.".into();
     };
     let pair = |entry: &Value| {
-        Some(format!(
-            "{} with {} {}",
-            label(entry.get(0)?),
-            label(entry.get(1)?),
-            number(entry.get(2)?.as_f64()?)
-        ))
+        let [one, other] = [entry.get(0)?, entry.get(1)?].map(label);
+        Some(format!("{one} with {other} {}", number(entry.get(2)?.as_f64()?)))
     };
     let pairs = problem.get("dependence").and_then(|keys| keys.get("correlation")?.as_array());
     let pairs: Vec<String> = pairs.into_iter().flatten().filter_map(pair).collect();
-    let correlations = if pairs.is_empty() {
-        String::new()
-    } else {
-        format!(" Correlations: {}.", listed(&pairs))
-    };
-    format!("The yearly totals follow a copula ({copula}).{correlations}")
+    let correlations = (!pairs.is_empty()).then(|| format!(" Correlations: {}.", listed(&pairs)));
+    format!("The yearly totals follow a copula ({copula}).{}", correlations.unwrap_or_default())
 }
 
 fn prices(problem: &Table, found: &Appraisal) -> String {
-    let is_quoted = |cover: &Table| {
-        quote(&cover.clone().into()).is_some()
-            || cover.get("commission").or(cover.get("sliding_scale")).is_some()
-    };
-    let by_formula = found
-        .covers
-        .iter()
-        .zip(&found.by_cover)
-        .filter(|(cover, figures)| figures.placed > 0.0 && !is_quoted(cover));
-    let formula = |cover| {
-        kind_in_words(cover, "premium")
-            .or_else(|| kind_in_words(problem, "premium"))
-            .unwrap_or_default()
-    };
-    let named: Vec<String> = by_formula
-        .map(|(cover, figures)| format!("{} ({})", figures.name, formula(cover)))
-        .collect();
-    match &named[..] {
-        [] => "Every cover that is bought has a quote.".into(),
-        named => {
-            format!("These come from a formula, and are no reinsurer's quote: {}.", listed(named))
+    let mut by_formula = Vec::new();
+    for (cover, figures) in found.covers.iter().zip(&found.by_cover) {
+        let has_commission = cover.get("commission").or(cover.get("sliding_scale")).is_some();
+        if figures.placed > 0.0 && !has_commission && quote(&cover.clone().into()).is_none() {
+            let formula = [cover, problem].iter().find_map(|keys| kind_in_words(keys, "premium"));
+            by_formula.push(format!("{} ({})", figures.name, formula.unwrap_or_default()));
         }
     }
+    if by_formula.is_empty() {
+        return "Every cover that is bought has a quote.".into();
+    }
+    format!("These come from a formula, and are no reinsurer's quote: {}.", listed(&by_formula))
 }
 
 fn method(found: &Appraisal) -> String {
     let from = if found.method == Method::Exact { "" } else { "from " };
-    let error = found
-        .standard_error
-        .map(|error| format!(" The criterion's sampling error is {}.", money(error)));
+    let error = found.standard_error.map(money);
+    let error = error.map(|error| format!(" The criterion's sampling error is {error}."));
     format!("They are {from}{}.{}", words::method(found), error.unwrap_or_default())
 }
 
@@ -100,25 +79,19 @@ fn annual_terms(found: &Appraisal) -> String {
     words
 }
 
-pub(super) fn write(problem: &Table, found: &Appraisal, page: &mut Page) {
-    let mut grid = Grid::new(["", ""]);
-    let mut push = |subject: &str, text: Option<String>| {
-        text.into_iter().for_each(|text| grid.push([subject.into(), text]));
-    };
-    push("Losses", source(problem));
-    for line in problem.tables("lines").unwrap_or_default() {
-        push(&line.get("name").map(label).unwrap_or_default(), source(&line));
+pub(super) fn of(problem: &Table, found: &Appraisal) -> Grid {
+    let mut grid = Grid::pairs();
+    for line in [problem].into_iter().chain(&problem.tables("lines").unwrap_or_default()) {
+        if let Some(source) = source(line) {
+            grid.pair(line.get("name").map_or("Losses".into(), label), source);
+        }
     }
-    push("Dependence", (found.by_line.len() > 1).then(|| dependence(problem)));
-    push("Figures", Some(method(found)));
-    push("Prices", Some(prices(problem, found)));
-    push("Annual terms", Some(annual_terms(found)));
-    push(
-        "Left out",
-        Some("Brokerage, tax, discounting, reserve risk and the reinsurers' default.".into()),
-    );
-    page.heading("Assumptions").grid(&grid);
-    for note in &found.notes {
-        page.note(note);
+    if found.by_line.len() > 1 {
+        grid.pair("Dependence", dependence(problem));
     }
+    grid.pair("Figures", method(found))
+        .pair("Prices", prices(problem, found))
+        .pair("Annual terms", annual_terms(found))
+        .pair("Left out", "Brokerage, tax, discounting, reserve risk and the reinsurers' default.");
+    grid
 }

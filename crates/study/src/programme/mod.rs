@@ -2,7 +2,6 @@
 
 mod advice;
 mod assumptions;
-mod grids;
 mod picture;
 mod sections;
 mod shape;
@@ -13,10 +12,12 @@ use cedent_core::registry::Context;
 use cedent_core::{Error, Result, Status, Table};
 use cedent_data::Observations;
 use cedent_portfolio::{Appraisal, Programme};
-use cedent_report::{Choice, Page, criterion_in_words};
+use cedent_report::{Aims, Choice, Grid, Page, capitalised};
 use serde_json::Value;
 
-use crate::decision::{Aims, Chosen, Column, Decision, Figure, Origin, Rivals};
+use crate::advice::nearly_everything;
+use crate::alternatives::Effort;
+use crate::decision::{Chosen, Column, Decision, Figure, Origin, Rivals};
 use crate::questions::{Axes, Sampling, Tradeoff};
 use crate::study::Study;
 
@@ -30,22 +31,10 @@ pub(crate) struct Covers {
 }
 
 impl Study {
-    /// Whether the problem is a programme: one that has `covers`, `years` or `lines`.
-    pub fn is_programme(&self) -> bool {
-        ["covers", "years", "lines"].iter().any(|key| self.values.contains_key(*key))
-    }
-
     /// The programme that the tables describe. Its methods give typed results, where
     /// [`ask`](Self::ask) gives them ready to print.
     pub fn programme(&self) -> Result<Programme> {
         self.read().map(|covers: Covers| covers.programme)
-    }
-}
-
-impl Covers {
-    /// The programme with the terms of a choice.
-    fn fixed(&self, found: &Appraisal) -> Result<Programme> {
-        self.programme.with_covers(&found.covers)
     }
 }
 
@@ -54,12 +43,6 @@ impl Decision for Covers {
     type Best = Appraisal;
 
     fn read(study: &Study, context: Context) -> Result<Self> {
-        if study.optimiser.is_some() {
-            let option = study.naming.option("solver");
-            return Err(Error::invalid(format!(
-                "{option} does not apply to a programme, which has its own search"
-            )));
-        }
         let mut table = study.tables();
         if study.is_trial {
             table = table.with("skip_hold_out", true).with_numbers("return_periods", []);
@@ -87,13 +70,7 @@ impl Decision for Covers {
     }
 
     fn aims(&self) -> Aims {
-        Aims {
-            criterion: self.programme.criterion().clone(),
-            name: criterion_in_words(&**self.programme.criterion()),
-            constraints: self.programme.constraints().cloned().collect(),
-            reinsurers: None,
-            period: "year",
-        }
+        Aims::new(self.programme.criterion(), self.programme.constraints().cloned().collect())
     }
 
     fn is_open(&self) -> bool {
@@ -113,14 +90,12 @@ impl Decision for Covers {
         self.programme.evaluate()
     }
 
-    fn uncovered(&self, like: &Appraisal) -> Result<Appraisal> {
-        self.programme.without(like, |_| true)
-    }
-
-    fn bare(&self, like: &Appraisal) -> Result<Appraisal> {
-        let mut none = like.clone();
-        none.covers.clear();
-        self.uncovered(&none)
+    fn uncovered(&self, like: &Appraisal, effort: Effort) -> Result<Appraisal> {
+        let mut like = like.clone();
+        if effort == Effort::Evaluate {
+            like.covers.clear();
+        }
+        self.programme.without(&like, |_| true)
     }
 
     fn advise(&self, found: &mut Appraisal, origin: Origin) -> Result<()> {
@@ -131,12 +106,8 @@ impl Decision for Covers {
         }
         found.warnings.extend(advice::on_lines(self, found, origin)?);
         if origin == Origin::Best && self.is_open() {
-            let (criterion, choice) = (&**self.programme.criterion(), self.choice(found));
-            found.warnings.extend(crate::advice::nearly_everything(
-                criterion,
-                &choice,
-                found.gross.mean,
-            ));
+            let (criterion, claims) = (&**self.programme.criterion(), found.gross.mean);
+            found.warnings.extend(nearly_everything(criterion, &self.choice(found), claims));
         }
         Ok(())
     }
@@ -178,31 +149,28 @@ impl Decision for Covers {
         }
     }
 
-    fn text(&self, chosen: &Chosen<'_, Self>) -> String {
-        grids::text(&self.aims(), chosen.figures)
+    fn show(&self, chosen: &Chosen<Self>, page: &mut Page) {
+        sections::write(&self.aims(), &self.choice(chosen), chosen, page);
     }
 
-    fn draw(&self, chosen: &Chosen<'_, Self>, page: &mut Page) -> Result<()> {
-        sections::structure(chosen.figures, page);
+    fn picture(&self, chosen: &Chosen<Self>) -> Result<Page> {
+        Ok(picture::of(chosen))
+    }
+
+    fn describe(&self, chosen: &Chosen<Self>, page: &mut Page) -> Result<()> {
+        if chosen.return_periods.len() > 1 {
+            page.chart(&sections::return_periods(&chosen.return_periods))?;
+        }
         Ok(())
     }
 
-    fn describe(&self, chosen: &Chosen<'_, Self>, page: &mut Page) -> Result<()> {
-        sections::figures(&self.aims(), chosen.figures, page)
-    }
-
-    fn describe_grounds(&self, found: &Appraisal, page: &mut Page) -> Result<()> {
-        assumptions::write(&self.study.tables(), found, page);
-        Ok(())
+    fn assumptions(&self, found: &Appraisal) -> Grid {
+        assumptions::of(&self.study.tables(), found)
     }
 
     fn rivals(&self, found: &Appraisal) -> Result<Rivals<Appraisal>> {
-        Ok(self
-            .programme
-            .alternatives(found)?
-            .into_iter()
-            .filter(|rival| rival.0 != "none")
-            .collect())
+        let each = self.programme.alternatives(found)?.into_iter().filter(|one| one.0 != "none");
+        Ok(each.map(|(name, found)| (name.clone(), capitalised(&name), found)).collect())
     }
 
     fn split(&self, found: &Appraisal, loss: f64) -> Result<(f64, Vec<(String, f64)>)> {
@@ -215,10 +183,9 @@ impl Decision for Covers {
         Ok(Box::new(self.programme.tradeoff()?))
     }
 
-    fn simulate(&self, chosen: &Chosen<'_, Self>, sampling: &Sampling) -> Result<Table> {
-        let drawn = self
-            .fixed(chosen.figures)?
-            .simulate(sampling.paths.map(|paths| paths as usize), sampling.seed);
+    fn simulate(&self, chosen: &Chosen<Self>, sampling: &Sampling) -> Result<Table> {
+        let years = sampling.paths.map(|paths| paths as usize);
+        let drawn = self.programme.with_covers(&chosen.covers)?.simulate(years, sampling.seed);
         let drawn = drawn.map_err(|error| match error.path().last().map(String::as_str) {
             Some("years") if sampling.paths.is_some() => {
                 Error::invalid(error.message()).at(self.study.naming.option("paths"))
@@ -236,7 +203,7 @@ impl Decision for Covers {
     }
 
     fn years(&self, found: &Appraisal) -> Result<Vec<Column>> {
-        self.fixed(found)?.year_columns()
+        self.programme.with_covers(&found.covers)?.year_columns()
     }
 
     fn terms(&self, best: &Appraisal, _: bool) -> Table {
@@ -261,19 +228,18 @@ impl Tradeoff<Appraisal> for cedent_portfolio::Tradeoff<'_> {
 
 /// The numbers in `found` that were left open in `written`, by their dotted keys.
 fn open_terms(written: &Value, found: &Value, key: &str) -> Table {
+    let within =
+        |name: String, written, found| open_terms(written, found, &format!("{key}.{name}"));
     let inner: Vec<Table> = match written {
         Value::Object(_) | Value::String(_) if found.is_number() => {
-            return Table::new().with(key, found.clone());
+            vec![Table::new().with(key, found.clone())]
         }
-        Value::Object(entries) => entries
-            .iter()
-            .map(|(name, term)| open_terms(term, &found[name], &format!("{key}.{name}")))
-            .collect(),
-        Value::Array(items) => items
-            .iter()
-            .enumerate()
-            .map(|(i, item)| open_terms(item, &found[i], &format!("{key}.{i}")))
-            .collect(),
+        Value::Object(terms) => {
+            terms.iter().map(|(name, term)| within(name.clone(), term, &found[name])).collect()
+        }
+        Value::Array(items) => {
+            (0..items.len()).map(|i| within(i.to_string(), &items[i], &found[i])).collect()
+        }
         _ => Vec::new(),
     };
     inner.into_iter().fold(Table::new(), Table::with_all)

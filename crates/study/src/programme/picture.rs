@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use cedent_portfolio::Appraisal;
-use cedent_report::{Diagram, Tile, Tone, money, percent};
+use cedent_report::{Diagram, Page, Tile, Tone, money, percent};
 
 use super::shape::{Basis, Bought};
 use super::tower::Tower;
@@ -35,101 +35,81 @@ fn spans(cover: &Bought<'_>, columns: &[Vec<&str>]) -> Vec<Range<usize>> {
     on.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[run.len() - 1] + 1).collect()
 }
 
-/// A tower's boxes from the bottom up, each with the loss at which it starts and as yet no columns.
-fn boxes(tower: &Tower<'_>, all: &[Bought<'_>]) -> Vec<(f64, Tile)> {
-    let tile = |name: &str, detail, tone, filled| Tile {
-        columns: 0..0,
-        name: name.into(),
-        detail,
-        tone,
-        filled,
+/// A tower's boxes over some columns, each with the loss at which it starts.
+fn boxes(tower: &Tower<'_>, all: &[Bought<'_>], span: &Range<usize>) -> Vec<(f64, Tile)> {
+    let (base, layers, mut boxes) = (tower.base(), tower.0.len(), Vec::new());
+    let mut add = |from: f64, name: &str, detail, tone, filled| {
+        boxes.push((from, Tile { columns: span.clone(), name: name.into(), detail, tone, filled }));
     };
-    let base = tower.base();
     let tone = match base.basis {
         Basis::Share => Tone::Share,
         Basis::Year => Tone::Total,
         _ => Tone::Layer,
     };
-    let of_cover = |cover: &&Bought<'_>| {
-        let placed = cover.figures.placed;
-        let part =
-            if placed < 1.0 { format!(", {} placed", percent(placed)) } else { String::new() };
-        let ceded = if cover.basis == Basis::Share {
-            cover.slices.first().map(|slice| slice.share)
-        } else {
-            None
-        };
-        (
-            cover.bottom(),
-            tile(
-                &cover.figures.name,
-                words::outline(cover.terms) + &part,
-                tone,
-                ceded.unwrap_or(placed),
-            ),
-        )
-    };
-    let mut boxes: Vec<(f64, Tile)> = match tower.0.len() {
-        ..=MOST_LAYERS => tower.0.iter().map(of_cover).collect(),
-        _ => vec![(
-            base.bottom(),
-            tile(&format!("{} layers", tower.0.len()), words::of_tower(tower), tone, 1.0),
-        )],
-    };
     if base.bottom() > 0.0 {
-        boxes
-            .push((0.0, tile("", format!("First {} kept", money(base.bottom())), Tone::Kept, 1.0)));
+        add(0.0, "", format!("First {} kept", money(base.bottom())), Tone::Kept, 1.0);
     }
-    for hole in
-        tower.holes(all).iter().filter(|hole| hole.share == 0.0 && tower.0.len() <= MOST_LAYERS)
-    {
+    if layers > MOST_LAYERS {
+        add(base.bottom(), &format!("{layers} layers"), words::of_tower(tower), tone, 1.0);
+        return boxes;
+    }
+    for cover in &tower.0 {
+        let placed = cover.figures.placed;
+        let part = (placed < 1.0).then(|| format!(", {} placed", percent(placed)));
+        let detail = words::outline(cover.terms) + &part.unwrap_or_default();
+        let ceded = cover.slices.first().filter(|_| tone == Tone::Share).map(|slice| slice.share);
+        add(cover.bottom(), &cover.figures.name, detail, tone, ceded.unwrap_or(placed));
+    }
+    for hole in tower.holes(all).iter().filter(|hole| hole.share == 0.0) {
         let detail = format!("{} xs {}", money(hole.to - hole.from), money(hole.from));
-        boxes.push((hole.from, tile("Hole", detail, Tone::Hole, 1.0)));
+        add(hole.from, "Hole", detail, Tone::Hole, 1.0);
     }
     boxes
 }
 
-pub(super) fn of(found: &Appraisal, covers: &[Bought<'_>]) -> Diagram {
-    let columns = columns(found, covers);
+/// The boxes of one stage's towers, from the bottom up.
+fn band(stage: &[Tower<'_>], all: &[Bought<'_>], columns: &[Vec<&str>]) -> Vec<Tile> {
+    let mut tiles: Vec<(f64, Tile)> = Vec::new();
+    for tower in stage {
+        for span in spans(tower.base(), columns) {
+            // Where towers on different lines interleave, only the lowest shows a retention.
+            let overlaps = |its: &Range<usize>| its.start < span.end && span.start < its.end;
+            let is_lowest = !stage.iter().map(Tower::base).any(|other| {
+                other.basis == tower.base().basis
+                    && other.bottom() < tower.base().bottom()
+                    && spans(other, columns).iter().any(overlaps)
+            });
+            let own = boxes(tower, all, &span).into_iter();
+            tiles.extend(own.filter(|(_, tile)| is_lowest || tile.tone != Tone::Kept));
+        }
+    }
+    tiles.sort_by(|a, b| a.0.total_cmp(&b.0));
+    tiles.into_iter().map(|(_, tile)| tile).collect()
+}
+
+/// The section with the picture, unless nothing is bought.
+pub(super) fn of(found: &Appraisal) -> Page {
+    let (covers, mut page) = (Bought::all(found), Page::default());
+    if covers.is_empty() {
+        return page;
+    }
+    let columns = columns(found, &covers);
     let of_column = |(i, lines): (usize, &Vec<&str>)| {
         let own = found.by_line.iter().filter(|line| lines.contains(&line.name.as_str()));
         let claims =
             if columns.len() == 1 { found.gross.mean } else { own.map(|line| line.gross).sum() };
         let name = if found.by_line.len() > 1 { lines.join(", ") } else { "The book".into() };
-        Tile {
-            columns: i..i + 1,
-            name,
-            detail: format!("claims {}", money(claims)),
-            tone: Tone::Line,
-            filled: 1.0,
-        }
+        let detail = format!("claims {}", money(claims));
+        Tile { columns: i..i + 1, name, detail, tone: Tone::Line, filled: 1.0 }
     };
     let mut diagram = Diagram::default();
     diagram.band("", columns.iter().enumerate().map(of_column).collect());
-    let towers = Tower::all(covers);
-    for stage in towers.chunk_by(|a, b| a.base().stage == b.base().stage) {
-        let mut tiles: Vec<(f64, Tile)> = Vec::new();
-        for tower in stage {
-            for span in spans(tower.base(), &columns) {
-                // Where towers on different lines interleave, only the lowest shows a retention.
-                let is_higher = |other: &Tower<'_>| {
-                    let overlaps =
-                        |its: &Range<usize>| its.start < span.end && span.start < its.end;
-                    other.base().basis == tower.base().basis
-                        && other.base().bottom() < tower.base().bottom()
-                        && spans(other.base(), &columns).iter().any(overlaps)
-                };
-                let is_shown = |placed: &(f64, Tile)| {
-                    placed.1.tone != Tone::Kept || !stage.iter().any(is_higher)
-                };
-                let own = boxes(tower, covers).into_iter().filter(is_shown);
-                tiles
-                    .extend(own.map(|(from, tile)| (from, Tile { columns: span.clone(), ..tile })));
-            }
-        }
-        tiles.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let name = format!("Stage {}", stage[0].base().stage);
-        diagram.band(&name, tiles.into_iter().map(|placed| placed.1).collect());
+    for stage in Tower::all(&covers).chunk_by(|a, b| a.base().stage == b.base().stage) {
+        diagram.band(&format!("Stage {}", stage[0].base().stage), band(stage, &covers, &columns));
     }
-    diagram
+    page.heading("The structure").diagram(&diagram).note(
+        "Read it upwards from the lines: each stage applies to what those below it leave. A box is \
+         shaded for the share that is ceded, and its height is not to scale.",
+    );
+    page
 }

@@ -1,11 +1,12 @@
 //! What a programme's covers take of one loss, read from their terms.
 
-use cedent_core::Table;
+use cedent_core::{Segment, Table};
 use cedent_portfolio::{Appraisal, CoverFigures};
 use cedent_report::listed;
 use serde_json::Value;
 
 use super::words::{contract_of, kind_of};
+use crate::text::label;
 
 /// A slice of loss, and the share of it that one cover takes.
 #[derive(Debug, Clone, Copy)]
@@ -13,6 +14,14 @@ pub(super) struct Slice {
     pub(super) from: f64,
     pub(super) to: f64,
     pub(super) share: f64,
+}
+
+/// The ends of some slices, ascending.
+pub(super) fn ends<'a>(slices: impl IntoIterator<Item = &'a Slice>) -> Vec<f64> {
+    let mut ends: Vec<f64> = slices.into_iter().flat_map(|slice| [slice.from, slice.to]).collect();
+    ends.sort_by(f64::total_cmp);
+    ends.dedup();
+    ends
 }
 
 /// What a cover takes at 100%. A kind that is not known has no slices.
@@ -30,14 +39,14 @@ fn slices(cover: &Table) -> Vec<Slice> {
             vec![Slice { from, to: number("event_limit", f64::INFINITY) / share, share }]
         }
         _ => {
-            let pieces =
-                contract_of(cover).and_then(|contract| contract.segments()).unwrap_or_default();
-            let ends = pieces.iter().skip(1).map(|piece| piece.start()).chain([f64::INFINITY]);
-            pieces
-                .iter()
-                .zip(ends)
-                .map(|(piece, to)| Slice { from: piece.start(), to, share: piece.slope() })
-                .collect()
+            let pieces = contract_of(cover).and_then(|own| own.segments()).unwrap_or_default();
+            let ends = pieces.iter().skip(1).map(Segment::start).chain([f64::INFINITY]);
+            let slice = |(piece, to): (&Segment, f64)| Slice {
+                from: piece.start(),
+                to,
+                share: piece.slope(),
+            };
+            pieces.iter().zip(ends).map(slice).collect()
         }
     }
 }
@@ -68,11 +77,6 @@ pub(super) struct Bought<'a> {
     pub(super) slices: Vec<Slice>,
 }
 
-/// The name of a line, which may have been written as a number.
-pub(super) fn label(name: &Value) -> String {
-    name.as_str().map_or_else(|| name.to_string(), String::from)
-}
-
 impl<'a> Bought<'a> {
     /// The covers that are placed, by stage.
     pub(super) fn all(found: &'a Appraisal) -> Vec<Self> {
@@ -92,18 +96,11 @@ impl<'a> Bought<'a> {
             _ if terms.get("basis").is_some_and(|basis| basis == "risk") => Basis::Risk,
             _ => Basis::Event,
         };
-        let placed = slices(terms)
-            .into_iter()
-            .map(|slice| Slice { share: slice.share * figures.placed, ..slice });
-        let slices = placed.filter(|slice| slice.share > 0.0 && slice.to > slice.from).collect();
-        Self {
-            terms,
-            figures,
-            stage: terms.number("stage").unwrap_or(1.0) as u32,
-            lines,
-            basis,
-            slices,
-        }
+        let mut slices = slices(terms);
+        slices.iter_mut().for_each(|slice| slice.share *= figures.placed);
+        slices.retain(|slice| slice.share > 0.0 && slice.to > slice.from);
+        let stage = terms.number("stage").unwrap_or(1.0) as u32;
+        Self { terms, figures, stage, lines, basis, slices }
     }
 
     /// The least loss on which it pays.

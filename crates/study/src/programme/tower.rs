@@ -2,7 +2,7 @@
 
 use cedent_report::{money, percent};
 
-use super::shape::{Basis, Bought, Slice};
+use super::shape::{Basis, Bought, Slice, ends};
 
 /// Shares and amounts that differ by less than this share are the same: it is a solver's rounding.
 const SAME: f64 = 1e-6;
@@ -25,9 +25,9 @@ impl<'a> Tower<'a> {
                 None => towers.push(Self(vec![cover])),
             }
         }
-        towers
-            .iter_mut()
-            .for_each(|tower| tower.0.sort_by(|a, b| a.bottom().total_cmp(&b.bottom())));
+        for tower in &mut towers {
+            tower.0.sort_by(|a, b| a.bottom().total_cmp(&b.bottom()));
+        }
         towers
     }
 
@@ -49,17 +49,13 @@ impl<'a> Tower<'a> {
         };
         let slices: Vec<&Slice> =
             all.iter().filter(spans).flat_map(|cover| &cover.slices).collect();
-        let mut ends: Vec<f64> = slices.iter().flat_map(|slice| [slice.from, slice.to]).collect();
-        ends.sort_by(f64::total_cmp);
+        let mut ends = ends(slices.iter().copied());
         ends.dedup_by(|next, kept| *next <= *kept * (1.0 + SAME));
         let placed = |pair: &[f64]| {
             let within = pair[0] * (1.0 + SAME);
             let over = slices.iter().filter(|slice| slice.from <= within && within < slice.to);
-            Slice {
-                from: pair[0],
-                to: pair[1],
-                share: over.map(|slice| slice.share).sum::<f64>() + 0.0,
-            }
+            let share = over.map(|slice| slice.share).sum::<f64>() + 0.0;
+            Slice { from: pair[0], to: pair[1], share }
         };
         let mut steps: Vec<Slice> = ends.windows(2).map(placed).collect();
         steps.dedup_by(|next, kept| {
@@ -91,17 +87,9 @@ pub(super) fn holes_in_words(covers: &[Bought<'_>]) -> Vec<String> {
                     && base.lines.iter().all(|line| other.is_on(line))
             };
             if !seen.iter().any(is_named) {
-                let placed = if share > 0.0 {
-                    format!(" (only {} placed)", percent(share))
-                } else {
-                    String::new()
-                };
-                words.push(format!(
-                    "from {} to {}{}{placed}",
-                    money(from),
-                    money(to),
-                    base.on_lines()
-                ));
+                let placed = (share > 0.0).then(|| format!(" (only {} placed)", percent(share)));
+                let (lines, placed) = (base.on_lines(), placed.unwrap_or_default());
+                words.push(format!("from {} to {}{lines}{placed}", money(from), money(to)));
                 seen.push((base, (from, to)));
             }
         }

@@ -7,9 +7,9 @@ use cedent_core::{Contract, Table};
 use cedent_portfolio::{Appraisal, Cover, Method};
 use cedent_report::{contract_in_words, listed, money, number, percent};
 
-use super::shape::{Basis, Bought, label};
+use super::shape::{Basis, Bought};
 use super::tower::{Tower, holes_in_words};
-use crate::text::parameters;
+use crate::text::{label, parameters};
 
 /// A headline lists at most this many covers, or else towers.
 const MOST_LISTED: usize = 6;
@@ -62,11 +62,9 @@ fn reinstatements(cover: &Table) -> Option<String> {
     if rates.windows(2).all(|pair| pair[0] == pair[1]) {
         rates.truncate(1);
     }
-    let (price, adjective) = match rates.iter().all(|&rate| rate == 0.0) {
-        true => (String::new(), "free "),
-        false => {
-            (format!(" at {}", rates.into_iter().map(percent).collect::<Vec<_>>().join(", ")), "")
-        }
+    let (adjective, price) = match rates.iter().all(|&rate| rate == 0.0) {
+        true => ("free ", String::new()),
+        false => ("", format!(" at {}", Vec::from_iter(rates.into_iter().map(percent)).join(", "))),
     };
     Some(match cover.number("reinstatements")? {
         0.0 => "no reinstatement".into(),
@@ -138,18 +136,12 @@ pub(super) fn of_tower(tower: &Tower<'_>) -> String {
 pub(super) fn headline(found: &Appraisal) -> String {
     let covers = Bought::all(found);
     let towers = Tower::all(&covers);
+    let each_cover = covers.iter().map(|cover| of_cover(cover) + &cover.on_lines());
+    let each_tower = towers.iter().map(|tower| of_tower(tower) + &tower.base().on_lines());
     let bought = match (covers.len(), towers.len()) {
         (0, _) => "no reinsurance".into(),
-        (..MOST_LISTED, _) => covers
-            .iter()
-            .map(|cover| of_cover(cover) + &cover.on_lines())
-            .collect::<Vec<_>>()
-            .join(", plus "),
-        (_, ..=MOST_LISTED) => towers
-            .iter()
-            .map(|tower| of_tower(tower) + &tower.base().on_lines())
-            .collect::<Vec<_>>()
-            .join("; "),
+        (..MOST_LISTED, _) => each_cover.collect::<Vec<_>>().join(", plus "),
+        (_, ..=MOST_LISTED) => each_tower.collect::<Vec<_>>().join("; "),
         (covers, towers) => {
             format!("{covers} covers in {towers} towers, for a premium of {}", money(found.premium))
         }

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use cedent_core::{Error, Result, Table};
-use cedent_report::{Cell, Grid, percent};
+use cedent_core::{Error, Result, Table, checkpoint};
+use cedent_report::{Cell, Grid, Page, percent};
 use serde::{Deserialize, Serialize};
 
-use super::job::{Job, Outcome, Work};
-use super::solve::Answered;
+use super::job::{Job, Outcome};
+use super::solve::{Answered, Decided};
 use super::{Sampling, Solved};
 use crate::answer::WithProblem;
 use crate::decision::Decision;
-use crate::leader::Leader;
 use crate::stop;
 use crate::study::Study;
 
@@ -50,24 +49,19 @@ impl Study {
         outcomes: Option<Vec<Outcome>>,
     ) -> Result<Answered<D>> {
         let jobs = self.bootstrap_jobs::<D>(resamples, sampling)?;
-        let mut solved = self.solved::<D>()?;
-        let samples = match self.outcomes("resampling", &jobs, outcomes) {
-            Err(error) if stop::is_cause(&error) => Vec::new(),
-            outcomes => outcomes?,
-        };
-        let samples = samples.into_iter().map(|outcome| outcome.0.map(|done| done.result));
-        let samples: Vec<_> =
-            samples.filter(|sample| !sample.as_ref().is_err_and(stop::is_cause)).collect();
-        solved.result.stopped =
-            stop::mark(D::warnings(D::figures_mut(&mut solved.result.solution)));
-        if solved.stopped && samples.len() < 2 {
-            return Ok(solved);
+        let mut decided = self.advised(D::solve)?;
+        let outcomes = stop::or_nothing(self.outcomes("resampling", &jobs, outcomes))?;
+        let mut samples: Vec<_> =
+            outcomes.into_iter().map(|one| one.0.map(|done| done.result)).collect();
+        samples.retain(|sample| !sample.as_ref().is_err_and(stop::is_cause));
+        if stop::mark(decided.warnings()) && samples.len() < 2 {
+            return Ok(decided.answer(None));
         }
-        let estimates = figures(&solved.decision, &solved.solution, solved.leader.as_ref(), false);
+        let estimates = figures(&decided, false);
         let found = sampling.simulation()?.bootstrap_from(&estimates, &samples)?;
-        D::warnings(D::figures_mut(&mut solved.result.solution)).extend(found.warnings);
+        decided.warnings().extend(found.warnings);
         let spreads = found.spreads.iter();
-        solved.result.bootstrap = Some(Intervals {
+        Ok(decided.answer(Some(Intervals {
             resamples: found.resamples,
             failed: found.failed,
             confidence: found.confidence,
@@ -76,8 +70,7 @@ impl Study {
             estimates,
             kinds: found.kinds,
             seed: sampling.seed,
-        });
-        Ok(solved)
+        })))
     }
 
     pub(super) fn bootstrap_jobs<D: Decision>(
@@ -92,32 +85,31 @@ impl Study {
             )));
         }
         let seeds = sampling.simulation()?.resample_seeds(resamples)?;
-        Ok(seeds.into_iter().map(|seed| Job(Work::Resample { seed })).collect())
+        Ok(seeds
+            .into_iter()
+            .map(|seed| Job { changes: Table::new(), resample: Some(seed) })
+            .collect())
     }
 
     /// The figures of the best choice on the resample with this seed.
     pub(super) fn resampled<D: Decision>(&self, seed: u64) -> Result<Table> {
-        let (decision, best, leader) = self.trial(Some(seed)).choose(D::solve)?;
-        Ok(figures(&decision, &best, leader.as_ref(), true))
+        let decided = self.trial(Some(seed)).decide(D::solve)?;
+        // The best so far of a search that was stopped would bias the intervals.
+        checkpoint().map(|()| figures(&decided, true))
     }
 }
 
 /// The figures that get an interval.
-fn figures<D: Decision>(
-    decision: &D,
-    best: &D::Best,
-    leader: Option<&Leader>,
-    is_resample: bool,
-) -> Table {
-    let choice = decision.choice(D::figures(best));
-    let terms = decision.terms(best, is_resample);
+fn figures<D: Decision>(decided: &Decided<D>, is_resample: bool) -> Table {
+    let Decided { decision, best, leader } = decided;
+    let (choice, terms) = (decision.choice(D::figures(best)), decision.terms(best, is_resample));
     let own =
         terms.with_number("objective", choice.objective).with_number("premium", choice.premium);
-    leader.into_iter().fold(own, |all, leader| all.with_number("leader.value", leader.value))
+    leader.iter().fold(own, |all, leader| all.with_number("leader.value", leader.value))
 }
 
 impl Intervals {
-    pub(super) fn grid(&self, study: &Study) -> Grid {
+    pub(super) fn describe(&self, study: &Study, page: &mut Page) {
         let heading =
             format!("{} interval from {} resamples", percent(self.confidence), self.resamples);
         let mut grid = Grid::new(["", "Estimate", &heading, "to"]);
@@ -127,12 +119,11 @@ impl Intervals {
             grid.push_cells([label(study, key).into()].into_iter().chain(figures));
         }
         for (kind, &count) in self.kinds.iter().filter(|_| self.kinds.len() > 1) {
-            grid.push_cells([
-                format!("times that {kind} is best").into(),
-                Cell::number(count as f64),
-            ]);
+            grid.pair(format!("times that {kind} is best"), Cell::number(count as f64));
         }
-        grid
+        page.heading("How sure it is")
+            .paragraph("The losses were drawn again from those observed, and the problem solved each time.")
+            .grid(&grid);
     }
 }
 

@@ -1,18 +1,25 @@
 //! The best choice beside its alternatives.
 
-use std::fmt;
-
-use cedent_core::{Evaluation, FORMAT, Result, Solution, Table};
+use cedent_core::{Evaluation, FORMAT, Result, Solution};
 use cedent_report::Page;
 use serde::{Deserialize, Serialize};
 
-use super::Solved;
+use super::solve::Decided;
+use super::{Form, Question, SOLVER};
 use crate::alternatives::{self, Alternative, Effort};
-use crate::answer::{Answer, WithProblem, sentences, table_of};
-use crate::decision::{Chosen, Column, Decision};
+use crate::answer::{WithProblem, sentences, table_of};
+use crate::decision::{Chosen, Decision};
 use crate::leader::Leader;
+use crate::stop;
 use crate::study::Study;
-use crate::{paper, stop};
+
+pub(super) const FORM: Form = Form {
+    name: "compare",
+    help: "Show the best contract beside the best of each standard family and no reinsurance",
+    options: &[SOLVER],
+    has_spreadsheet: false,
+    pose: |_| Ok(Question::Compare),
+};
 
 /// The result of [`Study::compare`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -47,50 +54,18 @@ impl Study {
 
     pub(super) fn compared<D: Decision>(&self) -> Result<Comparison<D>> {
         self.check_alternatives::<D>()?;
-        let WithProblem { result: Solved { solution: mut optimum, leader, .. }, decision } =
-            self.solved_by(D::settle)?;
-        let beside = |effort| alternatives::to(&decision, D::figures(&optimum), effort);
-        let alternatives = match beside(Effort::Search) {
-            Err(error) if stop::is_cause(&error) => stop::regardless(|| beside(Effort::Evaluate))?,
-            found => found?,
-        };
-        let stopped = stop::mark(D::warnings(D::figures_mut(&mut optimum)));
-        let keys = table_of(&optimum);
+        let Decided { decision, mut best, leader } = self.advised(D::settle)?;
+        let (rivals, alternatives) =
+            alternatives::to(&decision, D::figures(&best), Effort::Search)?;
+        let stopped = stop::mark(D::warnings(D::figures_mut(&mut best)));
+        let (optimum, keys) = (best.clone(), table_of(&best));
         let [warnings, notes] = ["warnings", "notes"].map(|key| sentences(&keys, key));
         let result =
             Compared { format: FORMAT, optimum, alternatives, leader, stopped, warnings, notes };
-        Ok(WithProblem { result, decision })
-    }
-}
-
-impl<D: Decision> fmt::Display for WithProblem<Compared<D::Best, D::Figures>, D> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        paper::of(&self.decision, &Chosen::best(&self.optimum), &self.alternatives)
-            .comparison()
-            .fmt(f)?;
-        self.leader
-            .iter()
-            .try_for_each(|leader| write!(f, "\n{}", leader.grid(self.decision.study())))
-    }
-}
-
-impl<D: Decision> Answer for WithProblem<Compared<D::Best, D::Figures>, D> {
-    fn table(&self) -> Table {
-        table_of(self)
-    }
-
-    fn headline(&self) -> String {
-        self.decision.choice(D::figures(&self.optimum)).words
-    }
-
-    fn years(&self) -> Result<Vec<Column>> {
-        self.decision.years(D::figures(&self.optimum))
-    }
-
-    fn describe(&self, page: &mut Page) -> Result<()> {
-        let chosen = Chosen::best(&self.optimum);
-        paper::write(&self.decision, &chosen, Some(&self.alternatives), page, |page| {
-            self.leader.iter().for_each(|leader| leader.describe(self.decision.study(), page));
-        })
+        let mut answer = WithProblem::new(result, decision, Chosen::Best(best), Page::default());
+        let comparison = answer.paper(rivals.clone()).comparison();
+        let added = answer.added.brief(comparison);
+        answer.result.leader.iter().for_each(|leader| leader.describe(added));
+        Ok(WithProblem { is_brief: true, rivals: Some(rivals), ..answer })
     }
 }

@@ -1,18 +1,26 @@
 //! The figures of a given choice.
 
-use std::fmt;
-
 use cedent_core::{Error, Evaluation, Parameter, Result, Table};
 use cedent_report::{Cell, Grid, Page};
 use serde::{Deserialize, Serialize};
 
-use crate::answer::{Answer, WithProblem, table_of};
-use crate::decision::{Chosen, Column, Decision, Origin};
-use crate::fitted::FittedLaw;
-use crate::paper;
+use super::{Form, Question};
+use crate::answer::WithProblem;
+use crate::decision::{Chosen, Decision, Origin};
 use crate::study::Study;
 
-const LOSS: Parameter = Parameter::number("loss", "").at_least(0.0);
+const LOSS: Parameter =
+    Parameter::numbers("loss", "Show who pays what of these losses, as in 7,500,000 or 1m,2.5m");
+
+pub(super) const FORM: Form = Form {
+    name: "evaluate",
+    help: "Price and score the file's `contract`",
+    options: &[LOSS.optional()],
+    has_spreadsheet: false,
+    pose: |options| {
+        Ok(Question::Evaluate { losses: options.optional("loss")?.unwrap_or_default() })
+    },
+};
 
 /// The result of [`Study::evaluate`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -26,7 +34,7 @@ pub struct Evaluated<E = Evaluation> {
     pub splits: Vec<Split>,
     /// The laws that were fitted on the way.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub fits: Vec<FittedLaw>,
+    pub fits: Vec<Table>,
 }
 
 /// Who pays what of one loss, if it is the first of its period.
@@ -78,60 +86,34 @@ impl Study {
             given => given.to_vec(),
         };
         let split = |loss: f64| {
-            let (ceded, parts) = decision.split(&evaluation, LOSS.check(loss)?)?;
+            let (ceded, parts) = decision.split(&evaluation, LOSS.at_least(0.0).check(loss)?)?;
             let parts = parts.into_iter().map(|(name, ceded)| Part { name, ceded }).collect();
             Ok(Split { loss, ceded, retained: loss - ceded, parts })
         };
-        let splits = losses.into_iter().map(split).collect::<Result<_>>().map_err(|error| {
-            Error::new(error.kind(), error.message()).at(self.naming.option("loss"))
-        })?;
+        let splits =
+            losses.into_iter().map(split).collect::<Result<Vec<_>>>().map_err(|error| {
+                Error::new(error.kind(), error.message()).at(self.naming.option("loss"))
+            })?;
         decision.advise(&mut evaluation, Origin::Given)?;
-        let result = Evaluated { evaluation, splits, fits: decision.fits() };
-        Ok(WithProblem { result, decision })
+        let mut added = Page::default();
+        added.section(
+            "Each reinsurer's part",
+            grid_of(&splits),
+            "Each loss is taken as the first of its period.",
+        );
+        let result = Evaluated { evaluation: evaluation.clone(), splits, fits: decision.fits() };
+        Ok(WithProblem::new(result, decision, Chosen::Given(evaluation), added))
     }
 }
 
-fn grid_of(splits: &[Split]) -> Option<Grid> {
-    let parts = |split: &Split| match &split.parts[..] {
-        [] => vec![Part { name: "Ceded".into(), ceded: split.ceded }],
-        parts => parts.to_vec(),
-    };
-    let names = parts(splits.first()?).into_iter().map(|part| part.name);
-    let mut grid = Grid::new(["Loss".into()].into_iter().chain(names).chain(["Retained".into()]));
-    for split in splits {
-        let amounts = parts(split).into_iter().map(|part| part.ceded);
-        let row = [split.loss].into_iter().chain(amounts).chain([split.retained]);
-        grid.push_cells(row.map(Cell::number));
+fn grid_of(splits: &[Split]) -> Grid {
+    let mut columns = Grid::of(splits).column("Loss", |split| Cell::number(split.loss));
+    for (i, part) in splits.iter().take(1).flat_map(|split| &split.parts).enumerate() {
+        columns =
+            columns.optional(&part.name, |split| Some(Cell::number(split.parts.get(i)?.ceded)));
     }
-    Some(grid)
-}
-
-impl<D: Decision> fmt::Display for WithProblem<Evaluated<D::Figures>, D> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.decision.text(&Chosen::given(&self.evaluation)))?;
-        grid_of(&self.splits).map_or(Ok(()), |grid| write!(f, "\n{grid}"))
-    }
-}
-
-impl<D: Decision> Answer for WithProblem<Evaluated<D::Figures>, D> {
-    fn table(&self) -> Table {
-        table_of(self)
-    }
-
-    fn headline(&self) -> String {
-        self.decision.choice(&self.evaluation).words
-    }
-
-    fn years(&self) -> Result<Vec<Column>> {
-        self.decision.years(&self.evaluation)
-    }
-
-    fn describe(&self, page: &mut Page) -> Result<()> {
-        paper::write(&self.decision, &Chosen::given(&self.evaluation), None, page, |page| {
-            if let Some(grid) = grid_of(&self.splits) {
-                page.heading("Each reinsurer's part").grid(&grid);
-                page.note("Each loss is taken as the first of its period.");
-            }
-        })
-    }
+    columns
+        .optional("Ceded", |split| split.parts.is_empty().then(|| Cell::number(split.ceded)))
+        .column("Retained", |split| Cell::number(split.retained))
+        .into()
 }

@@ -3,7 +3,6 @@
 use cedent_core::{Error, ErrorKind, Result, Table, Task, checkpoint};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::Question;
 use crate::answer::Answer;
@@ -13,27 +12,22 @@ use crate::study::Study;
 
 /// One of the independent solves of a sweep or a bootstrap, from [`Study::jobs`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Job(pub(crate) Work);
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Work {
-    /// A question about the problem with other values for some keys.
-    Point { changes: Vec<(String, Value)>, question: Question },
-    /// The best contract on the resample with this seed.
-    Resample { seed: u64 },
+pub struct Job {
+    /// Other values for some dotted keys.
+    pub(super) changes: Table,
+    /// The seed of the resample, if the losses are resampled.
+    pub(super) resample: Option<u64>,
 }
 
 /// What came of a [`Job`]: its result, or the reason that it has none.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Outcome(pub(crate) Result<Done>);
+pub struct Outcome(pub(super) Result<Done>);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Done {
-    pub(crate) result: Table,
-    pub(crate) headline: String,
+pub(super) struct Done {
+    pub(super) result: Table,
+    pub(super) headline: String,
 }
 
 impl Study {
@@ -51,15 +45,15 @@ impl Study {
     /// Does one job. It fails only if the run is cancelled: a job without an answer is an outcome
     /// like any other.
     pub fn work(&self, job: &Job) -> Result<Outcome> {
-        let done = match &job.0 {
-            Work::Point { changes, question } => self.point(changes, question),
-            Work::Resample { seed } => with_decision!(self, D => self.resampled::<D>(*seed))
+        let done = match job.resample {
+            None => self.point(&job.changes),
+            Some(seed) => with_decision!(self, D => self.resampled::<D>(seed))
                 .map(|result| Done { result, headline: String::new() }),
         };
-        // A search that was cut short may have taken the cancelled steps for poor choices.
-        checkpoint()?;
         match done {
             Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+            // A search that was cut short may have failed for that reason alone.
+            Err(error) => checkpoint().map(|()| Outcome(Err(error))),
             done => Ok(Outcome(done)),
         }
     }
@@ -77,30 +71,18 @@ impl Study {
         jobs: &[Job],
         given: Option<Vec<Outcome>>,
     ) -> Result<Vec<Outcome>> {
-        match given {
-            Some(outcomes) if outcomes.len() == jobs.len() => Ok(outcomes),
-            Some(outcomes) => Err(Error::invalid(format!(
-                "the question has {} jobs, and there are {} outcomes",
-                jobs.len(),
-                outcomes.len()
-            ))),
-            None => {
-                let task = Task::new(name, jobs.len() as u64);
-                let done: Vec<_> =
-                    jobs.par_iter().map(|job| task.step(1, || self.work(job))).collect();
-                let has_any = done.iter().any(Result::is_ok);
-                let unless_stopped = |error| match has_any && stop::is_cause(&error) {
-                    true => Ok(Outcome(Err(error))),
-                    false => Err(error),
-                };
-                done.into_iter().map(|outcome| outcome.or_else(unless_stopped)).collect()
-            }
+        if let Some(outcomes) = given {
+            let (wanted, given) = (jobs.len(), outcomes.len());
+            let message = format!("the question has {wanted} jobs, and there are {given} outcomes");
+            return if given == wanted { Ok(outcomes) } else { Err(Error::invalid(message)) };
         }
-    }
-
-    fn point(&self, changes: &[(String, Value)], question: &Question) -> Result<Done> {
-        let answer = self.varied(changes)?.ask(question)?;
-        let result = answer.table().without("format").without("strategy");
-        Ok(Done { result, headline: answer.headline() })
+        let task = Task::new(name, jobs.len() as u64);
+        let done: Vec<_> = jobs.par_iter().map(|job| task.step(1, || self.work(job))).collect();
+        let has_any = done.iter().any(Result::is_ok);
+        let unless_stopped = |error| match has_any && stop::is_cause(&error) {
+            true => Ok(Outcome(Err(error))),
+            false => Err(error),
+        };
+        done.into_iter().map(|outcome| outcome.or_else(unless_stopped)).collect()
     }
 }

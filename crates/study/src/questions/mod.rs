@@ -1,4 +1,5 @@
-//! The questions. Each has a module, which answers it for any [`Decision`], and a line here.
+//! The questions. Each has a module, which answers it for any [`Decision`], and is listed here.
+//! The command line and Python take their questions from that list.
 
 mod bootstrap;
 mod compare;
@@ -9,8 +10,7 @@ mod simulate;
 mod solve;
 mod sweep;
 
-use cedent_core::Result;
-use serde::{Deserialize, Serialize};
+use cedent_core::{Parameter, Result, Table, registry};
 
 pub use bootstrap::Intervals;
 pub use compare::Compared;
@@ -20,17 +20,16 @@ pub use frontier::{AxisNames, Frontier, FrontierPoint};
 pub use job::{Job, Outcome};
 pub use simulate::{Sampling, Simulated};
 pub use solve::Solved;
+pub(crate) use sweep::evenly;
 pub use sweep::{Point, Sweep, Variation};
 
 use crate::answer::Answer;
 use crate::decision::{Decision, with_decision};
 use crate::study::Study;
+use crate::values::check_keys;
 
 /// What can be asked of a [`Study`](crate::Study). Each has a method of the same name.
-///
-/// Its serde form is a table with the name under `ask`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "ask", rename_all = "kebab-case", deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Question {
     /// The best contract.
@@ -58,7 +57,6 @@ pub enum Question {
     /// other's.
     Frontier {
         /// The number of points, which is 20 unless given.
-        #[serde(default)]
         points: Option<usize>,
     },
     /// A check of the problem's own contract, or else of the best one, by simulation.
@@ -66,6 +64,41 @@ pub enum Question {
         /// The seed, the confidence and the number of paths.
         sampling: Sampling,
     },
+}
+
+/// A question as a front offers it: by name, with options.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Form {
+    /// The name of its command.
+    pub name: &'static str,
+    /// One line of help.
+    pub help: &'static str,
+    /// Its options.
+    pub options: &'static [Parameter],
+    /// Whether its answer has a [`spreadsheet`](Answer::spreadsheet).
+    pub has_spreadsheet: bool,
+    pose: fn(&Table) -> Result<Question>,
+}
+
+/// The option of every question that solves. A front passes it to [`Study::with_solver`].
+const SOLVER: Parameter =
+    Parameter::text("solver", "Use this optimiser, not the most specific one that applies")
+        .optional();
+
+impl Question {
+    /// The questions that the fronts offer.
+    pub const FORMS: &[Form] =
+        &[solve::FORM, evaluate::FORM, compare::FORM, sweep::FORM, frontier::FORM, simulate::FORM];
+
+    /// The question of the [form](Self::FORMS) with this name, with some of its options.
+    pub fn named(name: &str, options: &Table) -> Result<Self> {
+        let unknown =
+            || registry::unknown("question", name, Self::FORMS.iter().map(|form| form.name));
+        let form = Self::FORMS.iter().find(|form| form.name == name).ok_or_else(unknown)?;
+        check_keys(options, form.options)?;
+        (form.pose)(options)
+    }
 }
 
 impl Study {

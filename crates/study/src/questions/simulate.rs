@@ -1,21 +1,34 @@
 //! A computed objective, checked by simulation.
 
-use std::fmt;
-
-use cedent_core::{Error, Evaluation, FORMAT, Result, Solution, Table, checkpoint, extended};
+use cedent_core::{Error, FORMAT, Parameter, Result, Table, checkpoint, extended};
 use cedent_report::{Cell, Grid, Page, percent};
 use cedent_simulation::Simulation;
 use serde::{Deserialize, Serialize};
 
-use crate::answer::{Answer, WithProblem, sentences, table_of};
+use super::{Form, Question, SOLVER};
+use crate::answer::{WithProblem, sentences};
 use crate::decision::{Chosen, Decision};
-use crate::paper;
 use crate::study::Study;
 use crate::text::push_details;
 
+pub(super) const SEED: Parameter =
+    Parameter::count("seed", "The seed of the random numbers").default(1.0);
+pub(super) const CONFIDENCE: Parameter =
+    Parameter::number("confidence", "The confidence of the intervals").default(0.95);
+const PATHS: Parameter =
+    Parameter::count("paths", "The number of paths or periods [default: up to a million]");
+
+pub(super) const FORM: Form = Form {
+    name: "simulate",
+    help: "Check the file's `contract`, or else the best one, by simulation",
+    options: &[SOLVER, PATHS.optional(), SEED, CONFIDENCE],
+    has_spreadsheet: false,
+    pose: |options| Ok(Question::Simulate { sampling: Sampling::of(options)? }),
+};
+
 /// How random numbers are drawn. A seed gives the same result with any number of threads.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default)]
 pub struct Sampling {
     pub(crate) seed: u64,
     pub(crate) confidence: f64,
@@ -52,6 +65,12 @@ impl Sampling {
         Ok(Self { paths: Some(paths), ..self })
     }
 
+    pub(super) fn of(options: &Table) -> Result<Self> {
+        let sampling: Self =
+            serde_json::from_value(options.clone().into()).map_err(Error::invalid)?;
+        sampling.simulation().map(|_| sampling)
+    }
+
     pub(crate) fn simulation(&self) -> Result<Simulation> {
         let settings = Simulation::new().with_seed(self.seed).with_confidence(self.confidence)?;
         self.paths.map_or(Ok(settings.clone()), |paths| settings.with_paths(paths))
@@ -60,9 +79,8 @@ impl Sampling {
 
 /// The result of [`Study::simulate`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(bound = "")]
 #[non_exhaustive]
-pub struct Simulated<S = Solution, E = Evaluation> {
+pub struct Simulated {
     format: u32,
     /// The objective as it was simulated.
     #[serde(with = "extended")]
@@ -79,12 +97,7 @@ pub struct Simulated<S = Solution, E = Evaluation> {
     /// The `interval` and the `standard_error`, what was checked, and the `warnings`.
     #[serde(flatten)]
     pub others: Table,
-    /// What was checked, for the report. The JSON does not hold it.
-    #[serde(skip)]
-    subject: Option<(E, Option<S>)>,
 }
-
-type Checked<D> = WithProblem<Simulated<<D as Decision>::Best, <D as Decision>::Figures>, D>;
 
 impl Study {
     /// Checks the problem's `contract`, or else the best one, by simulation.
@@ -92,89 +105,56 @@ impl Study {
         self.simulated(sampling)
     }
 
-    pub(super) fn simulated<D: Decision>(&self, sampling: &Sampling) -> Result<Checked<D>> {
-        sampling.simulation()?;
-        let (figures, best, decision) = if self.read::<D>()?.is_open() {
-            let WithProblem { result, decision } = self.solved::<D>()?;
-            (D::figures(&result.solution).clone(), Some(result.solution), decision)
-        } else {
-            let WithProblem { result, decision } = self.evaluated::<D>(&[])?;
-            (result.evaluation, None, decision)
+    pub(super) fn simulated<D: Decision>(
+        &self,
+        sampling: &Sampling,
+    ) -> Result<WithProblem<Simulated, D>> {
+        let (decision, mut chosen) = match self.read::<D>()?.is_open() {
+            true => self.solved::<D>().map(|found| (found.decision, found.chosen))?,
+            false => self.evaluated::<D>(&[]).map(|found| (found.decision, found.chosen))?,
         };
-        let drawn =
-            decision.simulate(&Chosen { figures: &figures, best: best.as_ref() }, sampling)?;
+        let drawn = decision.simulate(&chosen, sampling)?;
         checkpoint()?;
-        let own = decision.choice(&figures);
-        let mut warnings = sentences(&drawn, "warnings");
-        warnings.retain(|warning| !own.warnings.contains(warning));
+        let (own, mut further) = (decision.choice(&chosen), sentences(&drawn, "warnings"));
+        further.retain(|warning| !own.warnings.contains(warning));
+        let warnings = D::warnings(match &mut chosen {
+            Chosen::Given(figures) => figures,
+            Chosen::Best(best) => D::figures_mut(best),
+        });
+        warnings.extend(further);
         let keys = Table::new()
             .with("format", FORMAT)
             .with_number("computed", own.objective)
             .with("seed", sampling.seed)
             .with_number("confidence", sampling.confidence)
             .with_all(drawn)
-            .with("warnings", [own.warnings, warnings].concat());
-        let result: Simulated<_, _> =
-            serde_json::from_value(keys.into()).map_err(Error::not_reached)?;
-        Ok(WithProblem { result: Simulated { subject: Some((figures, best)), ..result }, decision })
+            .with("warnings", warnings.clone());
+        let result: Simulated = serde_json::from_value(keys.into()).map_err(Error::not_reached)?;
+        let mut added = Page::default();
+        added
+            .heading("Checked by simulation")
+            .grid(&result.grid(&own.words, &decision.aims().name));
+        Ok(WithProblem { is_brief: true, ..WithProblem::new(result, decision, chosen, added) })
     }
 }
 
-impl<D: Decision> WithProblem<Simulated<D::Best, D::Figures>, D> {
-    fn grid(&self) -> Grid {
-        let [low, high] = self
-            .others
-            .numbers("interval")
-            .and_then(|ends| ends.try_into().ok())
-            .unwrap_or([f64::NAN; 2]);
-        let (name, interval) = (self.decision.aims().name, percent(self.confidence) + " interval");
-        let bias = self.others.number("bias").filter(|&bias| bias > 0.0);
-        let rows = [
-            (format!("{name}, computed"), self.computed),
-            (format!("{name}, simulated"), self.objective),
-            (format!("{interval}, from"), low),
-            (format!("{interval}, to"), high),
-            ("Paths".into(), self.paths as f64),
-        ];
-        let mut grid = Grid::new(["", ""]);
-        grid.push(["Cover".into(), self.headline()]);
-        let bias = bias.map(|bias| ("Most that stopping paths leaves out".into(), bias));
-        for (name, figure) in rows.into_iter().chain(bias) {
-            grid.push_cells([name.into(), Cell::number(figure)]);
+impl Simulated {
+    fn grid(&self, cover: &str, objective: &str) -> Grid {
+        let is_dynamic = self.others.get("dynamic").is_some_and(|flag| flag == true);
+        let mut grid = Grid::pairs();
+        grid.pair("Cover", if is_dynamic { "the dynamic strategy" } else { cover })
+            .pair(format!("{objective}, computed"), Cell::number(self.computed))
+            .pair(format!("{objective}, simulated"), Cell::number(self.objective));
+        for (side, end) in
+            ["from", "to"].iter().zip(self.others.numbers("interval").unwrap_or_default())
+        {
+            grid.pair(format!("{} interval, {side}", percent(self.confidence)), Cell::number(end));
+        }
+        grid.pair("Paths", Cell::number(self.paths as f64));
+        if let Some(bias) = self.others.number("bias").filter(|&bias| bias > 0.0) {
+            grid.pair("Most that stopping paths leaves out", Cell::number(bias));
         }
         push_details(&mut grid, &self.others.table("details").unwrap_or_default());
         grid
-    }
-}
-
-impl<D: Decision> fmt::Display for WithProblem<Simulated<D::Best, D::Figures>, D> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.grid().fmt(f)
-    }
-}
-
-impl<D: Decision> Answer for WithProblem<Simulated<D::Best, D::Figures>, D> {
-    fn table(&self) -> Table {
-        table_of(self)
-    }
-
-    fn headline(&self) -> String {
-        match &self.subject {
-            Some((figures, _)) if self.others.get("dynamic") != Some(&true.into()) => {
-                self.decision.choice(figures).words
-            }
-            _ => "the dynamic strategy".into(),
-        }
-    }
-
-    fn describe(&self, page: &mut Page) -> Result<()> {
-        let Some((figures, best)) = &self.subject else { return Ok(()) };
-        let already_shown = self.decision.choice(figures).warnings.len();
-        paper::write(&self.decision, &Chosen { figures, best: best.as_ref() }, None, page, |page| {
-            page.heading("Checked by simulation").grid(&self.grid());
-            for warning in self.warnings().iter().skip(already_shown) {
-                page.warning(warning);
-            }
-        })
     }
 }

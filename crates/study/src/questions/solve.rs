@@ -1,18 +1,33 @@
 //! The best choice.
 
-use std::fmt;
-
-use cedent_core::{Result, Solution, Table};
+use cedent_core::{Parameter, Result, Solution, Table};
 use cedent_report::Page;
 use serde::{Deserialize, Serialize};
 
-use super::bootstrap::Intervals;
-use crate::answer::{Answer, WithProblem, table_of};
-use crate::decision::{Chosen, Column, Decision, Origin};
-use crate::fitted::FittedLaw;
+use super::simulate::{CONFIDENCE, SEED};
+use super::{Form, Intervals, Question, SOLVER, Sampling};
+use crate::answer::WithProblem;
+use crate::decision::{Chosen, Decision, Origin};
 use crate::leader::{Leader, Seller};
+use crate::stop;
 use crate::study::Study;
-use crate::{paper, stop};
+
+pub(super) const FORM: Form = Form {
+    name: "solve",
+    help: "Find the best contract",
+    options: &[
+        SOLVER,
+        Parameter::count("bootstrap", "Resample the claims file N times, for intervals").optional(),
+        SEED,
+        CONFIDENCE,
+    ],
+    has_spreadsheet: false,
+    pose: |options| {
+        let sampling = Sampling::of(options)?;
+        let bootstrap = |resamples| Question::Bootstrap { resamples, sampling };
+        Ok(options.optional("bootstrap")?.map_or(Question::Solve, bootstrap))
+    },
+};
 
 /// The result of [`Study::solve`] and of [`Study::bootstrap`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -32,10 +47,17 @@ pub struct Solved<S = Solution> {
     pub bootstrap: Option<Intervals>,
     /// The laws that were fitted on the way.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub fits: Vec<FittedLaw>,
+    pub fits: Vec<Table>,
 }
 
 pub(super) type Answered<D> = WithProblem<Solved<<D as Decision>::Best>, D>;
+
+/// The best choice of one reading of a problem, after the reinsurer has made any of its own.
+pub(super) struct Decided<D: Decision> {
+    pub(super) decision: D,
+    pub(super) best: D::Best,
+    pub(super) leader: Option<Leader>,
+}
 
 impl Study {
     /// Finds the best contract.
@@ -44,94 +66,51 @@ impl Study {
     }
 
     pub(super) fn solved<D: Decision>(&self) -> Result<Answered<D>> {
-        self.solved_by(D::solve)
+        self.advised(D::solve).map(|decided| decided.answer(None))
     }
 
     /// The choice that `find` makes, with the advice on it.
-    pub(super) fn solved_by<D: Decision>(
+    pub(super) fn advised<D: Decision>(
         &self,
         find: fn(&mut D) -> Result<D::Best>,
-    ) -> Result<Answered<D>> {
-        let (decision, best, leader) = self.choose(find).map_err(|error| self.locate(error))?;
-        let mut solution = stop::regardless(|| {
-            let mut advised = best.clone();
-            decision.advise(D::figures_mut(&mut advised), Origin::Best).map(|()| advised)
-        })?;
-        let stopped = stop::mark(D::warnings(D::figures_mut(&mut solution)));
-        let result = Solved { solution, leader, stopped, bootstrap: None, fits: decision.fits() };
-        Ok(WithProblem { result, decision })
+    ) -> Result<Decided<D>> {
+        let mut decided = self.decide(find).map_err(|error| self.locate(error))?;
+        decided.best = stop::advised(&decided.decision, &decided.best, Origin::Best)?;
+        Ok(decided)
     }
 
-    /// The choice that `find` makes, after the reinsurer has made any of its own. An error does not
-    /// yet say where its key was given.
-    pub(super) fn choose<D: Decision>(
+    /// The choice that `find` makes. An error does not yet say where its key was given.
+    pub(super) fn decide<D: Decision>(
         &self,
         find: fn(&mut D) -> Result<D::Best>,
-    ) -> Result<(D, D::Best, Option<Leader>)> {
+    ) -> Result<Decided<D>> {
         let reply = |study: &Self| {
             let mut decision: D = study.read_unlocated()?;
-            find(&mut decision).map(|best| (decision, best))
+            find(&mut decision).map(|best| Decided { decision, best, leader: None })
         };
-        let Some(seller) = Seller::of(self)? else {
-            return reply(self).map(|(decision, best)| (decision, best, None));
-        };
+        let Some(seller) = Seller::of(self)? else { return reply(self) };
         let (value, warnings) = seller.choose::<D>(self)?;
         stop::regardless(|| {
-            let (decision, mut best) = reply(&seller.posed(self, value)?)?;
-            D::warnings(D::figures_mut(&mut best)).extend(warnings.clone());
-            let leader = seller.payoff(&decision, &best, value)?;
-            Ok((decision, best, Some(leader)))
+            let mut decided = reply(&seller.posed(self, value)?)?;
+            decided.leader = Some(seller.payoff(&decided.decision, &decided.best, value)?);
+            decided.warnings().extend(warnings.clone());
+            Ok(decided)
         })
     }
 }
 
-impl Leader {
-    pub(super) fn describe(&self, study: &Study, page: &mut Page) {
-        page.heading("The reinsurer's choice").grid(&self.grid(study));
-        page.note(
-            "It chooses first, knowing the insurer's best reply. All figures are at its choice.",
-        );
-    }
-}
-
-impl<D: Decision> fmt::Display for WithProblem<Solved<D::Best>, D> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.decision.text(&Chosen::best(&self.solution)))?;
-        self.leader
-            .iter()
-            .try_for_each(|leader| write!(f, "\n{}", leader.grid(self.decision.study())))?;
-        self.bootstrap
-            .iter()
-            .try_for_each(|found| write!(f, "\n{}", found.grid(self.decision.study())))
-    }
-}
-
-impl<D: Decision> Answer for WithProblem<Solved<D::Best>, D> {
-    fn table(&self) -> Table {
-        table_of(self)
+impl<D: Decision> Decided<D> {
+    pub(super) fn warnings(&mut self) -> &mut Vec<String> {
+        D::warnings(D::figures_mut(&mut self.best))
     }
 
-    fn warnings(&self) -> Vec<String> {
-        self.decision.choice(D::figures(&self.solution)).warnings
-    }
-
-    fn headline(&self) -> String {
-        self.decision.choice(D::figures(&self.solution)).words
-    }
-
-    fn years(&self) -> Result<Vec<Column>> {
-        self.decision.years(D::figures(&self.solution))
-    }
-
-    fn describe(&self, page: &mut Page) -> Result<()> {
-        paper::write(&self.decision, &Chosen::best(&self.solution), None, page, |page| {
-            self.leader.iter().for_each(|leader| leader.describe(self.decision.study(), page));
-            if let Some(intervals) = &self.bootstrap {
-                page.heading("How sure it is").paragraph(
-                    "The losses were drawn again from those observed, and the problem solved each time.",
-                );
-                page.grid(&intervals.grid(self.decision.study()));
-            }
-        })
+    pub(super) fn answer(mut self, bootstrap: Option<Intervals>) -> Answered<D> {
+        let (stopped, mut added) = (stop::mark(self.warnings()), Page::default());
+        let Self { decision, best, leader } = self;
+        leader.iter().for_each(|leader| leader.describe(&mut added));
+        bootstrap.iter().for_each(|found| found.describe(decision.study(), &mut added));
+        let result =
+            Solved { solution: best.clone(), leader, stopped, bootstrap, fits: decision.fits() };
+        WithProblem::new(result, decision, Chosen::Best(best), added)
     }
 }

@@ -38,7 +38,7 @@ fn each_result_reads_back_from_its_json() {
     let resampled = observed("fitted").bootstrap(4, &sampling).unwrap();
     let read = round_trip::<Solved>(resampled.table());
     assert_eq!(read.bootstrap, resampled.bootstrap);
-    assert_eq!(read.fits[0].family(), "exponential");
+    assert_eq!(read.fits[0].get("family").unwrap(), "exponential");
     assert_eq!(round_trip::<Status>("best-found"), Status::BestFound);
 }
 

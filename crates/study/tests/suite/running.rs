@@ -112,3 +112,45 @@ fn a_stopped_run_gives_what_it_has_and_says_so() {
         assert!((4.0..150.0).contains(&done), "{task}: {done}");
     }
 }
+
+#[test]
+fn a_stopped_comparison_keeps_the_searches_that_have_ended() {
+    let mut study = crate::programmes::study();
+    let alternatives = serde_json::json!([
+        {"name": "Bolder", "set": {"constraints.0.at_most": 70}},
+        {"name": "Half", "set": {"covers.0.placed": 0.5}},
+    ]);
+    study.set("alternatives", alternatives).unwrap();
+    // For each alternative, whether it has figures when the run is stopped after so many steps.
+    let known_after = |task: &'static str, steps: u64| {
+        let stopper = Watch::new();
+        let watch = stopper.clone().with_progress(move |at| {
+            if at.task.starts_with(task) && at.done >= steps {
+                stopper.stop();
+            }
+        });
+        let result = watch.run(|| study.ask(&Question::Compare)).unwrap().table();
+        assert_eq!(result.get("stopped"), Some(&true.into()));
+        let listed = result.tables("alternatives").unwrap();
+        listed.iter().map(|one| one.number("objective").is_some()).collect::<Vec<_>>()
+    };
+    assert_eq!(known_after("working out", 3), [true, true, true]);
+    assert_eq!(known_after("working out", 1)[1..], [true, true]);
+}
+
+#[test]
+fn a_frontier_that_is_stopped_at_its_first_end_has_that_point() {
+    let stopper = Watch::new();
+    let watch = stopper.clone().with_progress(move |_| stopper.stop());
+    let frontier = watch.run(|| crate::programmes::study().frontier(None)).unwrap();
+    assert!(frontier.stopped && (1..=2).contains(&frontier.points.len()));
+}
+
+#[test]
+fn a_question_is_posed_by_its_name_and_options() {
+    let options = Table::new().with("bootstrap", 6).with("seed", 9);
+    let expected = Question::Bootstrap { resamples: 6, sampling: Sampling::new().with_seed(9) };
+    assert_eq!(Question::named("solve", &options), Ok(expected));
+    assert!(Question::named("frontier", &options).unwrap_err().message().contains("bootstrap"));
+    assert!(Question::named("slove", &options).unwrap_err().message().contains("`solve`"));
+}

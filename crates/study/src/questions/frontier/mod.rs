@@ -5,18 +5,30 @@ mod trace;
 use std::fmt;
 use std::sync::Arc;
 
-use cedent_core::{Constraint, Error, FORMAT, Party, Result, Status, Table, checkpoint, extended};
+use cedent_core::{Constraint, Error, FORMAT, Parameter, Party, Result, Status, Table, extended};
 use cedent_criteria::Mean;
-use cedent_report::{Axis, Cell, Chart, Grid, Page, criterion_in_words};
+use cedent_report::{Aims, Axis, Cell, Chart, Choice, Grid, Page, criterion_in_words};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use trace::is_miss;
 
+use super::{Form, Question, SOLVER};
 use crate::answer::{Answer, sentences, table_of};
-use crate::decision::{Aims, Decision, Figure, Origin, with_decision};
+use crate::decision::{Decision, Figure, Origin, with_decision};
 use crate::leader::Seller;
 use crate::stop;
 use crate::study::Study;
+
+pub(super) const FORM: Form = Form {
+    name: "frontier",
+    help: "Trace the least expected cost at each value of the criterion, or one party against the other",
+    options: &[
+        SOLVER,
+        Parameter::count("points", "The number of points").default(trace::USUAL_POINTS as f64),
+    ],
+    has_spreadsheet: true,
+    pose: |options| Ok(Question::Frontier { points: options.optional("points")? }),
+};
 
 /// The result of [`Study::frontier`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -69,7 +81,7 @@ pub struct FrontierPoint {
 pub struct Axes {
     pub(crate) x: Figure,
     pub(crate) y: Figure,
-    pub(crate) fixed: Vec<Constraint>,
+    fixed: Vec<Constraint>,
 }
 
 /// The searches along a frontier. Each gives a choice's x, and its figures with y as the objective.
@@ -87,7 +99,7 @@ pub trait Tradeoff<Best>: Sync {
 
 impl Figure {
     /// Whether it is the insurer's expected cost.
-    pub(crate) fn is_mean(&self) -> bool {
+    fn is_mean(&self) -> bool {
         let distortion = self.criterion.structure().as_distortion();
         self.party == Party::Insurer
             && distortion.is_some_and(|w| w.tail_probability() == Some(1.0))
@@ -106,6 +118,16 @@ impl Axes {
             _ => (own, Figure { party: Party::Insurer, criterion: Arc::new(Mean) }),
         };
         Self { x, y, fixed }
+    }
+
+    /// The constraints that stay, and then any bound on one of the figures.
+    pub(crate) fn constraints(
+        &self,
+        bounded: &Figure,
+        bound: Option<f64>,
+    ) -> Result<Vec<Constraint>> {
+        let added = bound.map(|bound| bounded.no_worse_than(bound));
+        self.fixed.iter().cloned().map(Ok).chain(added).collect()
     }
 
     fn names(&self) -> AxisNames {
@@ -139,17 +161,10 @@ impl Study {
         let decision: D = self.read()?;
         let axes = Axes::of(decision.aims());
         let tradeoff = decision.tradeoff(&axes).map_err(|error| self.locate(error))?;
-        let point = |(x, mut best): (f64, D::Best)| {
-            // A search that was cut short may have taken the cancelled steps for poor choices.
-            checkpoint()?;
-            decision.advise(D::figures_mut(&mut best), Origin::Point)?;
-            let choice = decision.choice(D::figures(&best));
-            Ok(FrontierPoint {
-                x,
-                y: choice.objective,
-                choice: choice.words,
-                result: table_of(&best),
-            })
+        let point = |(x, best): (f64, D::Best)| {
+            let best = stop::advised(&decision, &best, Origin::Point)?;
+            let Choice { objective: y, words: choice, .. } = decision.choice(D::figures(&best));
+            Ok(FrontierPoint { x, y, choice, result: table_of(&best) })
         };
         let (points, remarks) = trace::trace(&*tradeoff, &point, &axes, count)?;
         // What holds for every point is repeated at the top.
@@ -174,21 +189,13 @@ impl FrontierPoint {
 impl Frontier {
     /// A row for each point, with its three figures written by `cell`.
     fn grid(&self, cell: fn(f64) -> Cell) -> Grid {
-        let mut grid = Grid::new([&self.axes.x, &self.axes.y, "Premium", "Status", "Choice"]);
-        for point in &self.points {
-            let premium = point.result.number("premium").unwrap_or(f64::NAN);
-            let words = [point.status().to_string(), point.choice.clone()].map(Cell::text);
-            grid.push_cells([point.x, point.y, premium].map(cell).into_iter().chain(words));
-        }
-        grid
-    }
-
-    /// The points, joined by a line.
-    pub fn chart(&self) -> Chart {
-        let places = || self.points.iter().map(|point| (point.x, point.y));
-        Chart::new("", Axis::linear(&self.axes.x), Axis::linear(&self.axes.y))
-            .line("", places())
-            .points("", places())
+        Grid::of(&self.points)
+            .column(&self.axes.x, |point| cell(point.x))
+            .column(&self.axes.y, |point| cell(point.y))
+            .optional("Premium", |point| point.result.number("premium").map(cell))
+            .column("Status", |point| point.status().to_string())
+            .column("Choice", |point| point.choice.clone())
+            .into()
     }
 }
 
@@ -213,15 +220,14 @@ impl Answer for Frontier {
              bound. Moving along the curve trades the one figure for the other, and where it is \
              steep, a little more of that figure saves a lot.",
         );
-        for warning in &self.warnings {
-            page.warning(warning);
-        }
-        page.chart(&self.chart())?;
+        let places = || self.points.iter().map(|point| (point.x, point.y));
+        let chart = Chart::new("", Axis::linear(&self.axes.x), Axis::linear(&self.axes.y));
+        page.remarks(&self.warnings, &[]).chart(&chart.line("", places()).points("", places()))?;
         page.heading("The frontier").grid(&self.grid(Cell::number));
         Ok(())
     }
 
     fn spreadsheet(&self) -> Option<Grid> {
-        Some(self.grid(|figure| Cell::text(figure.to_string())))
+        Some(self.grid(Cell::exact))
     }
 }

@@ -3,14 +3,14 @@
 //! Bounds, unlike weights, also reach the points within a straight stretch of the frontier, and
 //! those where it is not convex.
 
-use cedent_core::{Error, ErrorKind, Result, Status, Task};
+use cedent_core::{Error, ErrorKind, Result, Status, Task, Watch};
 use rayon::prelude::*;
 
 use super::{Axes, FrontierPoint, Tradeoff};
 use crate::stop;
 
 /// The number of points unless another is asked for.
-const USUAL_POINTS: usize = 20;
+pub(super) const USUAL_POINTS: usize = 20;
 const MOST_POINTS: usize = 1000;
 /// These points are found first, so that a search for the others can start from them. The curve
 /// bends most near the best x.
@@ -51,6 +51,9 @@ pub(super) fn trace<Best>(
     let task = Task::new("tracing the frontier", count as u64 + 1);
     let (first, last) =
         rayon::join(|| task.step(1, || best_x(None)), || task.step(1, || best_y(None)));
+    if Watch::current().is_stopped() && (first.is_ok() || last.is_ok()) {
+        return Ok((first.into_iter().chain(last).collect(), Vec::new()));
+    }
     let (first, mut last) = (first?, last?);
     // If the other end beats it, that search ended in the wrong valley, and now has a better start.
     if last.x.is_finite() && no_worse(first.y, last.y, y_sign) {

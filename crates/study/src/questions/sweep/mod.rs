@@ -5,16 +5,16 @@ mod view;
 
 use std::fmt;
 
-use cedent_core::{Error, ErrorKind, FORMAT, Result, Table};
+use cedent_core::{Error, ErrorKind, FORMAT, Parameter, Result, Table};
 use cedent_report::{Grid, Page};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use variation::MOST_POINTS;
 pub use variation::Variation;
+pub(crate) use variation::evenly;
 
-use super::Question;
-use super::job::{Job, Outcome, Work};
+use super::job::{Done, Job, Outcome};
+use super::{Form, Question, SOLVER};
 use crate::answer::{Answer, sentences, table_of};
 use crate::contract::OneContract;
 use crate::decision::{Decision, with_decision};
@@ -24,8 +24,24 @@ use crate::study::Study;
 /// The sweep as a whole repeats this many of its points' warnings. Each point keeps all its own.
 const MOST_WARNINGS: usize = 10;
 
-/// The value of each varied key at one point.
-type Changes = Vec<(String, Value)>;
+const VARY: Parameter = Parameter::keyed(
+    "vary",
+    "A key and its values, as in premium.loading=0.1:0.5:9 or criterion.level=0.99,0.995",
+    &Parameter::list("values", "", &Parameter::either("value", "", &[])),
+);
+
+pub(super) const FORM: Form = Form {
+    name: "sweep",
+    help: "Solve at each value of one or two keys",
+    options: &[SOLVER, VARY],
+    has_spreadsheet: true,
+    pose: |options| {
+        let vary: Table = options.required("vary")?;
+        let of_key =
+            |(key, _)| Ok(Variation { key: String::from(key), values: vary.required(key)? });
+        Ok(Question::Sweep { variations: vary.entries().map(of_key).collect::<Result<_>>()? })
+    },
+};
 
 /// The result of [`Study::sweep`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -63,8 +79,7 @@ pub struct Point {
 }
 
 impl Point {
-    fn new((changes, outcome): (Changes, Outcome)) -> Self {
-        let values = serde_json::Map::from_iter(changes).into();
+    fn new((Job { changes: values, .. }, outcome): (Job, Outcome)) -> Self {
         match outcome.0 {
             Ok(done) => Self { values, result: done.result, headline: done.headline },
             Err(error) => {
@@ -96,28 +111,6 @@ fn distinct(points: &[Point], key: &str) -> Vec<String> {
     distinct
 }
 
-fn grid_of(variations: &[Variation]) -> Result<Vec<Changes>> {
-    if let Some(empty) = variations.iter().find(|varied| varied.values.is_empty()) {
-        return Err(Error::invalid(format!("the sweep has no values for `{}`", empty.key)));
-    }
-    let each = |varied: &Variation| -> Changes {
-        varied.values.iter().map(|value| (varied.key.clone(), value.clone())).collect()
-    };
-    let count = variations.iter().map(|varied| varied.values.len()).fold(1, usize::saturating_mul);
-    match variations {
-        [only] if count <= MOST_POINTS => Ok(each(only).into_iter().map(|one| vec![one]).collect()),
-        [outer, inner] if count <= MOST_POINTS && outer.key != inner.key => {
-            let row = |first: (String, Value)| {
-                each(inner).into_iter().map(move |second| vec![first.clone(), second])
-            };
-            Ok(each(outer).into_iter().flat_map(row).collect())
-        }
-        _ => Err(Error::invalid(format!(
-            "a sweep has one or two different keys, and at most {MOST_POINTS} points"
-        ))),
-    }
-}
-
 impl Study {
     /// Solves at each value of one or two keys, on all cores. If a key belongs to the problem's
     /// `contract`, that contract is evaluated instead.
@@ -132,8 +125,8 @@ impl Study {
         variations: &[Variation],
         outcomes: Option<Vec<Outcome>>,
     ) -> Result<Sweep> {
-        let (jobs, grid) = (self.sweep_jobs(variations)?, grid_of(variations)?);
-        let first = grid.first().and_then(|changes| self.varied(changes).ok());
+        let jobs = self.sweep_jobs(variations)?;
+        let first = jobs.first().and_then(|job| self.varied(&job.changes).ok());
         // One reading ahead of the threads fills the cache, so that a claims file is read once.
         drop(first.as_ref().filter(|_| outcomes.is_none()).map(Self::read::<D>));
         let outcomes = self.outcomes("sweeping", &jobs, outcomes)?;
@@ -146,7 +139,7 @@ impl Study {
             let is_varied = variations.iter().any(|varied| varied.key.starts_with(&path));
             return Err(if is_varied { self.blame("vary", error) } else { self.locate(error) });
         }
-        let points: Vec<Point> = grid.into_iter().zip(outcomes).map(Point::new).collect();
+        let points: Vec<Point> = jobs.into_iter().zip(outcomes).map(Point::new).collect();
         let [mut warnings, notes] = ["warnings", "notes"].map(|key| distinct(&points, key));
         let stopped = stop::mark(&mut warnings);
         Ok(Sweep { format: FORMAT, points, warnings, notes, stopped, first })
@@ -155,13 +148,34 @@ impl Study {
     pub(super) fn sweep_jobs(&self, variations: &[Variation]) -> Result<Vec<Job>> {
         let keys: Vec<&str> = variations.iter().map(|varied| varied.key.as_str()).collect();
         self.check_quotes(&keys).map_err(|error| self.blame("vary", error))?;
-        let question = if keys.iter().any(|key| is_of_contract(key)) {
-            Question::Evaluate { losses: Vec::new() }
-        } else {
-            Question::Solve
+        if let Some(empty) = variations.iter().find(|varied| varied.values.is_empty()) {
+            return Err(Error::invalid(format!("the sweep has no values for `{}`", empty.key)));
+        }
+        let count =
+            variations.iter().map(|varied| varied.values.len()).fold(1, usize::saturating_mul);
+        if count > MOST_POINTS || !(keys.len() == 1 || keys.len() == 2 && keys[0] != keys[1]) {
+            return Err(Error::invalid(format!(
+                "a sweep has one or two different keys, and at most {MOST_POINTS} points"
+            )));
+        }
+        let mut points = vec![Table::new()];
+        for Variation { key, values } in variations {
+            let each = |point: Table| {
+                values.iter().map(move |value| point.clone().with(key, value.clone()))
+            };
+            points = points.into_iter().flat_map(each).collect();
+        }
+        Ok(points.into_iter().map(|changes| Job { changes, resample: None }).collect())
+    }
+
+    pub(super) fn point(&self, changes: &Table) -> Result<Done> {
+        let question = match changes.entries().any(|change| is_of_contract(change.0)) {
+            true => Question::Evaluate { losses: Vec::new() },
+            false => Question::Solve,
         };
-        let job = |changes| Job(Work::Point { changes, question: question.clone() });
-        Ok(grid_of(variations)?.into_iter().map(job).collect())
+        let answer = self.varied(changes)?.ask(&question)?;
+        let result = answer.table().without("format").without("strategy");
+        Ok(Done { result, headline: answer.headline() })
     }
 }
 
@@ -188,13 +202,7 @@ impl Answer for Sweep {
     }
 
     fn describe(&self, page: &mut Page) -> Result<()> {
-        page.lead(&self.headline());
-        for warning in &self.warnings {
-            page.warning(warning);
-        }
-        for note in &self.notes {
-            page.note(note);
-        }
+        page.lead(&self.headline()).remarks(&self.warnings, &self.notes);
         view::draw(&self.points, page)?;
         page.heading("Every point").grid(&view::summary(&self.points));
         let reading = self.first.as_ref().and_then(|first| first.read::<OneContract>().ok());

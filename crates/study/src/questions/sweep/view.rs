@@ -1,67 +1,52 @@
 //! A sweep's points as tables and charts.
 
 use cedent_core::{Result, Table};
-use cedent_report::{Axis, Cell, Chart, Grid, Page};
+use cedent_report::{Axis, Cell, Chart, Columns, Grid, Page};
 use serde_json::Value;
 
 use super::Point;
+use crate::text::label;
 
 /// A chart draws at most this many values of the second key.
 const MOST_LINES: usize = 6;
+const GAP: (f64, f64) = (f64::NAN, f64::NAN);
 
-fn plain(value: &Value) -> String {
-    match (value.as_str(), value.as_f64()) {
-        (Some(text), _) => text.into(),
-        (_, Some(number)) => number.to_string(),
-        _ => value.to_string(),
-    }
-}
-
-fn cell(table: &Table, key: &str) -> String {
-    table.get(key).map(plain).unwrap_or_default()
+/// A value with all its digits, or nothing if there is none.
+fn cell(table: &Table, key: &str) -> Cell {
+    let whole = |value: &Value| value.as_f64().map_or_else(|| label(value).into(), Cell::exact);
+    table.get(key).map(whole).unwrap_or_default()
 }
 
 pub(super) fn keys(points: &[Point]) -> Vec<&str> {
     points.iter().take(1).flat_map(|point| point.values.entries()).map(|entry| entry.0).collect()
 }
 
-fn values(point: &Point) -> impl Iterator<Item = String> {
-    point.values.entries().map(|entry| plain(entry.1))
+/// The columns of the varied keys.
+fn varied(points: &[Point]) -> Columns<'_, Point> {
+    let add =
+        |columns, key| Columns::column(columns, key, |point: &Point| cell(&point.values, key));
+    keys(points).into_iter().fold(Grid::of(points), add)
 }
 
 pub(super) fn summary(points: &[Point]) -> Grid {
-    let figures = ["Objective", "Premium", "Status", "Contract"];
-    let mut grid = Grid::new(keys(points).into_iter().chain(figures));
-    for point in points {
-        let figure = |key| point.number(key).map(Cell::number).unwrap_or_default();
-        let values = point
-            .values
-            .entries()
-            .map(|(_, value)| value.as_f64().map_or_else(|| Cell::text(plain(value)), Cell::exact));
-        grid.push_cells(values.chain([
-            figure("objective"),
-            figure("premium"),
-            cell(&point.result, "status").into(),
-            point.headline.as_str().into(),
-        ]));
-    }
-    grid
+    varied(points)
+        .optional("Objective", |point| point.number("objective").map(Cell::number))
+        .optional("Premium", |point| point.number("premium").map(Cell::number))
+        .column("Status", |point| cell(&point.result, "status"))
+        .column("Contract", |point| point.headline.clone())
+        .into()
 }
 
 pub(super) fn spreadsheet(points: &[Point]) -> Grid {
-    let figures = ["status", "solver", "objective", "gap", "premium"];
-    let terms = ["kind", "retention", "limit", "share"];
-    let mut grid = Grid::new(keys(points).into_iter().chain(figures).chain(terms).chain(["note"]));
-    for point in points {
-        let contract = point.result.table("contract").unwrap_or_default();
-        grid.push(
-            values(point)
-                .chain(figures.map(|key| cell(&point.result, key)))
-                .chain(terms.map(|key| cell(&contract, key)))
-                .chain([point.headline.clone()]),
-        );
+    let mut columns = varied(points);
+    for key in ["status", "solver", "objective", "gap", "premium"] {
+        columns = columns.column(key, |point| cell(&point.result, key));
     }
-    grid
+    for key in ["kind", "retention", "limit", "share"] {
+        columns = columns
+            .column(key, |point| cell(&point.result.table("contract").unwrap_or_default(), key));
+    }
+    columns.column("note", |point| point.headline.clone()).into()
 }
 
 /// Draws each figure against the first key, with a line for each of some values of the second.
@@ -81,12 +66,10 @@ pub(super) fn draw(points: &[Point], page: &mut Page) -> Result<()> {
         let at =
             |point: &Point| Some((point.values.get(across)?.as_f64()?, figure(&point.result)?));
         let add_line = |chart: Chart, line: usize| {
-            let label = |key: &&str| format!("{key} {}", cell(&points[line].values, key));
+            let name =
+                second.first().map(|key| format!("{key} {}", cell(&points[line].values, key)));
             let members = points.iter().skip(line).step_by(lines);
-            chart.line(
-                &second.first().map(label).unwrap_or_default(),
-                members.map(|point| at(point).unwrap_or((f64::NAN, f64::NAN))),
-            )
+            chart.line(&name.unwrap_or_default(), members.map(|point| at(point).unwrap_or(GAP)))
         };
         if points.iter().any(|point| at(point).is_some()) {
             let chart = Chart::new("", Axis::linear(across), Axis::linear(name));

@@ -1,13 +1,15 @@
 //! What a report says about one contract.
 
-use cedent_core::{Evaluation, Problem, Result, Solution};
+mod figures;
+mod history;
+mod terms;
+
+use cedent_core::{Evaluation, Law, Problem, Result, Solution};
 use cedent_data::Observations;
 
-use crate::history::History;
-use crate::{
-    Chart, Choice, Page, Paper, TermSection, capitalised, contract_in_words, criterion_in_words,
-    figures, outcomes,
-};
+use crate::{Aims, Cell, Chart, Choice, Grid, Page, Paper, contract_in_words};
+
+const RETURN_PERIODS: [f64; 8] = [2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 1000.0];
 
 /// A contract's figures in words, tables and charts.
 #[derive(Debug, Clone, Copy)]
@@ -42,29 +44,8 @@ impl<'a> Report<'a> {
         Self { period, ..self }
     }
 
-    /// The objective as a heading, such as "Value at risk at 99.5%".
-    pub fn criterion(problem: &Problem) -> String {
-        match criterion_in_words(&**problem.criterion()) {
-            _ if problem.reinsurer().weight() > 0.0 => "Both parties' weighted criteria".into(),
-            name if problem.models().len() > 1 => format!("{name}, under the worst model"),
-            name => name,
-        }
-    }
-
-    /// The market's name for a family of contracts. On each claim, a stop loss is an excess of loss.
-    pub fn family(problem: &Problem, name: &str) -> String {
-        let is_per_claim = problem.frequency().is_some();
-        capitalised(match name {
-            "stop-loss" if is_per_claim => "excess of loss",
-            "layer" if is_per_claim => "excess of loss with a limit",
-            "change-loss" if is_per_claim => "share of an excess of loss",
-            "change-loss" => "share of a stop loss",
-            "truncated-stop-loss" if is_per_claim => "truncated excess of loss",
-            "given" => "contract given",
-            "none" => "no cover",
-            other => other,
-        })
-        .replace('-', " ")
+    fn aims(&self) -> Aims {
+        Aims::of_contract(self.problem, self.period)
     }
 
     /// The contract, and what it applies to.
@@ -86,45 +67,48 @@ impl<'a> Report<'a> {
     /// Writes the whole report.
     pub fn write(&self, page: &mut Page) -> Result<()> {
         let paper = Paper {
-            criterion: Self::criterion(self.problem),
-            direction: self.problem.criterion().direction(),
-            constraints: self.problem.constraints().to_vec(),
-            period: self.period.into(),
+            aims: self.aims(),
             capital: "problem's `capital`".into(),
             chosen: Choice { words: self.headline(), ..Choice::of_contract(self.evaluation) },
             status: self.solution.map(|solution| solution.status),
             rivals: Vec::new(),
         };
-        paper.write(page, |page| self.write_picture(page))?;
+        paper.write(&self.picture()?, page);
+        self.write_terms(page);
         self.write_details(page)
     }
 
-    /// Writes the chart of how one loss is shared.
-    pub fn write_picture(&self, page: &mut Page) -> Result<()> {
+    /// The chart of how one loss is shared.
+    pub fn picture(&self) -> Result<Page> {
+        let mut page = Page::default();
         let policy = self.evaluation.policy.as_ref().map(|policy| {
             format!(" It applies to a policy that pays {}.", contract_in_words(&**policy))
         });
         page.heading("Who pays what")
             .paragraph(&format!("How the contract shares one loss.{}", policy.unwrap_or_default()));
-        draw(page, figures::shares(self.problem.claims(), &*self.evaluation.contract))
+        draw(&mut page, figures::shares(self.problem.claims(), &*self.evaluation.contract))?;
+        Ok(page)
     }
 
-    /// Writes the sections that follow a [`Paper`]: the terms, the outcomes and the charts.
+    /// Writes the tables on the constraints, the two parties, several models and a market.
+    pub fn write_terms(&self, page: &mut Page) {
+        self.aims().write_constraints(&self.evaluation.constraints, page);
+        terms::write(self.problem, self.evaluation, page);
+    }
+
+    /// Writes the sections that take time to work out: the outcomes and the charts.
     pub fn write_details(&self, page: &mut Page) -> Result<()> {
         let Self { problem, evaluation: found, .. } = *self;
-        TermSection::all(problem, found).iter().for_each(|section| section.write(page));
         self.write_outcomes(page)?;
-        if let Some(claims) = self.claims {
-            History { problem, found, claims }.write(page)?;
-        }
+        self.claims.map_or(Ok(()), |claims| history::write(problem, found, claims, page))?;
         if let Some(strategy) = self.solution.and_then(|solution| solution.strategy.as_ref()) {
             page.heading("The strategy").paragraph(
                 "The contract changes as the surplus moves. Where there is no line, no cover is \
                  bought. The tables above are for the contract to hold now.",
             );
-            figures::strategy(&**strategy)
-                .into_iter()
-                .try_for_each(|chart| draw(page, Ok(chart)))?;
+            for chart in figures::strategy(&**strategy) {
+                page.chart(&chart)?;
+            }
         }
         if let Some(best) = self.solution.filter(|best| !best.margins.is_empty()) {
             page.heading("Why this shape").paragraph(
@@ -135,12 +119,12 @@ impl<'a> Report<'a> {
         }
         page.heading("Other retentions")
             .paragraph("A flat curve means that a round number nearby does nearly as well.");
-        draw(page, figures::retentions(problem, found, &Self::criterion(problem)))
+        draw(page, figures::retentions(problem, found, &self.aims().name))
     }
 
     fn write_outcomes(&self, page: &mut Page) -> Result<()> {
         let Self { problem, evaluation: found, period, .. } = *self;
-        if let Some(parts) = outcomes::cost_of_capital(found) {
+        if let Some(parts) = cost_of_capital(found) {
             page.heading("The cost of capital").grid(&parts).paragraph(&format!(
                 "The capital is what a bad {period} costs beyond an average one, and the charge is \
                  the return that it has to earn."
@@ -150,12 +134,48 @@ impl<'a> Report<'a> {
             "The amounts that are exceeded once in so many {period}s. The net cost is the claims \
              kept plus the premium."
         ));
-        match outcomes::by_return_period(problem, found, period) {
-            Ok(grid) => page.grid(&grid),
-            Err(error) => page.warning(&format!("This table could not be computed: {error}.")),
+        // The table and the chart share the laws of the totals, and so the grids that those build.
+        let totals = || -> Result<[Law; 2]> {
+            let kept = found.contract.retained_law(problem.claims())?;
+            Ok([problem.total(problem.claims().clone())?, problem.total(kept)?])
         };
-        draw(page, figures::exceedance(problem, found, period))
+        let outcomes = totals().and_then(|[gross, kept]| {
+            let grid = by_return_period(found, &gross, &kept, period)?;
+            Ok((grid, figures::exceedance(&gross, &kept, found.premium, period)))
+        });
+        match outcomes {
+            Ok((grid, chart)) => draw(page.grid(&grid), chart)?,
+            Err(error) => _ = page.warning(&format!("This table could not be computed: {error}.")),
+        }
+        Ok(())
     }
+}
+
+/// The gross claims, those kept and the net cost that are passed once in so many periods.
+fn by_return_period(found: &Evaluation, gross: &Law, kept: &Law, period: &str) -> Result<Grid> {
+    let mut grid = Grid::new([&format!("1 {period} in"), "Gross", "Claims kept", "Net"]);
+    let mut push = |name: Cell, gross: f64, kept: f64| {
+        grid.push_cells(
+            [name].into_iter().chain([gross, kept, kept + found.premium].map(Cell::money)),
+        );
+    };
+    push("Average".into(), found.ceded.mean + found.retained.mean, found.retained.mean);
+    for periods in RETURN_PERIODS {
+        let level = 1.0 - 1.0 / periods;
+        push(Cell::number(periods), gross.quantile(level)?, kept.quantile(level)?);
+    }
+    Ok(grid)
+}
+
+/// The parts of a cost of capital, if that is the criterion.
+fn cost_of_capital(found: &Evaluation) -> Option<Grid> {
+    let (charge, mut grid) = (found.details.number("capital_charge")?, Grid::pairs());
+    grid.pair("Expected claims kept", Cell::money(found.retained.mean))
+        .pair("Premium", Cell::money(found.premium))
+        .pair("Charge on the capital", Cell::money(charge))
+        .pair("Total", Cell::money(found.details.number("expected_cost")? + charge))
+        .pair("Capital that is charged", Cell::money(found.details.number("capital")?));
+    Some(grid)
 }
 
 /// Adds a chart, or the reason that there is none.

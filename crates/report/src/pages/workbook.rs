@@ -4,11 +4,12 @@ use std::path::Path;
 
 use cedent_core::{Error, Result};
 use rust_xlsxwriter::{
-    Color, DocProperties, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError,
+    Color, DocProperties, Format, FormatAlign, FormatBorder, IntoExcelData, Workbook, Worksheet,
+    XlsxError,
 };
 
-use crate::block::{Block, Role};
-use crate::cell::{Cell, Style};
+use super::page::{Block, Page, Role};
+use crate::cell::Style;
 use crate::grid::Grid;
 use crate::text::{printable, with_keys};
 
@@ -27,15 +28,16 @@ const AUTHOR: &str = "cedent";
 
 type Written<T = ()> = std::result::Result<T, XlsxError>;
 
-pub(crate) fn document(title: &str, unit: Option<&str>, blocks: &[Block]) -> Result<Vec<u8>> {
-    write(title, unit, blocks)
+pub(super) fn document(page: &Page) -> Result<Vec<u8>> {
+    write(page)
         .map_err(|error| Error::invalid(format!("the report does not fit a workbook: {error}")))
 }
 
-fn write(title: &str, unit: Option<&str>, blocks: &[Block]) -> Written<Vec<u8>> {
+fn write(Page { title, unit, blocks, sheets, .. }: &Page) -> Written<Vec<u8>> {
     let mut summary = vec![Block::Heading(title.into())];
     let mut sections = Vec::new();
-    for section in blocks.chunk_by(|_, next| !matches!(next, Block::Heading(_))) {
+    let own = blocks.chunk_by(|_, next| !matches!(next, Block::Heading(_)));
+    for section in own.chain(sheets.iter().map(|sheet| &sheet[..])) {
         let has = |test: fn(&Block) -> bool| section.iter().any(test);
         match section {
             [Block::Heading(name), ..] if has(|block| matches!(block, Block::Table(_))) => {
@@ -49,14 +51,6 @@ fn write(title: &str, unit: Option<&str>, blocks: &[Block]) -> Written<Vec<u8>> 
             _ => summary.extend_from_slice(section),
         }
     }
-    let sheet_of = |block: &Block| match block {
-        Block::Sheet(name, grid) => {
-            Some((name.clone(), [Block::Heading(name.clone()), Block::Table(grid.clone())]))
-        }
-        _ => None,
-    };
-    let last_sheets: Vec<_> = blocks.iter().filter_map(sheet_of).collect();
-    sections.extend(last_sheets.iter().map(|(name, section)| (name.as_str(), &section[..])));
     let mut workbook = Workbook::new();
     workbook.set_properties(&DocProperties::new().set_author(AUTHOR));
     let mut taken = Vec::new();
@@ -64,7 +58,7 @@ fn write(title: &str, unit: Option<&str>, blocks: &[Block]) -> Written<Vec<u8>> 
         let sheet = workbook.add_worksheet().set_name(sheet_name(name, &mut taken))?;
         let mut writer = Writer::new(sheet, section)?;
         let (heading, body) = section.split_at(1);
-        let unit = Vec::from_iter(unit.map(|unit| Block::Text(Role::Note, unit.into())));
+        let unit = Vec::from_iter(unit.as_ref().map(|unit| Block::Text(Role::Note, unit.into())));
         [heading, &unit, body].into_iter().try_for_each(|blocks| writer.blocks(blocks))?;
     }
     workbook.save_to_buffer().map(sealed)
@@ -84,7 +78,7 @@ fn seal(archive: &[u8]) -> Vec<u8> {
 }
 
 /// Whether the file is a workbook of ours in which not a byte has changed.
-pub(crate) fn is_untouched(path: &Path) -> bool {
+pub(super) fn is_untouched(path: &Path) -> bool {
     let bytes = std::fs::read(path).unwrap_or_default();
     let (archive, end) = bytes.split_at(bytes.len().saturating_sub(seal(&[]).len()));
     end == seal(archive)
@@ -162,7 +156,7 @@ impl<'a> Writer<'a> {
                 }
                 Block::Code(text) => self.code(text)?,
                 Block::Table(grid) => self.table(grid)?,
-                Block::Chart { .. } | Block::Sheet(..) => {}
+                Block::Chart { .. } | Block::Brief(_) => {}
             }
         }
         Ok(())
@@ -186,12 +180,7 @@ impl<'a> Writer<'a> {
         let format = Format::new().set_font_name("Consolas");
         for line in printable(text).lines() {
             for piece in line.chars().collect::<Vec<_>>().chunks(LONGEST_TEXT) {
-                self.sheet.write_string_with_format(
-                    self.row,
-                    0,
-                    String::from_iter(piece),
-                    &format,
-                )?;
+                self.cell(0, String::from_iter(piece), &format)?;
                 self.row += 1;
             }
         }
@@ -201,46 +190,34 @@ impl<'a> Writer<'a> {
     fn table(&mut self, grid: &Grid) -> Written {
         self.row += 1;
         if let Some(header) = grid.header() {
+            let ruled =
+                Format::new().set_bold().set_text_wrap().set_border_bottom(FormatBorder::Thin);
             for (column, cell) in header.iter().enumerate() {
-                let has_figures = grid.body().iter().any(|row| row[column].figure().is_some());
-                let side = if has_figures { FormatAlign::Right } else { FormatAlign::Left };
-                let format = Format::new()
-                    .set_bold()
-                    .set_text_wrap()
-                    .set_align(side)
-                    .set_border_bottom(FormatBorder::Thin);
-                self.sheet.write_string_with_format(
-                    self.row,
-                    column as u16,
-                    plain(&cell.shown),
-                    &format,
-                )?;
+                let side =
+                    if grid.has_figures(column) { FormatAlign::Right } else { FormatAlign::Left };
+                self.cell(column, plain(&cell.shown), &ruled.clone().set_align(side))?;
             }
             self.row += 1;
         }
         for row in grid.body() {
-            (0..).zip(row).try_for_each(|(column, cell)| self.cell(column, cell))?;
+            for (column, cell) in row.iter().enumerate() {
+                let top = Format::new().set_align(FormatAlign::Top);
+                match cell.figure.filter(|figure| figure.0.is_finite()) {
+                    Some((value, style)) => {
+                        self.cell(column, value, &top.set_num_format(number_format(value, style)))?
+                    }
+                    None => self.cell(column, plain(&cell.shown), &top.set_text_wrap())?,
+                }
+            }
             self.row += 1;
         }
         self.row += 1;
         Ok(())
     }
 
-    fn cell(&mut self, column: u16, cell: &Cell) -> Written {
-        let format = Format::new().set_align(FormatAlign::Top);
-        match cell.figure().filter(|figure| figure.0.is_finite()) {
-            Some((value, style)) => {
-                let format = format.set_num_format(number_format(value, style));
-                self.sheet.write_number_with_format(self.row, column, value, &format)
-            }
-            None => self.sheet.write_string_with_format(
-                self.row,
-                column,
-                plain(&cell.shown),
-                &format.set_text_wrap(),
-            ),
-        }
-        .map(drop)
+    /// Writes a number or a string, which is never read as a formula.
+    fn cell(&mut self, column: usize, value: impl IntoExcelData, format: &Format) -> Written {
+        self.sheet.write_with_format(self.row, column as u16, value, format).map(drop)
     }
 }
 

@@ -5,7 +5,7 @@ use cedent_core::{Error, Result};
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
-use crate::workbook;
+use super::workbook;
 
 /// Refuses a destination that cannot be written, or at which something would be lost: one of the
 /// `inputs` under any name, a part of an input that is a folder, or a workbook that holds anything

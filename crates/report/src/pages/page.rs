@@ -1,29 +1,55 @@
+//! The one list of blocks from which a terminal's text, a web page and a workbook are rendered.
+
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use cedent_core::Result;
 
-use crate::block::{Block, Role};
-use crate::chart::Chart;
-use crate::diagram::Diagram;
-use crate::file::{check_destination, write_whole};
-use crate::grid::Grid;
-use crate::{html, workbook};
+use super::{Diagram, check_destination, html, workbook, write_whole};
+use crate::{Chart, Grid};
 
 /// A report: a list of sections, to be rendered as one self-contained HTML page or as a workbook.
+/// It displays as its tables alone, as a terminal shows them.
 ///
 /// All text stays text, and nothing is fetched or run. A key between backticks is set as code.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Page {
-    title: String,
-    unit: Option<String>,
-    blocks: Vec<Block>,
+    pub(super) title: String,
+    pub(super) unit: Option<String>,
+    pub(super) blocks: Vec<Block>,
+    /// The sections that only a workbook has, as its last sheets.
+    pub(super) sheets: Vec<[Block; 2]>,
     inputs: Vec<PathBuf>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Block {
+    /// Starts a section.
+    Heading(String),
+    Text(Role, String),
+    Code(String),
+    Table(Grid),
+    /// A table that only a terminal shows.
+    Brief(Grid),
+    /// A chart as SVG, for wide screens and for narrow ones.
+    Chart {
+        wide: String,
+        narrow: String,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Lead,
+    Plain,
+    Warning,
+    Note,
 }
 
 impl Page {
     /// An empty page.
     pub fn new(title: &str) -> Self {
-        Self { title: title.into(), unit: None, blocks: Vec::new(), inputs: Vec::new() }
+        Self { title: title.into(), ..Self::default() }
     }
 
     /// Names the unit of money, such as `EUR` or `million DKK`, unless it has been named.
@@ -62,6 +88,12 @@ impl Page {
         self.add(Block::Text(Role::Note, text.into()))
     }
 
+    /// Adds each of some warnings, and then each of some notes.
+    pub fn remarks(&mut self, warnings: &[String], notes: &[String]) -> &mut Self {
+        let page = warnings.iter().fold(self, |page, warning| page.warning(warning));
+        notes.iter().fold(page, |page, note| page.note(note))
+    }
+
     /// Adds text to be copied as it is.
     pub fn code(&mut self, text: &str) -> &mut Self {
         self.add(Block::Code(text.into()))
@@ -70,6 +102,25 @@ impl Page {
     /// Adds a table.
     pub fn grid(&mut self, grid: &Grid) -> &mut Self {
         self.add(Block::Table(grid.clone()))
+    }
+
+    /// Adds a section with a table and a note on how to read it, unless the table has no rows.
+    pub fn section(&mut self, heading: &str, grid: impl Into<Grid>, note: &str) -> &mut Self {
+        match grid.into() {
+            grid if grid.body().is_empty() => self,
+            grid => self.heading(heading).add(Block::Table(grid)).note(note),
+        }
+    }
+
+    /// Adds a table that only a terminal shows, since a report says the same at length.
+    pub fn brief(&mut self, grid: Grid) -> &mut Self {
+        self.add(Block::Brief(grid))
+    }
+
+    /// Adds the sections of another page.
+    pub fn append(&mut self, other: &Self) -> &mut Self {
+        self.blocks.extend_from_slice(&other.blocks);
+        self
     }
 
     /// Adds a chart, drawn once for wide screens and once for narrow ones.
@@ -86,18 +137,19 @@ impl Page {
 
     /// Adds a table that only a workbook shows, on a last sheet with this name.
     pub fn sheet(&mut self, name: &str, grid: Grid) -> &mut Self {
-        self.add(Block::Sheet(name.into(), grid))
+        self.sheets.push([Block::Heading(name.into()), Block::Table(grid)]);
+        self
     }
 
     /// The report as a web page.
     pub fn html(&self) -> String {
-        html::document(&self.title, self.unit.as_deref(), &self.blocks)
+        html::document(self)
     }
 
     /// The report as an xlsx workbook, with a sheet for each section that has a table. The other
     /// text is on the first sheet, and charts are left out.
     pub fn xlsx(&self) -> Result<Vec<u8>> {
-        workbook::document(&self.title, self.unit.as_deref(), &self.blocks)
+        workbook::document(self)
     }
 
     /// Names the files that the report rests on, which [`save`](Self::save) never replaces.
@@ -116,5 +168,15 @@ impl Page {
         } else {
             write_whole(path, self.html())
         }
+    }
+}
+
+impl fmt::Display for Page {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let table = |block: &Block| match block {
+            Block::Table(grid) | Block::Brief(grid) => Some(grid.to_string()),
+            _ => None,
+        };
+        f.write_str(&self.blocks.iter().filter_map(table).collect::<Vec<_>>().join("\n"))
     }
 }

@@ -2,10 +2,10 @@
 //!
 //! "Net" always means after recoveries and after all reinsurance premiums.
 
-use cedent_core::{Constraint, Direction, Economics, Party, Result, Status};
+use cedent_core::{Direction, Economics, Status};
 
-use crate::words::{constraint_in_words, criterion_in_words};
-use crate::{Cell, Choice, Grid, Page, TermSection, money, number};
+use super::words::{bounded_in_words, constraint_in_words, listed};
+use crate::{Aims, Cell, Choice, Columns, Grid, Page, money, number};
 
 /// Two objectives that differ by less than this share are the same: it is the gap of an optimum.
 const SAME: f64 = 1e-6;
@@ -35,14 +35,8 @@ pub struct Rival {
 /// A choice among others, and the terms on which they are judged.
 #[derive(Debug, Clone)]
 pub struct Paper {
-    /// The objective as a heading.
-    pub criterion: String,
-    /// Whether less or more of it is better.
-    pub direction: Direction,
-    /// The constraints.
-    pub constraints: Vec<Constraint>,
-    /// What the period is called, such as "year".
-    pub period: String,
+    /// What they are judged by.
+    pub aims: Aims,
     /// The measure of capital as a heading.
     pub capital: String,
     /// The choice that the paper is about.
@@ -53,50 +47,27 @@ pub struct Paper {
     pub rivals: Vec<Rival>,
 }
 
-/// A figure that a choice may have.
-type Figure = fn(&Choice) -> Option<Cell>;
-
-const PREMIUM: (&str, Figure) = ("Premium", |choice| Some(Cell::money(choice.premium)));
-const RECOVERY: (&str, Figure) = ("Expected recoveries", |at| Some(Cell::money(at.recovery)));
-const MARGIN: (&str, Figure) = ("Ceded margin", |choice| Some(Cell::money(choice.margin)));
-const CAPITAL: (&str, Figure) = ("Capital needed", |at| Some(Cell::money(at.economics?.capital)));
-const RELIEF: (&str, Figure) =
-    ("Capital relief", |choice| Some(Cell::money(choice.economics?.capital_relief)));
-const IMPLIED_COST: (&str, Figure) =
-    ("Implied cost of capital", |choice| choice.economics?.implied_cost_of_capital.map(Cell::rate));
-const RESULT: (&str, Figure) =
-    ("Expected underwriting result", |choice| choice.economics?.result.map(Cell::money));
-const CHANCE_OF_LOSS: (&str, Figure) = ("Chance of an underwriting loss", |choice| {
-    choice.economics?.probability_of_loss.map(Cell::rate)
-});
+/// A choice's name, and its figures or why it has none.
+type Row<'a> = (&'a str, Result<&'a Choice, &'a String>);
 
 impl Paper {
-    /// Writes the opening, then the picture that `draw` adds, the alternatives, the constraints and
-    /// the underwriting result.
-    pub fn write(&self, page: &mut Page, draw: impl FnOnce(&mut Page) -> Result<()>) -> Result<()> {
+    /// Writes the opening, then a `picture` of the choice, the alternatives and the underwriting
+    /// result.
+    pub fn write(&self, picture: &Page, page: &mut Page) {
         let opening = if self.status.is_some() { "Recommended" } else { "The cover" };
         page.lead(&format!("{opening}: {}", self.chosen.words)).paragraph(&self.verdict());
         for (rival, figures) in self.benchmarks() {
             self.set_against(rival, figures, page);
         }
-        for warning in &self.chosen.warnings {
-            page.warning(warning);
-        }
-        page.grid(&self.at_a_glance()).note(&self.legend());
-        draw(page)?;
-        self.write_alternatives(page);
-        if let Some(section) = TermSection::constraints(&self.constraints, &self.chosen.constraints)
-        {
-            section.write(page);
-        }
+        page.remarks(&self.chosen.warnings, &[]).grid(&self.at_a_glance()).note(&self.legend());
+        self.write_alternatives(page.append(picture));
         if let Some(grid) = self.chosen.economics.and_then(|found| self.underwriting(&found)) {
             page.heading("The underwriting result").grid(&grid).note(&format!(
                 "The figures are for an average {}. Net is after all recoveries and all reinsurance \
                  premiums, here and throughout, and both ratios are to the gross income.",
-                self.period
+                self.aims.period
             ));
         }
-        Ok(())
     }
 
     fn own_name(&self) -> &'static str {
@@ -127,7 +98,7 @@ impl Paper {
             format!(
                 "It costs {} a {}{further}. It pays back {} on average, so the reinsurers {} {}.",
                 money(premium),
-                self.period,
+                self.aims.period,
                 money(recovery),
                 if margin < 0.0 { "lose" } else { "keep" },
                 money(margin.abs())
@@ -172,12 +143,12 @@ impl Paper {
                 capital.map(|change| format!("the capital needed {change}")),
             ];
             let changes: Vec<String> = changes.into_iter().flatten().collect();
-            sentences.push(format!("Against the expiring cover, {}.", crate::listed(&changes)));
+            sentences.push(format!("Against the expiring cover, {}.", listed(&changes)));
             "Renewing that"
         } else {
             "Buying nothing"
         };
-        let lead = self.direction.sign() * (own.objective - other.objective);
+        let lead = self.aims.criterion.direction().sign() * (own.objective - other.objective);
         let is_better = lead > SAME * other.objective.abs();
         let missed = other.misses().map(|missed| format!("would break the limit on {missed}"));
         let but = if lead < 0.0 { "and" } else { "but" };
@@ -188,7 +159,7 @@ impl Paper {
         };
         sentences.push(format!(
             "{subject} would score {side} ({}: {}){}.",
-            self.criterion.to_lowercase(),
+            self.aims.name.to_lowercase(),
             change(other.objective, own.objective),
             missed.as_ref().map_or(String::new(), |missed| format!(", {but} {missed}"))
         ));
@@ -202,36 +173,39 @@ impl Paper {
     /// A column for the chosen cover and for each benchmark.
     fn at_a_glance(&self) -> Grid {
         let others = self.benchmarks().map(|(rival, figures)| (rival.name.as_str(), figures));
-        let (names, choices): (Vec<&str>, Vec<&Choice>) =
-            [(self.own_name(), &self.chosen)].into_iter().chain(others).unzip();
-        let mut grid = Grid::new([""].into_iter().chain(names));
-        let mut push = |name: &str, figure: &dyn Fn(&Choice) -> Option<Cell>| {
-            if choices.iter().any(|choice| figure(choice).is_some()) {
-                let cells = choices.iter().map(|choice| figure(choice).unwrap_or_default());
-                grid.push_cells([name.into()].into_iter().chain(cells));
-            }
-        };
-        for (name, figure) in
-            [PREMIUM, RECOVERY, MARGIN, CAPITAL, RELIEF, IMPLIED_COST, RESULT, CHANCE_OF_LOSS]
-        {
-            push(name, &figure);
-        }
-        let better = if self.direction == Direction::Minimise { "less" } else { "more" };
-        push(&format!("{} ({better} is better)", self.criterion), &|choice| {
-            Some(Cell::money(choice.objective))
-        });
+        let choices: Vec<_> = [(self.own_name(), &self.chosen)].into_iter().chain(others).collect();
+        let is_least = self.aims.criterion.direction() == Direction::Minimise;
+        let objective =
+            format!("{} ({} is better)", self.aims.name, if is_least { "less" } else { "more" });
+        let mut figures = Grid::of(&choices)
+            .column("", |(name, _)| *name)
+            .column("Premium", |(_, at)| Cell::money(at.premium))
+            .column("Expected recoveries", |(_, at)| Cell::money(at.recovery))
+            .column("Ceded margin", |(_, at)| Cell::money(at.margin))
+            .optional("Capital needed", |(_, at)| Some(Cell::money(at.economics?.capital)))
+            .optional("Capital relief", |(_, at)| Some(Cell::money(at.economics?.capital_relief)))
+            .optional("Implied cost of capital", |(_, at)| {
+                at.economics?.implied_cost_of_capital.map(Cell::rate)
+            })
+            .optional("Expected underwriting result", |(_, at)| {
+                at.economics?.result.map(Cell::money)
+            })
+            .optional("Chance of an underwriting loss", |(_, at)| {
+                at.economics?.probability_of_loss.map(Cell::rate)
+            })
+            .column(&objective, |(_, at)| Cell::money(at.objective));
         for (i, (constraint, own)) in
-            self.constraints.iter().zip(&self.chosen.constraints).enumerate()
+            self.aims.constraints.iter().zip(&self.chosen.constraints).enumerate()
         {
             let name = format!("{} {}", constraint_in_words(constraint, own), money(own.bound));
-            push(&name, &|choice| self.bounded(choice, i));
+            figures = figures.optional(&name, |(_, at)| self.bounded(at, i));
         }
-        grid
+        Grid::from(figures).transposed()
     }
 
     /// A choice's value of the figure that one of the constraints bounds, marked if it breaks that.
     fn bounded(&self, choice: &Choice, position: usize) -> Option<Cell> {
-        let own = &self.chosen.constraints[position];
+        let own = self.chosen.constraints.get(position)?;
         let found =
             choice.constraints.get(position).filter(|its| its.criterion == own.criterion)?;
         let mark = if found.is_met { "" } else { "✗ " };
@@ -253,55 +227,51 @@ impl Paper {
         format!("{margin}{}{mark}", capital.unwrap_or_default())
     }
 
-    fn rows(&self) -> impl Iterator<Item = (&str, Result<&Choice, &String>)> {
+    /// The chosen one and its rivals, each by name.
+    fn rows(&self) -> Vec<Row<'_>> {
         let others = self.rivals.iter().map(|rival| (rival.name.as_str(), rival.figures.as_ref()));
-        [(self.own_name(), Ok(&self.chosen))].into_iter().chain(others)
+        [(self.own_name(), Ok(&self.chosen))].into_iter().chain(others).collect()
     }
 
-    /// A row for each choice, which ends in what it buys.
+    /// A row for each choice, which ends in what it buys or why it has no figures.
     pub fn comparison(&self) -> Grid {
-        self.table_of_choices(number, true)
+        let words = |(_, at): &Row<'_>| at.map_or_else(Cell::text, |at| Cell::text(&at.words));
+        self.side_by_side(&self.rows(), number).column("Cover", words).into()
     }
 
-    fn table_of_choices(&self, objective: fn(f64) -> String, has_words: bool) -> Grid {
-        let is_known = |column: &(&str, Figure)| {
-            self.rows().any(|row| row.1.is_ok_and(|choice| column.1(choice).is_some()))
-        };
-        let mut columns = vec![PREMIUM, MARGIN, RELIEF, IMPLIED_COST];
-        let heading = |constraint: &Constraint| match criterion_in_words(&**constraint.criterion())
-        {
-            name if constraint.party() == Party::Insurer => name,
-            name => format!("{name}, for the reinsurer"),
-        };
-        let bounded: Vec<String> = self.constraints.iter().map(heading).collect();
-        columns.retain(|column| is_known(column) && bounded.iter().all(|name| name != column.0));
-        let names = columns
-            .iter()
-            .map(|column| column.0)
-            .chain(bounded.iter().map(String::as_str))
-            .chain(has_words.then_some("Cover"));
-        let mut grid = Grid::new(["Choice", &self.criterion].into_iter().chain(names));
-        for (name, figures) in self.rows() {
-            let (score, words) = match figures {
-                Ok(at) => (Cell::money(at.objective).shown_as(objective(at.objective)), &at.words),
-                Err(_) if !has_words => continue,
-                Err(reason) => (Cell::default(), reason),
-            };
-            let cell =
-                |column: &(&str, Figure)| figures.ok().and_then(column.1).unwrap_or_default();
-            let cells = [name.into(), score].into_iter().chain(columns.iter().map(cell));
-            let limits = (0..bounded.len())
-                .map(|i| figures.ok().and_then(|at| self.bounded(at, i)).unwrap_or_default());
-            grid.push_cells(cells.chain(limits).chain([words.as_str().into()]));
-        }
-        grid
+    fn side_by_side<'a, 'b>(
+        &self,
+        rows: &'a [Row<'b>],
+        objective: fn(f64) -> String,
+    ) -> Columns<'a, Row<'b>> {
+        let bounded: Vec<String> = self.aims.constraints.iter().map(bounded_in_words).collect();
+        let score = |at: &Choice| Cell::money(at.objective).shown_as(objective(at.objective));
+        let is_premium_bounded = bounded.iter().any(|name| name == "Premium");
+        let figures = Grid::of(rows)
+            .column("Choice", |(name, _)| *name)
+            .optional(&self.aims.name, |(_, at)| at.ok().map(score))
+            .optional("Premium", |(_, at)| {
+                Some(Cell::money(at.ok()?.premium)).filter(|_| !is_premium_bounded)
+            })
+            .optional("Ceded margin", |(_, at)| Some(Cell::money(at.ok()?.margin)))
+            .optional("Capital relief", |(_, at)| {
+                Some(Cell::money(at.ok()?.economics?.capital_relief))
+            })
+            .optional("Implied cost of capital", |(_, at)| {
+                at.ok()?.economics?.implied_cost_of_capital.map(Cell::rate)
+            });
+        bounded.iter().enumerate().fold(figures, |figures, (i, name)| {
+            figures.optional(name, |(_, at)| self.bounded(at.ok()?, i))
+        })
     }
 
     fn write_alternatives(&self, page: &mut Page) {
         if self.rivals.iter().all(|rival| rival.standing == Standing::Uncovered) {
             return;
         }
-        page.heading("The alternatives").grid(&self.table_of_choices(money, false));
+        let mut rows = self.rows();
+        rows.retain(|row| row.1.is_ok());
+        page.heading("The alternatives").grid(&self.side_by_side(&rows, money).into());
         for rival in &self.rivals {
             match &rival.figures {
                 Ok(choice) if choice.buys_nothing() || choice.words.is_empty() => continue,

@@ -5,7 +5,7 @@ use cedent_core::{
     Segment,
 };
 
-use crate::{listed, money, percent};
+use crate::{money, percent};
 
 /// More layers than this are described by their regions, and more regions than this are counted.
 const MOST_LAYERS: usize = 4;
@@ -96,17 +96,29 @@ fn by_kind(contract: &dyn Contract) -> String {
     format!("the {kind} contract{with}{}", listed(&parameters))
 }
 
+/// Items as in a sentence: "a, b and c".
+pub fn listed(items: &[String]) -> String {
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
 /// The text with a capital at its start.
 pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// A constraint up to its bound, such as "Value at risk at 99%, for the reinsurer, at most".
-pub(crate) fn constraint_in_words(constraint: &Constraint, value: &ConstraintValue) -> String {
-    let party = if value.party == Party::Insurer { "" } else { ", for the reinsurer" };
-    let side = if value.is_upper { "at most" } else { "at least" };
-    format!("{}{party}, {side}", criterion_in_words(&**constraint.criterion()))
+/// The figure that a constraint bounds, such as "Value at risk at 99%, for the reinsurer".
+pub(super) fn bounded_in_words(constraint: &Constraint) -> String {
+    let party = if constraint.party() == Party::Insurer { "" } else { ", for the reinsurer" };
+    criterion_in_words(&**constraint.criterion()) + party
+}
+
+/// A constraint up to its bound, such as "Value at risk at 99%, at most".
+pub(super) fn constraint_in_words(constraint: &Constraint, value: &ConstraintValue) -> String {
+    bounded_in_words(constraint) + if value.is_upper { ", at most" } else { ", at least" }
 }
 
 /// A criterion as a heading, such as "Value at risk at 99.5%".

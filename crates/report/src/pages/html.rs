@@ -1,9 +1,8 @@
 //! A report as one web page.
 
-use crate::block::{Block, Role};
-use crate::cell::Cell;
-use crate::grid::Grid;
+use super::page::{Block, Page, Role};
 use crate::text::{escape, with_keys};
+use crate::{Cell, Grid};
 
 /// A cell with more letters than this may wrap.
 const LONG_CELL: usize = 18;
@@ -11,9 +10,9 @@ const LONG_CELL: usize = 18;
 const NARROW_LETTERS: usize = 48;
 const WIDE_LETTERS: usize = 104;
 
-pub(crate) fn document(title: &str, unit: Option<&str>, blocks: &[Block]) -> String {
+pub(super) fn document(Page { title, unit, blocks, .. }: &Page) -> String {
     let title = escape(title);
-    let unit = unit.map(|unit| format!("<p class=\"unit\">{}</p>\n", escape(unit)));
+    let unit = unit.as_ref().map(|unit| format!("<p class=\"unit\">{}</p>\n", escape(unit)));
     let body: String = unit.into_iter().chain(blocks.iter().map(element)).collect();
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -42,7 +41,7 @@ fn element(block: &Block) -> String {
         }
         Block::Code(text) => format!("<pre>{}</pre>\n", escape(text)),
         Block::Table(grid) => table(&grid.in_one_unit()),
-        Block::Sheet(..) => String::new(),
+        Block::Brief(_) => String::new(),
         Block::Chart { wide, narrow } => {
             format!(
                 "<figure class=\"wide\">{wide}</figure>\n<figure class=\"narrow\">{narrow}</figure>\n"
@@ -76,36 +75,22 @@ fn table(grid: &Grid) -> String {
         width if width <= WIDE_LETTERS => " class=\"stacked\"",
         _ => " class=\"stacked broad\"",
     };
-    let has_figures: Vec<bool> = (0..grid.width())
-        .map(|column| grid.body().iter().any(|row| row[column].figure().is_some()))
-        .collect();
-    let class = |column: usize, is_long: bool| match (is_long, has_figures[column] && column > 0) {
-        (true, _) => " class=\"long\"",
-        (_, true) => " class=\"figure\"",
-        _ => "",
-    };
+    let has_figures: Vec<bool> = (0..grid.width()).map(|i| i > 0 && grid.has_figures(i)).collect();
+    let side = |column: usize| if has_figures[column] { " class=\"figure\"" } else { "" };
     let mut html = format!("<div class=\"scroll\"><table{fit}>\n");
     if let Some(header) = grid.header() {
-        let name = |(column, cell): (usize, &Cell)| {
-            format!("<th{}>{}</th>", class(column, false), prose(&cell.shown))
-        };
-        html += &format!(
-            "<tr class=\"names\">{}</tr>\n",
-            header.iter().enumerate().map(name).collect::<String>()
-        );
+        let name =
+            |(i, cell): (usize, &Cell)| format!("<th{}>{}</th>", side(i), prose(&cell.shown));
+        let names: String = header.iter().enumerate().map(name).collect();
+        html += &format!("<tr class=\"names\">{names}</tr>\n");
     }
     let entry = |(column, cell): (usize, &Cell)| {
-        let name = grid
-            .header()
-            .map(|header| &header[column].shown)
-            .filter(|name| !fit.is_empty() && !name.is_empty());
-        let label = name.map(|name| format!(" data-name=\"{}\"", with_keys(&escape(name), "", "")));
-        format!(
-            "<td{}{}>{}</td>",
-            class(column, is_long(cell)),
-            label.unwrap_or_default(),
-            prose(&cell.shown)
-        )
+        let class = if is_long(cell) { " class=\"long\"" } else { side(column) };
+        let label = match grid.header().map_or("", |header| &header[column].shown) {
+            name if name.is_empty() || fit.is_empty() => String::new(),
+            name => format!(" data-name=\"{}\"", with_keys(&escape(name), "", "")),
+        };
+        format!("<td{class}{label}>{}</td>", prose(&cell.shown))
     };
     for row in grid.body() {
         html += &format!("<tr>{}</tr>\n", row.iter().enumerate().map(entry).collect::<String>());

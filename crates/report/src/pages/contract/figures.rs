@@ -25,17 +25,11 @@ fn reach(claims: &Law, contract: &dyn Contract) -> Result<f64> {
     Ok(shown.fold(usual, |most, loss| most.max(1.5 * loss)).clamp(1e-200, 1e200))
 }
 
-pub(crate) fn shares(claims: &Law, contract: &dyn Contract) -> Result<Chart> {
+pub(super) fn shares(claims: &Law, contract: &dyn Contract) -> Result<Chart> {
     let end = reach(claims, contract)?;
     let mut losses: Vec<f64> = spaced(0.0, end, 100).collect();
-    losses.extend(
-        contract
-            .breaks()
-            .into_iter()
-            .filter(|&loss| loss < end)
-            .take(400)
-            .flat_map(|loss| [loss, loss * (1.0 + 1e-9)]),
-    );
+    let breaks = contract.breaks().into_iter().filter(|&loss| loss < end).take(400);
+    losses.extend(breaks.flat_map(|loss| [loss, loss * (1.0 + 1e-9)]));
     losses.sort_by(f64::total_cmp);
     Ok(Chart::new("", Axis::linear("Loss"), Axis::linear("Paid"))
         .line("Reinsurer pays", losses.iter().map(|&x| (x, contract.ceded(x))))
@@ -43,7 +37,7 @@ pub(crate) fn shares(claims: &Law, contract: &dyn Contract) -> Result<Chart> {
 }
 
 /// What ceding one more unit of each slice of loss costs, and what it saves.
-pub(crate) fn margins(margins: &[Margin], claims: &Law, contract: &dyn Contract) -> Result<Chart> {
+pub(super) fn margins(margins: &[Margin], claims: &Law, contract: &dyn Contract) -> Result<Chart> {
     let end = reach(claims, contract)?;
     let shown = || margins.iter().filter(|margin| margin.loss <= end);
     Ok(Chart::new("", Axis::linear("Loss"), Axis::linear("For each unit ceded"))
@@ -51,28 +45,20 @@ pub(crate) fn margins(margins: &[Margin], claims: &Law, contract: &dyn Contract)
         .dashed("Cost", shown().map(|margin| (margin.loss, margin.cost))))
 }
 
-pub(crate) fn exceedance(
-    problem: &Problem,
-    evaluation: &Evaluation,
-    period: &str,
-) -> Result<Chart> {
-    let curve = |claim: Law, premium: f64| -> Result<Vec<(f64, f64)>> {
-        let total = problem.total(claim)?;
+/// The chance that a period costs more than each amount, from the laws of its totals.
+pub(super) fn exceedance(gross: &Law, kept: &Law, premium: f64, period: &str) -> Result<Chart> {
+    let curve = |total: &Law, premium: f64| -> Result<Vec<(f64, f64)>> {
         let tails = spaced(0.0, 1.0, 120).map(|t| (-9.2 * t * t - 1e-3).exp());
         tails.map(|tail| Ok((premium + total.upper_quantile(tail)?, tail))).collect()
     };
-    let retained = evaluation.contract.retained_law(problem.claims())?;
-    Ok(Chart::new(
-        "",
-        Axis::linear(format!("Cost in the {period}")),
-        Axis::log("Chance of a higher cost"),
-    )
-    .line("Net", curve(retained, evaluation.premium)?)
-    .dashed("Gross", curve(problem.claims().clone(), 0.0)?))
+    let cost = Axis::linear(format!("Cost in the {period}"));
+    Ok(Chart::new("", cost, Axis::log("Chance of a higher cost"))
+        .line("Net", curve(kept, premium)?)
+        .dashed("Gross", curve(gross, 0.0)?))
 }
 
 /// The objective as the retention moves and the contract's other terms stay.
-pub(crate) fn retentions(
+pub(super) fn retentions(
     problem: &Problem,
     evaluation: &Evaluation,
     objective: &str,
@@ -91,14 +77,12 @@ pub(crate) fn retentions(
         .map_or_else(|| reach(claims, &**chosen), |own| Ok(4.0 * own))?;
     let mut scan: Vec<f64> = spaced(0.0, end, 40).chain(own).collect();
     scan.sort_by(f64::total_cmp);
+    let sign = problem.criterion().direction().sign();
     let (mut allowed, mut barred) = (Vec::new(), Vec::new());
     for retention in scan {
         let contract = contract(retention)?;
         let score = problem.score(&contract).ok();
-        let point = (
-            retention,
-            score.map_or(f64::NAN, |score| problem.criterion().direction().sign() * score.cost),
-        );
+        let point = (retention, score.map_or(f64::NAN, |score| sign * score.cost));
         let is_allowed =
             problem.objection(&contract, score.map_or(0.0, |score| score.premium))?.is_none();
         allowed.push(if is_allowed { point } else { (retention, f64::NAN) });
@@ -121,30 +105,19 @@ pub(crate) fn retentions(
     })
 }
 
-pub(crate) fn strategy(strategy: &dyn Strategy) -> [Chart; 2] {
+pub(super) fn strategy(strategy: &dyn Strategy) -> [Chart; 2] {
     let settled = strategy.switch_points().last().map_or(0.0, |last| 4.0 * last);
     let end = settled.max(0.3 * strategy.horizon()).min(strategy.horizon());
     let surpluses = spaced(0.0, end, 400);
     let is_share = strategy.contract(end).parameter("share").is_some();
-    let mut terms = Chart::new(
-        "",
-        Axis::linear("Surplus").with_range(0.0, end),
-        Axis::linear(if is_share { "Ceded share" } else { "Amount" }),
-    );
+    let (term, absent) = if is_share { ("Ceded share", 0.0) } else { ("Amount", f64::NAN) };
+    let mut terms =
+        Chart::new("", Axis::linear("Surplus").with_range(0.0, end), Axis::linear(term));
     for (key, name) in [("retention", "Retention"), ("share", "Share"), ("limit", "Limit")] {
-        let value = |s: f64| {
-            strategy
-                .contract(s)
-                .parameter(key)
-                .filter(|&value| key != "limit" || value < 10.0 * end)
-        };
+        let is_in_sight = |value: &f64| key != "limit" || *value < 10.0 * end;
+        let value = |s: f64| strategy.contract(s).parameter(key).filter(is_in_sight);
         if surpluses.clone().any(|s| value(s).is_some()) {
-            terms = terms.line(
-                name,
-                surpluses
-                    .clone()
-                    .map(|s| (s, value(s).unwrap_or(if is_share { 0.0 } else { f64::NAN }))),
-            );
+            terms = terms.line(name, surpluses.clone().map(|s| (s, value(s).unwrap_or(absent))));
         }
     }
     let ruin = Chart::new("", Axis::linear("Surplus"), Axis::log("Probability of ruin"));
@@ -157,17 +130,12 @@ impl Chart {
         let mut tallies = claims.tallies();
         tallies.retain(|tally| tally.amount > 0.0 && tally.exact > 0.0);
         let least = tallies.last().map_or(0.1, |tally| tally.exceedance);
-        let (low, high) = tallies
-            .first()
-            .zip(tallies.last())
-            .map_or((1.0, 2.0), |(a, b)| (a.amount, 2.0 * b.amount));
+        let ends = tallies.first().zip(tallies.last());
+        let (low, high) = ends.map_or((1.0, 2.0), |(a, b)| (a.amount, 2.0 * b.amount));
         tallies.dedup_by(|next, kept| next.exceedance > 0.96 * kept.exceedance);
-        let chart = Self::new(
-            "",
-            Axis::log("Claim"),
-            Axis::log("Chance of this much or more").with_range(0.1 * least, 1.0),
-        )
-        .points("Observed", tallies.iter().map(|tally| (tally.amount, tally.exceedance)));
+        let chance = Axis::log("Chance of this much or more").with_range(0.1 * least, 1.0);
+        let observed = tallies.iter().map(|tally| (tally.amount, tally.exceedance));
+        let chart = Self::new("", Axis::log("Claim"), chance).points("Observed", observed);
         let amounts = spaced(low.ln(), high.ln(), 200).map(f64::exp);
         laws.iter().fold(chart, |chart, (name, law)| {
             chart.line(name, amounts.clone().map(|x| (x, law.survival(x))))
