@@ -29,14 +29,14 @@ pub fn check_contract(contract: &dyn Contract, unit: f64) -> Findings {
             shares.iter().map(|share| share.1).sum()
         };
         let sums = [contract.ceded(x), shared].map(|ceded| ceded + contract.retained(x));
-        Ok(sums.into_iter().find_map(|sum| mismatch(|| "the sum".into(), sum, x, 1e-12 * x)))
+        Ok(sums.into_iter().find_map(|sum| mismatch("the sum", sum, x, 1e-12 * x)))
     });
     let segments = contract.segments().unwrap_or_default();
     findings.test("segments", true, losses.iter().copied(), |x| {
         let piece = segments.iter().rfind(|piece| piece.start() < x);
         Ok(piece.and_then(|piece| {
             mismatch(
-                || format!("the segments' amount on {x}"),
+                format_args!("the segments' amount on {x}"),
                 piece.at(x),
                 contract.ceded(x),
                 1e-12 * x,

@@ -61,7 +61,7 @@ pub fn check_criterion(criterion: &dyn RiskCriterion, unit: f64) -> Findings {
         let declared = declared(&structure, &risk.law()?, unit, ours)?;
         Ok(declared.and_then(|expected| {
             mismatch(
-                || format!("the score of {risk} at a premium of {unit}"),
+                format_args!("the score of {risk} at a premium of {unit}"),
                 sign * ours,
                 sign * expected,
                 measure.slack(expected),

@@ -28,7 +28,7 @@ pub fn check_distribution(law: &dyn ClaimDistribution) -> Findings {
         (outline.upper().min(f64::MAX), 0.0),
     ];
     findings.test("support", true, ends, |(x, expected)| {
-        Ok(mismatch(|| format!("survival({x})"), law.survival(x), expected, 1e-9))
+        Ok(mismatch(format_args!("survival({x})"), law.survival(x), expected, 1e-9))
     });
     findings.test("survival falls", true, layers(), |(from, to)| {
         let values: Vec<f64> =
@@ -40,14 +40,14 @@ pub fn check_distribution(law: &dyn ClaimDistribution) -> Findings {
     });
     findings.test("distribution", true, losses.iter().copied(), |x| {
         Ok(mismatch(
-            || format!("distribution({x})"),
+            format_args!("distribution({x})"),
             law.distribution(x),
             1.0 - law.survival(x),
             1e-12,
         )
         .or_else(|| {
             mismatch(
-                || format!("exp(log_survival({x}))"),
+                format_args!("exp(log_survival({x}))"),
                 law.log_survival(x).exp(),
                 law.survival(x),
                 1e-9 * law.survival(x),
@@ -76,15 +76,10 @@ pub fn check_distribution(law: &dyn ClaimDistribution) -> Findings {
         .filter(|&x| x > outline.lower());
     findings.test("atoms", true, jumps, |x| {
         let jump = law.survival(x * (1.0 - 1e-12)) - law.survival(x);
-        Ok(mismatch(|| format!("the outline's atom at {x}"), outline.mass_at(x), jump, 1e-6))
+        Ok(mismatch(format_args!("the outline's atom at {x}"), outline.mass_at(x), jump, 1e-6))
     });
     findings.test("density", true, [()], |()| {
-        Ok(mismatch(
-            || "the total probability".into(),
-            expectation(law, &|_| 1.0, &[])?,
-            1.0,
-            tolerance,
-        ))
+        Ok(mismatch("the total probability", expectation(law, &|_| 1.0, &[])?, 1.0, tolerance))
     });
     findings.test(
         "layer moments",
@@ -94,7 +89,7 @@ pub fn check_distribution(law: &dyn ClaimDistribution) -> Findings {
             let expected =
                 expectation(law, &|x| (x.min(to) - from).max(0.0).powi(order as i32), &[from, to])?;
             Ok(mismatch(
-                || format!("layer_moment({order}, {from}, {to})"),
+                format_args!("layer_moment({order}, {from}, {to})"),
                 law.layer_moment(order, from, to)?,
                 expected,
                 10.0 * tolerance * expected,
@@ -118,13 +113,13 @@ pub fn check_distribution(law: &dyn ClaimDistribution) -> Findings {
             let mass = expectation(law, &weight, &[])?;
             let mean = expectation(law, &|x| x * weight(x), &[])? / mass;
             Ok(mismatch(
-                || format!("cumulant({t})"),
+                format_args!("cumulant({t})"),
                 law.cumulant(t)?,
                 t * outline.lower() + mass.ln(),
                 tolerance,
             )
             .or(mismatch(
-                || format!("tilted_mean({t})"),
+                format_args!("tilted_mean({t})"),
                 law.tilted_mean(t)?,
                 mean,
                 tolerance * mean,
@@ -147,7 +142,7 @@ fn check_moment(law: &dyn ClaimDistribution, order: u32, tolerance: f64) -> Resu
         1 => expectation(law, &|x| x, &[])?,
         _ => law.mean().and_then(|mean| expectation(law, &|x| (x - mean).powi(2), &[]))?,
     };
-    Ok(mismatch(|| name.into(), ours, expected, tolerance * expected))
+    Ok(mismatch(name, ours, expected, tolerance * expected))
 }
 
 /// Compares the declared tail with how the quantiles grow far out.

@@ -70,11 +70,11 @@ impl fmt::Display for Findings {
 
 /// A description of two numbers that should agree and do not.
 pub(crate) fn mismatch(
-    what: impl Fn() -> String,
+    what: impl fmt::Display,
     ours: f64,
     expected: f64,
     tolerance: f64,
 ) -> Option<String> {
     let agrees = ours == expected || (ours - expected).abs() <= tolerance && expected.is_finite();
-    (!agrees).then(|| format!("{} is {ours}, not {expected}", what()))
+    (!agrees).then(|| format!("{what} is {ours}, not {expected}"))
 }

@@ -26,7 +26,7 @@ pub fn check_principle(principle: &dyn PremiumPrinciple, unit: f64) -> Findings 
         let ((values, weights), expected) = (pairs.unzip(), 2.0 * measure.of(risk)?);
         let both = principle.premium(&Discrete::weighted(values, weights)?)?;
         Ok(mismatch(
-            || format!("for X = {risk}, that of two independent copies"),
+            format_args!("for X = {risk}, that of two independent copies"),
             both,
             expected,
             measure.slack(expected),
@@ -36,7 +36,7 @@ pub fn check_principle(principle: &dyn PremiumPrinciple, unit: f64) -> Findings 
         let ours = measure.of(risk)?;
         let declared = declared(&structure, &risk.law()?, ours)?;
         Ok(declared.and_then(|expected| {
-            mismatch(|| format!("the premium of {risk}"), ours, expected, measure.slack(expected))
+            mismatch(format_args!("the premium of {risk}"), ours, expected, measure.slack(expected))
         }))
     });
     findings

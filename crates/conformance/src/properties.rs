@@ -45,7 +45,7 @@ impl Measure<'_> {
             let (moved, expected) =
                 (self.of(&x.map(|_, x| x + self.unit))?, self.of(x)? + self.unit);
             Ok(mismatch(
-                || format!("for X = {x}, that of X + {}", self.unit),
+                format_args!("for X = {x}, that of X + {}", self.unit),
                 moved,
                 expected,
                 self.slack(expected),
@@ -54,7 +54,7 @@ impl Measure<'_> {
         findings.test("homogeneity", false, &risks, |x| {
             let expected = 2.0 * self.of(x)?;
             Ok(mismatch(
-                || format!("for X = {x}, that of 2X"),
+                format_args!("for X = {x}, that of 2X"),
                 self.of(&x.map(|_, x| 2.0 * x))?,
                 expected,
                 self.slack(expected),
