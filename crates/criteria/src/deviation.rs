@@ -66,7 +66,8 @@ impl RiskCriterion for DeviationRisk {
             return None;
         };
         let mean = retained.mean().ok()?;
-        let spread = retained.variance().ok()?.sqrt();
+        let spread =
+            if *deviation == Deviation::Standard { self.score(position).ok()? } else { 0.0 };
         let slope = |x: f64| match deviation {
             Deviation::Standard if spread > 0.0 => (x - mean) / spread,
             Deviation::Standard => 0.0,

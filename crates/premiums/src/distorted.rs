@@ -45,7 +45,7 @@ impl Distorted {
     }
 
     fn concave(formula: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self::trusting(Smooth { formula, is_concave: true })
+        Self::trusting(Known { formula, kinks: &[], is_concave: true })
     }
 
     /// Tversky and Kahneman's w(s) = s^p / (s^p + (1 − s)^p)^(1/p), an inverse S for p below 1.
@@ -55,14 +55,14 @@ impl Distorted {
             let own = s.powf(power);
             own / (own + (1.0 - s).powf(power)).powf(1.0 / power)
         };
-        Ok(Self::trusting(Smooth { formula, is_concave: power == 1.0 }))
+        Ok(Self::trusting(Known { formula, kinks: &[], is_concave: power == 1.0 }))
     }
 
     /// Prelec's w(s) = exp(−(−ln s)^p), an inverse S for p below 1.
     pub fn prelec(power: f64) -> Result<Self> {
         PRELEC.check(power)?;
         let formula = move |s: f64| (-(-s.ln()).powf(power)).exp();
-        Ok(Self::trusting(Smooth { formula, is_concave: power == 1.0 }))
+        Ok(Self::trusting(Known { formula, kinks: &[], is_concave: power == 1.0 }))
     }
 
     /// w(s) = s^power.
@@ -92,7 +92,9 @@ impl Distorted {
 
     /// Denneberg's E\[Z\] + weight × E|Z − median|, which has w(s) = s + weight × min(s, 1 − s).
     pub fn denneberg(weight: f64) -> Result<Self> {
-        Ok(Self::trusting(MedianDeviation(DENNEBERG.check(weight)?)))
+        DENNEBERG.check(weight)?;
+        let formula = move |s: f64| s + weight * s.min(1.0 - s);
+        Ok(Self::trusting(Known { formula, kinks: &[0.5], is_concave: true }))
     }
 
     /// w(s) = min(s / (1 − level), 1).
@@ -106,19 +108,20 @@ impl Distorted {
     }
 }
 
-/// A formula that rises, and has no kink.
-struct Smooth<F> {
+/// A formula that rises, and whose shape is known.
+struct Known<F> {
     formula: F,
+    kinks: &'static [f64],
     is_concave: bool,
 }
 
-impl<F: Fn(f64) -> f64 + Send + Sync> Distortion for Smooth<F> {
+impl<F: Fn(f64) -> f64 + Send + Sync> Distortion for Known<F> {
     fn weight(&self, survival: f64) -> f64 {
         (self.formula)(survival)
     }
 
     fn kinks(&self) -> Vec<f64> {
-        Vec::new()
+        self.kinks.to_vec()
     }
 
     fn is_concave(&self) -> bool {
@@ -126,22 +129,6 @@ impl<F: Fn(f64) -> f64 + Send + Sync> Distortion for Smooth<F> {
     }
 
     fn is_increasing(&self) -> bool {
-        true
-    }
-}
-
-struct MedianDeviation(f64);
-
-impl Distortion for MedianDeviation {
-    fn weight(&self, survival: f64) -> f64 {
-        survival + self.0 * survival.min(1.0 - survival)
-    }
-
-    fn kinks(&self) -> Vec<f64> {
-        vec![0.5]
-    }
-
-    fn is_concave(&self) -> bool {
         true
     }
 }
