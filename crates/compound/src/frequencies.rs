@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cedent_core::registry::Arguments;
-use cedent_core::{Error, Frequency, Law, Parameter, Result, register};
+use cedent_core::{Error, Frequency, Law, ObservedCounts, Parameter, Result, StatedRate, register};
 
 use crate::count::Count;
 use crate::terms::Term;
@@ -108,7 +108,7 @@ impl Binomial {
 
 /// The counts behind the claims, of which estimating `key` needs `least`.
 fn observed(given: &Arguments<'_>, key: &str, least: usize) -> Result<Vec<f64>> {
-    let counts = given.context().counts();
+    let counts = given.context().notes::<ObservedCounts>().pop().map(|latest| latest.0.clone());
     if counts.as_ref().is_some_and(Vec::is_empty) {
         return Err(Error::invalid(format!(
             "`{key}` is missing, and the claims come from several files or thresholds, whose \
@@ -132,9 +132,12 @@ fn mean(given: &Arguments<'_>) -> Result<f64> {
     if given.has("mean") {
         return given.number("mean");
     }
-    match (&given.context().rates()[..], given.context().counts()) {
+    match (
+        &given.context().notes::<StatedRate>()[..],
+        &given.context().notes::<ObservedCounts>()[..],
+    ) {
         ([], _) => {}
-        (&[rate], None) => return Ok(rate),
+        ([rate], []) => return Ok(rate.0),
         _ => {
             return Err(Error::invalid(
                 "`mean` is missing, and the claims come from several tables, whose rates do not \

@@ -1,7 +1,11 @@
 use std::sync::Arc;
 
-use crate::law::{Part, Side};
-use crate::{Law, Parameter, Result, Table};
+use serde_json::Value;
+
+use crate::extended::Extended;
+use crate::law::{Side, borrowed_part, part};
+use crate::registry::{self, Context};
+use crate::{ClaimDistribution, Error, Law, Parameter, Result, Table};
 
 /// What the reinsurer pays on a loss.
 ///
@@ -41,17 +45,43 @@ pub trait Contract: Send + Sync {
 impl dyn Contract {
     /// The law of the ceded part of a loss.
     pub fn ceded_law(self: &Arc<Self>, loss: &Law) -> Result<Law> {
-        Part::law(loss, self, Side::Ceded)
+        part(loss, self, Side::Ceded)
     }
 
     /// The law of the retained part of a loss.
     pub fn retained_law(self: &Arc<Self>, loss: &Law) -> Result<Law> {
-        Part::law(loss, self, Side::Retained)
+        part(loss, self, Side::Retained)
+    }
+
+    /// The law of the ceded part of a loss whose law is only borrowed, as a principle's is.
+    pub fn ceded_law_of<'a>(
+        self: &Arc<Self>,
+        loss: &'a dyn ClaimDistribution,
+    ) -> Result<Arc<dyn ClaimDistribution + 'a>> {
+        borrowed_part(loss, self, Side::Ceded)
     }
 
     /// One of the numbers in the contract's table, such as `retention`.
     pub fn parameter(&self, name: &str) -> Option<f64> {
         self.table()?.number(name)
+    }
+}
+
+impl dyn Contract + '_ {
+    /// Whether its pieces show it to be no reinsurance.
+    pub fn cedes_nothing(&self) -> bool {
+        let is_nil = |piece: &Segment| piece.ceded == 0.0 && piece.slope == 0.0;
+        self.segments().is_some_and(|segments| segments.iter().all(is_nil))
+    }
+}
+
+impl Extended for Arc<dyn Contract> {
+    fn to_json(&self) -> Value {
+        self.table().into()
+    }
+
+    fn from_json(value: Value) -> Result<Self> {
+        registry::build(&serde_json::from_value(value).map_err(Error::invalid)?, &Context::new())
     }
 }
 

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use crate::law::STEP_SLACK;
 use crate::{Distortion, Position, Result, Table, Utility};
 
 /// What the insurer optimises.
@@ -121,7 +122,7 @@ impl CriterionStructure {
     pub fn as_distortion(&self) -> Option<Arc<dyn Distortion>> {
         match self {
             Self::Distortion(w) => Some(w.clone()),
-            Self::ValueAtRisk(level) => Some(Arc::new(Step(1.0 - level + f64::EPSILON / 2.0))),
+            Self::ValueAtRisk(level) => Some(Arc::new(Quantile(*level))),
             _ => None,
         }
     }
@@ -152,16 +153,37 @@ pub enum Deviation {
     Upper,
 }
 
-struct Step(f64);
+/// The quantile at this level: as the criterion that a bound is restated on, and as a distortion.
+pub(crate) struct Quantile(pub(crate) f64);
 
-impl Distortion for Step {
+impl Quantile {
+    /// The tail probability, with the rounding that a discrete law's quantile allows for.
+    fn tail(&self) -> f64 {
+        1.0 - self.0 + f64::EPSILON / 2.0
+    }
+}
+
+impl RiskCriterion for Quantile {
+    fn score(&self, position: &Position) -> Result<f64> {
+        Ok(position.premium() + position.retained().quantile(self.0)?)
+    }
+
+    fn structure(&self) -> CriterionStructure {
+        CriterionStructure::ValueAtRisk(self.0)
+    }
+
+    fn name(&self) -> &str {
+        "value-at-risk"
+    }
+}
+
+impl Distortion for Quantile {
     fn weight(&self, survival: f64) -> f64 {
-        // The slack of a discrete law's quantile, so that both pick the same outcome.
-        if survival > self.0 * (1.0 + 2e-13) { 1.0 } else { 0.0 }
+        f64::from(survival > self.tail() * STEP_SLACK)
     }
 
     fn kinks(&self) -> Vec<f64> {
-        vec![self.0]
+        vec![self.tail()]
     }
 
     fn is_concave(&self) -> bool {

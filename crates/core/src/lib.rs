@@ -1,46 +1,20 @@
 #![doc = include_str!("../README.md")]
 
-mod amount;
-mod assumptions;
-mod breakdown;
-mod check;
-mod constraint;
+// The traits that a plug-in writes, and what they are given.
 mod contract;
 mod criterion;
-mod economics;
-mod error;
-pub mod extended;
 mod frequency;
 mod functions;
-pub mod goal;
 mod law;
 mod optimiser;
 mod position;
 mod premium;
-mod problem;
-mod regions;
-pub mod registry;
-mod solution;
-mod stored;
-mod strategy;
-mod table;
-mod term;
-mod threads;
-pub mod utility;
-mod watch;
 
-pub use amount::parse_amount;
-pub use assumptions::Examined;
-pub use breakdown::{ModelScore, Parties, Placement, Slice};
-pub use check::Certificate;
-pub use constraint::{Constraint, ConstraintValue, Party};
 pub use contract::{Contract, ContractFamily, Segment};
 pub use criterion::{CriterionStructure, Deviation, Direction, RiskCriterion};
-pub use economics::Economics;
-pub use error::{Error, ErrorKind, Result};
-pub use frequency::Frequency;
-pub use functions::{Distortion, Harm, TailWeight, VarianceLoading};
-pub use goal::Assessment;
+pub use frequency::{Frequency, ObservedCounts, StatedRate};
+pub use functions::utility::{self, Utility};
+pub use functions::{Distortion, Examined, Harm, TailWeight, VarianceLoading};
 pub use law::{
     ClaimDistribution, Discrete, Expectile, ExponentialLayer, Law, Outline, Shifted, Tail, generic,
     reweighted,
@@ -48,24 +22,50 @@ pub use law::{
 pub use optimiser::{Optimiser, solve, solve_with};
 pub use position::Position;
 pub use premium::{PremiumPrinciple, PremiumStructure};
+
+// A problem, what it is judged by, its answer and the check on that.
+mod check;
+pub mod goal;
+mod problem;
+mod solution;
+
+pub use check::Certificate;
+pub use goal::{Constraint, ConstraintValue, Party};
 pub use problem::{
     AmbiguitySet, Basis, Class, Insurer, Model, Problem, ProblemBuilder, Reinsurer, RivalFits,
-    Score, SetReader, Treaty,
+    Score, SetReader, Term, Treaty,
 };
-pub use regions::{Cession, Margin, Region};
-pub use registry::Parameter;
-#[doc(hidden)]
-pub use serde as __serde;
-pub use solution::{Evaluation, Moments, Solution, Status};
-pub use strategy::Strategy;
-pub use table::Table;
-pub use term::Term;
-pub use threads::on_two_threads;
-pub use utility::Utility;
-pub use watch::{Progress, Task, Watch, checkpoint};
+pub use solution::{
+    Cession, Economics, Evaluation, Margin, ModelScore, Moments, Parties, Placement, Region, Slice,
+    Solution, Status, Strategy,
+};
 
-/// The version of the problem file and of the JSON results.
-pub const FORMAT: u32 = 1;
+// Problem files, errors and long runs.
+mod error;
+pub mod registry;
+mod table;
+mod watch;
+
+pub use error::{Error, ErrorKind, Result};
+pub use registry::Parameter;
+pub use table::{FORMAT, Format, Table, extended, parse_amount};
+pub use watch::{Progress, Task, Watch, checkpoint, on_two_threads};
+
+/// The items in their order, each once.
+fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut kept = Vec::new();
+    for item in items {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+    }
+    kept
+}
+
+/// A number to so many significant digits.
+fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
+}
 
 /// A type's name without its module path.
 fn short_type_name<T: ?Sized>() -> &'static str {
@@ -96,6 +96,7 @@ debug_as! {
     Optimiser: |this| this.name();
     PremiumPrinciple: |this| this.name();
     RiskCriterion: |this| this.name();
+    Strategy: |this| format_args!("Strategy(switching at {:?})", this.switch_points());
     Utility: |_| "Utility";
     VarianceLoading: |_| "VarianceLoading";
 }

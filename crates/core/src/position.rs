@@ -28,11 +28,6 @@ impl Position {
         }
     }
 
-    /// The reinsurer pays `ceded` and is paid `premium`, so that its cost is the one less the other.
-    pub fn of_reinsurer(ceded: Law, premium: f64) -> Self {
-        Self::new(ceded).with_premium(-premium)
-    }
-
     /// Makes the retained law that of each of a random number of claims.
     pub fn with_frequency(self, frequency: Arc<dyn Frequency>) -> Result<Self> {
         Ok(Self { total: frequency.total(self.claim.clone())?, frequency: Some(frequency), ..self })

@@ -1,6 +1,9 @@
 use std::sync::Arc;
 
-use crate::{ClaimDistribution, Discrete, Distortion, Placement, Result, Utility, VarianceLoading};
+use crate::{
+    ClaimDistribution, Discrete, Distortion, Placement, Result, TailWeight, Utility,
+    VarianceLoading,
+};
 
 /// How the reinsurer prices what it takes on.
 ///
@@ -166,17 +169,14 @@ impl PremiumStructure {
 
     /// The loading on the mean and g. The expected-value principle is not counted.
     pub fn as_variance_related(&self) -> Option<(f64, Arc<dyn VarianceLoading>)> {
-        if let Form::VarianceRelated(loading, g) = &self.form {
-            Some((*loading, g.clone()))
-        } else {
-            None
-        }
+        let Form::VarianceRelated(loading, g) = &self.form else { return None };
+        Some((*loading, g.clone()))
     }
 
     /// The loading and w. The expected-value principle counts, with w(s) = s.
     pub fn as_distortion(&self) -> Option<(f64, Arc<dyn Distortion>)> {
         match &self.form {
-            Form::ExpectedValue(loading) => Some((*loading, Arc::new(Undistorted))),
+            Form::ExpectedValue(loading) => Some((*loading, Arc::new(TailWeight::MEAN))),
             Form::Distortion(loading, w) => Some((*loading, w.clone())),
             _ => None,
         }
@@ -194,20 +194,14 @@ impl PremiumStructure {
 
     /// The utility and wealth of a zero-utility principle that is not the exponential one.
     pub fn as_zero_utility(&self) -> Option<(Arc<dyn Utility>, f64)> {
-        if let Form::ZeroUtility(utility, wealth) = &self.form {
-            Some((utility.clone(), *wealth))
-        } else {
-            None
-        }
+        let Form::ZeroUtility(utility, wealth) = &self.form else { return None };
+        Some((utility.clone(), *wealth))
     }
 
     /// The weight and threshold of a Dutch principle.
     pub fn as_dutch(&self) -> Option<(f64, f64)> {
-        if let Form::Dutch(weight, threshold) = self.form {
-            Some((weight, threshold))
-        } else {
-            None
-        }
+        let Form::Dutch(weight, threshold) = self.form else { return None };
+        Some((weight, threshold))
     }
 
     /// The premium that the declared form gives, if it is a formula and not the root of an equation.
@@ -226,25 +220,5 @@ impl PremiumStructure {
             }
             _ => return Ok(None),
         }))
-    }
-}
-
-struct Undistorted;
-
-impl Distortion for Undistorted {
-    fn weight(&self, survival: f64) -> f64 {
-        survival
-    }
-
-    fn kinks(&self) -> Vec<f64> {
-        Vec::new()
-    }
-
-    fn tail_probability(&self) -> Option<f64> {
-        Some(1.0)
-    }
-
-    fn is_concave(&self) -> bool {
-        true
     }
 }

@@ -1,8 +1,9 @@
-//! Progress and cancelling.
+//! Progress and cancelling, also across threads.
 
 use std::cell::RefCell;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::thread;
 
 use crate::{Error, ErrorKind, Result};
 
@@ -77,7 +78,7 @@ impl Watch {
     }
 
     /// Whether [`cancel`](Self::cancel) was called.
-    pub fn is_cancelled(&self) -> bool {
+    fn is_cancelled(&self) -> bool {
         self.is_cancelled.load(Ordering::Relaxed)
     }
 
@@ -159,6 +160,33 @@ impl Task {
         }
         result
     }
+}
+
+/// The result of `work` for each job in their order, or else the first error.
+///
+/// If there are several jobs, a second thread helps, under the caller's [`Watch`]. Both take jobs
+/// from the end, so the longest should come last. The thread lives only for this call, since a
+/// pool would not survive a fork of the process.
+pub fn on_two_threads<Job: Sync, Outcome: Send + Sync>(
+    jobs: &[Job],
+    work: impl Fn(&Job) -> Result<Outcome> + Sync,
+) -> Result<Vec<Outcome>> {
+    let outcomes: Vec<OnceLock<Result<Outcome>>> = jobs.iter().map(|_| OnceLock::new()).collect();
+    let taken = AtomicUsize::new(0);
+    let work_through = || {
+        while let Some(i) = jobs.len().checked_sub(taken.fetch_add(1, Ordering::Relaxed) + 1) {
+            outcomes[i].get_or_init(|| work(&jobs[i]));
+        }
+    };
+    let watch = Watch::current();
+    thread::scope(|scope| {
+        if jobs.len() > 1 {
+            // Where no thread can be started, this one does all the work.
+            let _ = thread::Builder::new().spawn_scoped(scope, || watch.run(work_through));
+        }
+        work_through();
+    });
+    outcomes.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 
 #[cfg(test)]

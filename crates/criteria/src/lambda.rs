@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use cedent_core::extended::Extended;
 use cedent_core::{
     CriterionStructure, Error, Optimiser, Parameter, Position, Problem, Result, RiskCriterion,
     Solution, Status, Term, register,
@@ -151,19 +152,11 @@ register!(
     "The least t with P(T <= t) >= level(t), for retained loss plus premium T",
     [LEVELS],
     |given| {
-        let pair = |pair: &Vec<_>| match cedent_core::Table::new()
-            .with("pair", pair.clone())
-            .numbers("pair")?[..]
-        {
-            [amount, level] => Some((amount, level)),
-            _ => None,
-        };
-        let listed = given.table().get(LEVELS.name()).and_then(|levels| levels.as_array());
-        let pairs =
-            listed.and_then(|listed| listed.iter().map(|one| pair(one.as_array()?)).collect());
         let unpaired =
-            || Error::invalid("must be a list of [amount, level] pairs").at(LEVELS.name());
-        Ok(Arc::new(LambdaValueAtRisk::new(pairs.ok_or_else(unpaired)?)?))
+            |_| Error::invalid("must be a list of [amount, level] pairs").at(LEVELS.name());
+        let pairs = Vec::<[f64; 2]>::from_json(given.table().required(LEVELS.name())?);
+        let levels = pairs.map_err(unpaired)?.into_iter().map(Into::into);
+        Ok(Arc::new(LambdaValueAtRisk::new(levels.collect())?))
     }
 );
 register!(

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    CriterionStructure, Parameter, Position, PremiumStructure, Result, RiskCriterion, register,
+    CriterionStructure, Parameter, Position, Result, RiskCriterion, TailWeight, register,
 };
 
 const WEIGHT: Parameter =
@@ -23,9 +23,7 @@ impl RiskCriterion for Mean {
     }
 
     fn structure(&self) -> CriterionStructure {
-        // The mean is the distortion of the net premium, w(s) = s.
-        let net = PremiumStructure::expected_value(0.0).as_distortion();
-        net.map_or(CriterionStructure::Convex, |(_, w)| CriterionStructure::Distortion(w))
+        CriterionStructure::Distortion(Arc::new(TailWeight::MEAN))
     }
 
     fn name(&self) -> &str {

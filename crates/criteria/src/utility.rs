@@ -25,6 +25,12 @@ impl ExpectedUtility {
     }
 }
 
+impl From<Arc<dyn Utility>> for ExpectedUtility {
+    fn from(utility: Arc<dyn Utility>) -> Self {
+        Self { utility }
+    }
+}
+
 fn wealth(position: &Position) -> f64 {
     position.surplus() + position.income() - position.premium()
 }

@@ -113,7 +113,8 @@ fn publish(claims: &Arc<Observations>, path: &str, context: &Context) {
     if let Some(&first) = dated.first() {
         let agree = dated.iter().all(|&counts| counts == first)
             && files.iter().all(|file| file.path == path);
-        context.set_counts(if agree { first.clone() } else { Vec::new() });
+        let counts = if agree { first.clone() } else { Vec::new() };
+        context.note(Arc::new(cedent_core::ObservedCounts(counts)));
     }
     context.note(claims.clone());
 }

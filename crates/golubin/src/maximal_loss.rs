@@ -88,9 +88,7 @@ impl<'a> Terms<'a> {
 
 /// Whether the family's only member is no reinsurance.
 fn cedes_nothing(family: &dyn ContractFamily) -> bool {
-    let only = family.parameters().is_empty().then(|| family.contract(&[]).ok()).flatten();
-    let segments = only.and_then(|contract| contract.segments());
-    segments.is_some_and(|all| all.iter().all(|piece| piece.ceded() == 0.0 && piece.slope() == 0.0))
+    family.parameters().is_empty() && family.contract(&[]).is_ok_and(|only| only.cedes_nothing())
 }
 
 impl Optimiser for Golubin {

@@ -30,7 +30,7 @@ impl<'a> Terms<'a> {
         };
         let premium = problem.premium().structure();
         let (loading, g) = match (premium.as_expected_value(), premium.as_variance_related()) {
-            (Some(loading), _) => problem.check_static().map(|()| (loading, None))?,
+            (Some(loading), _) => problem.check_static_with(|_| false).map(|()| (loading, None))?,
             (_, Some((loading, g))) => problem.check_single_loss().map(|()| (loading, Some(g)))?,
             _ => return Err(Error::not_covered("the premium is not of the form E + g(Var)")),
         };

@@ -1,19 +1,24 @@
-use cedent_core::{Error, Result, Table, table_form};
+use cedent_core::{Error, Result, Table, extended};
+use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// A simulated objective.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Estimate {
     /// The estimate.
+    #[serde(with = "extended")]
     pub objective: f64,
     /// Its standard error.
+    #[serde(with = "extended")]
     pub standard_error: f64,
     /// The confidence interval, with `bias` added to its upper end.
+    #[serde(with = "extended")]
     pub interval: [f64; 2],
     /// The interval's confidence.
     pub confidence: f64,
     /// The most by which stopping paths at a high surplus lowers the estimate.
+    #[serde(with = "extended")]
     pub bias: f64,
     /// The number of paths or periods.
     pub paths: u64,
@@ -32,14 +37,6 @@ pub(crate) fn reach(confidence: f64, samples: u64) -> Result<f64> {
         _ => StudentsT::new(0.0, 1.0, freedom).map_err(Error::invalid)?.inverse_cdf(level),
     })
 }
-
-/// The two ends under `key`, which may be infinite.
-pub(crate) fn interval(table: &Table, key: &str) -> Result<[f64; 2]> {
-    let ends = table.numbers(key).and_then(|ends| ends.try_into().ok());
-    ends.ok_or_else(|| Error::invalid("must be a list of two numbers").at(key))
-}
-
-table_form!(Estimate);
 
 impl Estimate {
     pub(crate) fn new(
@@ -72,30 +69,8 @@ impl Estimate {
         (self.interval[0]..=self.interval[1]).contains(&value)
     }
 
-    /// Reads what [`table`](Self::table) wrote.
-    pub fn from_table(table: &Table) -> Result<Self> {
-        Ok(Self {
-            objective: table.required_number("objective")?,
-            standard_error: table.required_number("standard_error")?,
-            interval: interval(table, "interval")?,
-            confidence: table.required_number("confidence")?,
-            bias: table.required_number("bias")?,
-            paths: table.required("paths")?,
-            details: table.required("details")?,
-            warnings: table.required("warnings")?,
-        })
-    }
-
     /// The figures as they stand in the JSON result of `cedent simulate`.
     pub fn table(&self) -> Table {
-        Table::new()
-            .with_number("objective", self.objective)
-            .with_number("standard_error", self.standard_error)
-            .with_numbers("interval", self.interval)
-            .with_number("confidence", self.confidence)
-            .with_number("bias", self.bias)
-            .with("paths", self.paths)
-            .with("details", self.details.clone())
-            .with("warnings", self.warnings.clone())
+        Table::of(self)
     }
 }

@@ -132,7 +132,7 @@ fn a_result_with_every_term_reads_back_and_evaluates_again() -> Result<()> {
     case["constraints"][0]["at_most"] = json!(1.6);
     let folder = Folder::default();
     let solved = Run::json(&["solve", &folder.write("problem.json", case.to_string())]);
-    assert_eq!(Value::from(Solution::from_table(&table(&solved))?.table()), solved);
+    assert_eq!(Value::from(table(&solved).read::<Solution>()?.table()), solved);
     case["contract"] = solved["contract"].clone();
     let again = Run::json(&["evaluate", &folder.write("again.json", case.to_string())]);
     for place in [
@@ -200,7 +200,7 @@ fn frontier(case: &Value) -> Vec<[f64; 2]> {
     let traced =
         Run::json(&["frontier", &folder.write("problem.json", case.to_string()), "--points", "5"]);
     let place = |point: &Value| {
-        assert_eq!(Solution::from_table(&table(point)).unwrap().objective, point["y"]);
+        assert_eq!(table(point).read::<Solution>().unwrap().objective, point["y"]);
         ["x", "y"].map(|axis| point[axis].as_f64().unwrap())
     };
     traced["points"].as_array().unwrap().iter().map(place).collect()

@@ -2,9 +2,6 @@
 
 use crate::{Result, Status};
 
-/// `optimal` promises a gap of at most this share of the problem's size.
-const CLOSED_GAP: f64 = 1e-6;
-
 /// An answer's status and gap, once its solver's claims have been held against what else is known.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -18,6 +15,9 @@ pub struct Certificate {
 }
 
 impl Certificate {
+    /// `optimal` promises a gap of at most this share of the problem's size.
+    pub const CLOSED_GAP: f64 = 1e-6;
+
     /// No certificate for the answer of `solver`, for this reason.
     pub fn refused(solver: &str, reason: &str) -> Self {
         let warning = format!("The answer of `{solver}` is not proved: {reason}.");
@@ -40,7 +40,8 @@ impl Certificate {
         if is_beyond_noise(bare.map_or(0.0, |bare| cost - gap - bare))? {
             return Ok(Self::refused(solver, "no reinsurance is better than its bound allows"));
         }
-        let status = if gap > CLOSED_GAP * size { Status::BestFound } else { Status::Optimal };
+        let status =
+            if gap > Self::CLOSED_GAP * size { Status::BestFound } else { Status::Optimal };
         Ok(Self { status, gap: Some(gap), warning: None })
     }
 }

@@ -9,9 +9,10 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::verdict::{size, unless_out_of_reach};
-use crate::registry::{self, Context};
-use crate::{Class, Contract, CriterionStructure, Problem, Result, Solution, Table};
+use super::{Check, within_reach};
+use crate::extended::Extended;
+use crate::registry::{self, Shape};
+use crate::{Class, Contract, CriterionStructure, Parameter, Problem, Result};
 
 /// The relative change of an amount that looks for a jump: rounding to five digits can do as much.
 const NUDGE: f64 = 5e-5;
@@ -24,52 +25,64 @@ const MARGINS: [f64; 7] = [1e-5, 1e-6, 1e-7, 3e-8, 1e-8, 1e-9, 1e-10];
 /// optimum is computed.
 const MOST_SACRIFICE: f64 = 5e-9;
 
-/// Amounts of a contract's table that are scaled together.
-struct Amount {
-    /// The name in a warning.
-    name: String,
-    /// Where they are, as JSON pointers.
-    places: Vec<String>,
+/// What is nudged at once.
+#[derive(Clone, Copy)]
+enum Amount {
+    /// One parameter of the contract's kind.
+    Single(&'static str),
+    /// All the money in its lists, which describe one curve.
+    Listed,
 }
 
-/// Warns of each cliff that the contract stands on, and returns it on the safe side.
-pub(super) fn on_the_safe_side(problem: &Problem, mut solution: Solution) -> Result<Solution> {
-    let Some(table) = solution.contract.table().filter(|_| may_jump(problem)) else {
-        return Ok(solution);
-    };
-    let size = size(problem, &solution);
-    let sign = problem.criterion().direction().sign();
-    let mut table = Value::from(table);
-    // A limit comes before its retention, because moving that moves the top of the layer too.
-    for amount in amounts(&table, "").into_iter().rev() {
-        let cost = sign * solution.objective;
-        let nudged = |way: f64| {
-            let Some(contract) = build(&scaled(&table, &amount, 1.0 + way * NUDGE)) else {
-                return Ok(None);
-            };
-            unless_out_of_reach(problem.score(&contract).map(|score| Some(score.cost)))
-        };
-        let beyond_jump = |found: Option<f64>| found.filter(|found| found - cost > JUMP * size);
-        let (safe_way, fallen) = match (beyond_jump(nudged(-1.0)?), beyond_jump(nudged(1.0)?)) {
-            (None, None) => continue,
-            (Some(fallen), None) => (1.0, fallen),
-            (None, Some(fallen)) => (-1.0, fallen),
-            (Some(below), Some(above)) => (0.0, below.max(above)),
-        };
-        for margin in MARGINS.into_iter().filter(|_| safe_way != 0.0) {
-            let moved = scaled(&table, &amount, 1.0 + safe_way * margin);
-            if let Some(contract) = build(&moved)
-                && is_allowed_at(problem, &contract, cost + MOST_SACRIFICE * cost.abs())?
-            {
-                solution = with_contract(problem, solution, contract)?;
-                table = moved;
-                break;
-            }
+impl Check<'_> {
+    /// Warns of each cliff that the contract stands on, and moves it to the safe side.
+    pub(super) fn step_back_from_cliffs(&mut self) -> Result<()> {
+        if !may_jump(self.problem) {
+            return Ok(());
         }
-        let warning = sentence(&amount.name, safe_way, solution.objective, sign * fallen);
-        solution = solution.with_warning(warning);
+        for amount in Amount::all(&self.solution.contract.to_json()) {
+            let (cost, least_jump) = (self.cost(), JUMP * self.size());
+            let beyond_jump = |way: f64| -> Result<Option<f64>> {
+                let nudged = amount.scaled(&self.solution.contract, 1.0 + way * NUDGE);
+                let score = within_reach(nudged.and_then(|nudged| self.problem.score(&nudged)))?;
+                Ok(score.map(|score| score.cost).filter(|found| found - cost > least_jump))
+            };
+            let (safe_way, fallen) = match (beyond_jump(-1.0)?, beyond_jump(1.0)?) {
+                (None, None) => continue,
+                (Some(fallen), None) => (1.0, fallen),
+                (None, Some(fallen)) => (-1.0, fallen),
+                (Some(below), Some(above)) => (0.0, below.max(above)),
+            };
+            let most = cost + MOST_SACRIFICE * cost.abs();
+            for margin in MARGINS.into_iter().filter(|_| safe_way != 0.0) {
+                if let Ok(moved) = amount.scaled(&self.solution.contract, 1.0 + safe_way * margin)
+                    && self.cost_if_allowed(&moved)?.is_some_and(|cost| cost <= most)
+                {
+                    self.move_to(moved)?;
+                    break;
+                }
+            }
+            self.solution.warn(sentence(amount, safe_way, (fallen - self.cost()) / self.cost()));
+        }
+        Ok(())
     }
-    Ok(solution)
+
+    /// Takes a nearby contract. What the move costs goes into the gap.
+    fn move_to(&mut self, contract: Arc<dyn Contract>) -> Result<()> {
+        let (found, cost) = (&self.solution, self.cost());
+        let mut moved = self.problem.evaluate(contract)?;
+        moved.details = found.details.clone().with_all(moved.details);
+        moved.warnings = found.warnings.clone();
+        for (moved, found) in moved.constraints.iter_mut().zip(&found.constraints) {
+            moved.multiplier = found.multiplier;
+        }
+        for (moved, found) in moved.models.iter_mut().zip(&found.models) {
+            moved.weight = found.weight;
+        }
+        self.solution.evaluation = moved;
+        self.solution.gap = self.solution.gap.map(|gap| (gap + (self.cost() - cost)).max(0.0));
+        Ok(())
+    }
 }
 
 /// Whether the objective can jump at all. A distortion, a deviation and a long-run criterion move
@@ -84,91 +97,62 @@ fn may_jump(problem: &Problem) -> bool {
     })
 }
 
-/// The finite, positive amounts of money in the table at `place`, nested contracts included.
-/// Lists of amounts describe one curve, and count as one.
-fn amounts(table: &Value, place: &str) -> Vec<Amount> {
+impl Amount {
+    /// Those of a contract's table. A limit comes before its retention, because moving that moves
+    /// the top of the layer too.
+    fn all(table: &Value) -> Vec<Self> {
+        let keys = parameters(table).iter().rev();
+        let is_amount =
+            |key: &&Parameter| key.money_power() == 1 && table[key.name()].as_f64() > Some(0.0);
+        let has_list = keys.clone().any(|key| table[key.name()].is_array());
+        let singles = keys.filter(is_amount).map(|key| Self::Single(key.name()));
+        has_list.then_some(Self::Listed).into_iter().chain(singles).collect()
+    }
+
+    /// The contract with this amount times `factor`, unless that makes it invalid.
+    fn scaled(self, contract: &Arc<dyn Contract>, factor: f64) -> Result<Arc<dyn Contract>> {
+        let mut table = contract.to_json();
+        scale_keys(&mut table, factor, &|key| match self {
+            Self::Single(name) => key.name() == name,
+            Self::Listed => key.shape() != Shape::Number,
+        });
+        Extended::from_json(table)
+    }
+}
+
+fn parameters(table: &Value) -> &'static [Parameter] {
     let kind = table["kind"].as_str().and_then(|name| registry::kind::<dyn Contract>(name).ok());
-    let mut found = Vec::new();
-    let mut curve = Vec::new();
-    for parameter in kind.map_or(&[][..], |kind| kind.parameters()) {
-        let own_place = format!("{place}/{}", parameter.name());
-        match &table[parameter.name()] {
-            Value::Number(number) if parameter.money_power() == 1 => {
-                let name = format!("`{}`", parameter.name());
-                let amount = Amount { name, places: vec![own_place] };
-                found.extend((number.as_f64() > Some(0.0)).then_some(amount));
+    kind.map_or(&[], |kind| kind.parameters())
+}
+
+/// Scales the money under some keys of a contract's table, that of nested contracts included.
+fn scale_keys(table: &mut Value, factor: f64, is_chosen: &dyn Fn(&&Parameter) -> bool) {
+    for key in parameters(table).iter().filter(is_chosen) {
+        let values = match table.get_mut(key.name()) {
+            Some(Value::Array(items)) => items.iter_mut().collect(),
+            single => Vec::from_iter(single),
+        };
+        for value in values {
+            match value.as_f64() {
+                Some(amount) if key.money_power() == 1 => *value = (factor * amount).into(),
+                _ => scale_keys(value, factor, &|_| true),
             }
-            Value::Array(items) if parameter.money_power() == 1 => {
-                curve.extend((0..items.len()).map(|i| format!("{own_place}/{i}")));
-            }
-            Value::Array(items) => {
-                for (i, item) in items.iter().enumerate() {
-                    found.extend(amounts(item, &format!("{own_place}/{i}")));
-                }
-            }
-            _ => {}
         }
     }
-    if !curve.is_empty() {
-        found.push(Amount { name: "set of amounts".into(), places: curve });
-    }
-    found
 }
 
-fn scaled(table: &Value, amount: &Amount, factor: f64) -> Value {
-    let mut table = table.clone();
-    for place in &amount.places {
-        if let Some(value) = table.pointer_mut(place)
-            && let Some(number) = value.as_f64()
-        {
-            *value = (factor * number).into();
-        }
-    }
-    table
-}
-
-/// The contract of a table, unless a nudge has made it invalid.
-fn build(table: &Value) -> Option<Arc<dyn Contract>> {
-    registry::build(&Table::from(table.as_object()?.clone()), &Context::new()).ok()
-}
-
-/// Whether the treaty allows the contract, and it costs no more than `most`.
-fn is_allowed_at(problem: &Problem, contract: &Arc<dyn Contract>, most: f64) -> Result<bool> {
-    let Some(score) = unless_out_of_reach(problem.score(contract).map(Some))? else {
-        return Ok(false);
+/// `fall` is the share by which the objective worsens beyond the cliff.
+fn sentence(amount: Amount, safe_way: f64, fall: f64) -> String {
+    let amount = match amount {
+        Amount::Single(name) => format!("`{name}`"),
+        Amount::Listed => "set of amounts".into(),
     };
-    Ok(score.cost <= most && problem.objection(contract, score.premium)?.is_none())
-}
-
-/// The solution for a nearby contract. What the move costs goes into the gap.
-fn with_contract(
-    problem: &Problem,
-    mut solution: Solution,
-    contract: Arc<dyn Contract>,
-) -> Result<Solution> {
-    let mut evaluation = problem.evaluate(contract)?;
-    let sign = problem.criterion().direction().sign();
-    let sacrifice = sign * (evaluation.objective - solution.objective);
-    solution.gap = solution.gap.map(|gap| (gap + sacrifice).max(0.0));
-    evaluation.details = solution.details.clone().with_all(evaluation.details);
-    evaluation.warnings = solution.warnings.clone();
-    for (moved, found) in evaluation.constraints.iter_mut().zip(&solution.constraints) {
-        moved.multiplier = found.multiplier;
-    }
-    for (moved, found) in evaluation.models.iter_mut().zip(&solution.models) {
-        moved.weight = found.weight;
-    }
-    solution.evaluation = evaluation;
-    Ok(solution)
-}
-
-fn sentence(amount: &str, safe_way: f64, objective: f64, fallen: f64) -> String {
     let (wrong_way, advice) = match safe_way {
         0.0 => ("different", "Do not round it."),
         1.0 => ("smaller", "It is given on the safe side: round it up, never down."),
         _ => ("greater", "It is given on the safe side: round it down, never up."),
     };
-    let worse = match 100.0 * ((fallen - objective) / objective).abs() {
+    let worse = match 100.0 * fall.abs() {
         percent if percent.is_finite() => format!("{percent:.1}% worse"),
         _ => "infinitely worse".into(),
     };

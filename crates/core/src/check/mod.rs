@@ -5,131 +5,133 @@
 
 mod certificate;
 mod cliff;
-mod declared;
-mod dynamic;
-mod shape;
-mod verdict;
+mod proof;
 
 use std::sync::Arc;
 
 pub use self::certificate::Certificate;
-use self::verdict::{certified, require_admissible, size, unless_out_of_reach, unproved};
-use crate::{Contract, Error, Problem, Result, Segment, Solution, Status};
+use crate::problem::losses_near;
+use crate::{
+    Class, Contract, CriterionStructure, Error, ErrorKind, Problem, Result, Solution, Status,
+};
 
-/// Two evaluations of one contract may differ by this share, since integrals aim at 1e-11 and
-/// roots amplify their error. A computed total adds its own tolerance.
-const ROUNDING: f64 = 1e-9;
+/// A payment that falls by less than this share does so in rounding.
+const LEAST_FALL: f64 = 1e-6;
+/// Payments are compared at these multiples of each break: on it, past its jump, and well beyond.
+const FROM_BREAKS: [f64; 3] = [1.0, 1.0 + 1e-9, 2.0];
 
 /// Checks an optimiser's answer against the problem, and adds the warnings about its shape.
 pub(crate) fn checked(problem: &Problem, solution: Solution) -> Result<Solution> {
-    let designed;
     let problem = match (problem.cover_to_design(), &solution.policy) {
-        (Some(_), Some(policy)) => {
-            designed = problem.to_builder().policy(policy.clone()).build()?;
-            &designed
-        }
+        (Some(_), Some(policy)) => &problem.to_builder().policy(policy.clone()).build()?,
         _ => problem,
     };
-    let solution = declared::true_to_its_form(problem, solution)?;
-    if let Some(strategy) = solution.strategy.clone() {
-        return dynamic::checked(problem, solution, &*strategy);
+    let mut check = Check { problem, solution };
+    check.premium_has_its_form()?;
+    if let Some(strategy) = check.solution.strategy.clone() {
+        check.strategy_holds(&*strategy)?;
+        return Ok(check.solution);
     }
-    let solution = evaluated_again(problem, solution)?;
-    require_admissible(problem, &solution.contract, solution.premium)?;
-    let mut solution = within_its_bound(problem, solution)?;
-    for (bound, verdict) in
-        problem.goal().constraints.iter().zip(&mut solution.evaluation.constraints)
-    {
+    check.figures_agree()?;
+    check.require_admissible(&check.solution.contract, check.solution.premium)?;
+    check.bound_holds()?;
+    let verdicts = &mut check.solution.evaluation.constraints;
+    for (bound, verdict) in problem.goal().constraints.iter().zip(verdicts) {
         verdict.multiplier = bound.multiplier(verdict.multiplier);
     }
-    let solution = cliff::on_the_safe_side(problem, solution)?;
-    let warning = shape::falling_cover(problem, &*solution.contract)?;
-    Ok(warning.into_iter().fold(solution, Solution::with_warning))
+    check.step_back_from_cliffs()?;
+    check.warn_of_falling_cover();
+    Ok(check.solution)
 }
 
-/// The difference in the objective that two evaluations may show by numerical error alone.
-fn noise(problem: &Problem, solution: &Solution) -> Result<f64> {
-    let tolerance = problem.total(problem.claims().clone())?.tolerance();
-    Ok(ROUNDING.max(tolerance) * size(problem, solution))
+/// An answer on its way out.
+struct Check<'a> {
+    problem: &'a Problem,
+    solution: Solution,
 }
 
-/// Replaces the optimiser's figures if the problem gives others for the same contract.
-fn evaluated_again(problem: &Problem, mut solution: Solution) -> Result<Solution> {
-    let again = problem.score(&solution.contract)?;
-    let claimed = problem.criterion().direction().sign() * solution.objective;
-    let agree = |ours: f64, theirs: f64, size: f64| {
-        ours == theirs || (ours - theirs).abs() <= ROUNDING * size && ours.is_finite()
-    };
-    if agree(again.cost, claimed, size(problem, &solution))
-        && agree(again.premium, solution.premium, again.premium)
-    {
-        return Ok(solution);
-    }
-    let reason = format!(
-        "it gave the objective {} at a premium of {}, which evaluating its contract does not \
-         confirm",
-        solution.objective, solution.premium
-    );
-    solution.evaluation = problem.evaluate(solution.contract.clone())?;
-    Ok(unproved(solution, &reason))
-}
-
-/// Holds the answer to what its optimiser claims: a gap that is not negative, one that is closed
-/// if the status is `optimal`, and a bound that buying nothing does not beat.
-fn within_its_bound(problem: &Problem, solution: Solution) -> Result<Solution> {
-    if solution.status != Status::Optimal && solution.gap.is_none() {
-        return Ok(solution);
-    }
-    let gap = solution.gap.unwrap_or(0.0);
-    let bare_cost = cost_without_cover(problem)?;
-    let size = size(problem, &solution).max(bare_cost.map_or(0.0, f64::abs));
-    let cost = problem.criterion().direction().sign() * solution.objective;
-    // Finding the noise may compute a total, so only a suspect answer asks for it.
-    let is_beyond_noise = |excess: f64| {
-        Ok::<_, Error>(excess > ROUNDING * size && excess > noise(problem, &solution)?)
-    };
-    let certificate =
-        Certificate::of(&solution.solver, (cost, gap), bare_cost, size, is_beyond_noise)?;
-    let solution = certified(solution, certificate);
-    if solution.status == Status::Optimal && !is_in_family(problem, &*solution.contract)? {
-        return Ok(unproved(solution, "its contract was not recognised as one of the family"));
-    }
-    Ok(solution)
-}
-
-/// No reinsurance counts as a member of every family.
-fn is_in_family(problem: &Problem, contract: &dyn Contract) -> Result<bool> {
-    let Some(family) = problem.treaty().family() else { return Ok(true) };
-    let cedes_nothing = |segments: Vec<Segment>| {
-        segments.iter().all(|segment| segment.ceded() == 0.0 && segment.slope() == 0.0)
-    };
-    Ok(contract.segments().is_some_and(cedes_nothing)
-        || problem.family_values(&**family, contract)?.is_some())
-}
-
-/// The cost of buying nothing, where that is allowed and has a finite score.
-fn cost_without_cover(problem: &Problem) -> Result<Option<f64>> {
-    let nothing: Arc<dyn Contract> = Arc::new(NoCover);
-    let cost = || {
-        let score = problem.score(&nothing)?;
-        let is_allowed = problem.objection(&nothing, score.premium)?.is_none();
-        Ok((is_allowed && score.cost.is_finite()).then_some(score.cost))
-    };
-    unless_out_of_reach(cost())
-}
-
-struct NoCover;
-
-impl Contract for NoCover {
-    fn ceded(&self, _: f64) -> f64 {
-        0.0
+impl Check<'_> {
+    /// The objective with the sign that makes less better.
+    fn cost(&self) -> f64 {
+        self.problem.goal().objective.sign * self.solution.objective
     }
 
-    fn breaks(&self) -> Vec<f64> {
-        Vec::new()
+    /// The amount beside which an error in the objective is small.
+    ///
+    /// A score that is wealth less a cost can be near zero by chance, so where the score moves with
+    /// the premium, the amounts of money that went into it count too.
+    fn size(&self) -> f64 {
+        use CriterionStructure::{
+            AdjustmentCoefficient, Deviation, ProbabilityOfLoss, RuinProbability,
+        };
+        let (solution, finances) = (&self.solution, self.problem.goal().finances);
+        let money = match self.problem.criterion().structure() {
+            AdjustmentCoefficient | RuinProbability | ProbabilityOfLoss | Deviation(_) => [0.0; 4],
+            _ => [solution.premium, solution.retained.mean, finances.income, finances.surplus],
+        };
+        let amounts = money.into_iter().chain([solution.objective.abs()]);
+        amounts.filter(|amount| amount.is_finite()).sum()
     }
 
-    fn segments(&self) -> Option<Vec<Segment>> {
-        Some(vec![Segment::new(0.0, 0.0, 0.0)])
+    fn require_admissible(&self, contract: &Arc<dyn Contract>, premium: f64) -> Result<()> {
+        match self.problem.objection(contract, premium)? {
+            Some(reason) => Err(Error::not_reached(format!("the contract that it found {reason}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// The cost of another contract, if it is allowed and can be computed.
+    fn cost_if_allowed(&self, contract: &Arc<dyn Contract>) -> Result<Option<f64>> {
+        let cost = self.problem.score(contract).and_then(|score| {
+            Ok(self.problem.objection(contract, score.premium)?.is_none().then_some(score.cost))
+        });
+        Ok(within_reach(cost)?.flatten())
+    }
+
+    /// Leaves the answer as much of its status and gap as the certificate does.
+    fn certify(&mut self, certificate: Certificate) {
+        if certificate.status != Status::Optimal {
+            self.solution.status = certificate.status;
+        }
+        self.solution.gap = self.solution.gap.and(certificate.gap);
+        certificate.warning.into_iter().for_each(|warning| self.solution.warn(warning));
+    }
+
+    /// Takes away the certificate, and says why.
+    fn refuse(&mut self, reason: &str) {
+        self.certify(Certificate::refused(&self.solution.solver, reason));
+    }
+
+    /// Says so if the contract pays less on some possible loss than on a smaller one.
+    fn warn_of_falling_cover(&mut self) {
+        if self.problem.treaty().class() != Class::Any {
+            return;
+        }
+        let contract = &self.solution.contract;
+        let (mut most, mut paid_on) = (0.0, 0.0);
+        for loss in losses_near(self.problem.claims(), &contract.breaks(), &FROM_BREAKS) {
+            let ceded = contract.ceded(loss);
+            if ceded < most * (1.0 - LEAST_FALL) {
+                return self.solution.warn(format!(
+                    "The cover falls as the loss grows: the contract pays {} on a loss of {}, and \
+                     less on a greater one. That rewards understating a loss, so it is rarely sold; \
+                     `treaty.class = \"monotone\"` rules it out.",
+                    crate::rounded(most, 6),
+                    crate::rounded(paid_on, 6),
+                ));
+            }
+            if ceded > most {
+                (most, paid_on) = (ceded, loss);
+            }
+        }
+    }
+}
+
+/// A comparison that cannot be computed shows nothing, for the answer or against it.
+fn within_reach<T>(outcome: Result<T>) -> Result<Option<T>> {
+    use ErrorKind::{Invalid, NoSolution, NotReached};
+    match outcome {
+        Err(error) if matches!(error.kind(), NotReached | NoSolution | Invalid) => Ok(None),
+        outcome => outcome.map(Some),
     }
 }

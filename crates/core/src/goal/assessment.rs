@@ -37,7 +37,7 @@ impl Goal {
     }
 
     /// The worst of several scores of the insurer's criterion.
-    pub fn worst_of(&self, scores: &[f64]) -> f64 {
+    pub(crate) fn worst_of(&self, scores: &[f64]) -> f64 {
         let sign = self.objective.sign;
         sign * scores.iter().map(|score| sign * score).fold(f64::NEG_INFINITY, f64::max)
     }

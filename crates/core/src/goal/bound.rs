@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{Finances, Measure};
-use crate::{Constraint, ConstraintValue, CriterionStructure, Position, Result, RiskCriterion};
+use crate::criterion::Quantile;
+use crate::{Constraint, ConstraintValue, CriterionStructure, Position, Result};
 
 /// A bound of 0 has no size of its own. Premiums are about this share of the losses.
 const SIZE_OF_ZERO: f64 = 0.01;
@@ -76,7 +77,9 @@ impl Bound {
         positions: &[Position],
     ) -> Result<ConstraintValue> {
         let criterion = self.constraint.criterion();
-        let Some(_) = self.restated else { return Ok(verdict) };
+        if self.restated.is_none() {
+            return Ok(verdict);
+        }
         let greatest = |most: f64, position| criterion.score(position).map(|score| most.max(score));
         Ok(ConstraintValue {
             criterion: criterion.name().into(),
@@ -98,21 +101,4 @@ fn falling_level(levels: &[(f64, f64)], amount: f64) -> Option<f64> {
     let (from, to) = (levels.get(next.saturating_sub(1))?, levels.get(next).or(levels.last())?);
     let part = if from.0 < to.0 { (amount - from.0) / (to.0 - from.0) } else { 0.0 };
     levels.is_sorted_by(|a, b| a.1 >= b.1).then_some(from.1 + part * (to.1 - from.1))
-}
-
-/// The value at risk at this level.
-struct Quantile(f64);
-
-impl RiskCriterion for Quantile {
-    fn score(&self, position: &Position) -> Result<f64> {
-        Ok(position.premium() + position.retained().quantile(self.0)?)
-    }
-
-    fn structure(&self) -> CriterionStructure {
-        CriterionStructure::ValueAtRisk(self.0)
-    }
-
-    fn name(&self) -> &str {
-        "value-at-risk"
-    }
 }

@@ -6,6 +6,7 @@
 
 mod assessment;
 mod bound;
+mod constraint;
 mod curvature;
 mod measure;
 
@@ -13,11 +14,12 @@ use std::sync::Arc;
 
 pub use assessment::Assessment;
 pub use bound::Bound;
+pub use constraint::{Constraint, ConstraintValue, Party};
 pub use curvature::{Curvature, TailForm};
 pub(crate) use measure::named;
 pub use measure::{Finances, Measure};
 
-use crate::{Constraint, Party, Reinsurer, Result, RiskCriterion};
+use crate::{Reinsurer, Result, RiskCriterion};
 
 /// The criteria and the constraints.
 ///

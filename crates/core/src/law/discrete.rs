@@ -1,42 +1,58 @@
-use std::panic::{AssertUnwindSafe, RefUnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use cedent_numerics::{Sum, ascending};
+use serde_json::Value;
 
 use super::generic::check_layer;
 use super::quantile::STEP_SLACK;
 use super::{ClaimDistribution, Outline, PROBABILITY, Tail};
-use crate::{Distortion, Error, Result};
+use crate::extended::Extended;
+use crate::{Distortion, Error, Result, Table};
 
 /// A law with finitely many outcomes: scenarios, a data set or a table.
 ///
 /// Outcomes are held in ascending order. Equal ones stay separate, so that a gradient has an
 /// entry for each.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Discrete {
     values: Vec<f64>,
     weights: Arc<Weights>,
     excess: OnceLock<Vec<[f64; 2]>>,
     outline: OnceLock<Outline>,
-    columns: Option<Arc<dyn Columns>>,
+    columns: Option<Arc<Columns>>,
 }
 
 /// Gives a column of the scenarios by name, with an entry for each outcome.
-trait Columns: Fn(&str) -> Result<Vec<f64>> + Send + Sync + RefUnwindSafe {}
+type Columns = dyn Fn(&str) -> Result<Vec<f64>> + Send + Sync;
 
-impl<F: Fn(&str) -> Result<Vec<f64>> + Send + Sync + RefUnwindSafe> Columns for F {}
-
-impl std::fmt::Debug for dyn Columns {
+impl std::fmt::Debug for Discrete {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad("Columns")
+        f.debug_map().entries(self.outcomes()).finish()
     }
 }
 
-#[derive(Debug)]
+impl Extended for Discrete {
+    fn to_json(&self) -> Value {
+        let table = Table::of_kind("discrete").with_numbers("values", self.values.clone());
+        table.with("probabilities", self.probabilities()).into()
+    }
+
+    fn from_json(value: Value) -> Result<Self> {
+        let numbers = |key: &str| Vec::from_json(value[key].clone()).map_err(|error| error.at(key));
+        Self::new(numbers("values")?, numbers("probabilities")?)
+    }
+}
+
 struct Weights {
     probabilities: Vec<f64>,
     /// The probability of each outcome and those after it, then 0.
     onwards: OnceLock<Vec<f64>>,
+}
+
+impl Weights {
+    fn new(probabilities: Vec<f64>) -> Arc<Self> {
+        Arc::new(Self { probabilities, onwards: OnceLock::new() })
+    }
 }
 
 impl Discrete {
@@ -72,10 +88,7 @@ impl Discrete {
             (values, weights) = pairs.into_iter().unzip();
         }
         weights.iter_mut().for_each(|weight| *weight /= total);
-        Ok(Self::assemble(
-            values,
-            Arc::new(Weights { probabilities: weights, onwards: OnceLock::new() }),
-        ))
+        Ok(Self::assemble(values, Weights::new(weights)))
     }
 
     /// Equally likely outcomes.
@@ -87,7 +100,7 @@ impl Discrete {
             return Self::weighted(values, weights);
         }
         let probabilities = vec![1.0 / values.len() as f64; values.len()];
-        Ok(Self::assemble(values, Arc::new(Weights { probabilities, onwards: OnceLock::new() })))
+        Ok(Self::assemble(values, Weights::new(probabilities)))
     }
 
     /// A loss that is certain.
@@ -110,9 +123,7 @@ impl Discrete {
         self,
         column: impl Fn(&str) -> Result<Vec<f64>> + Send + Sync + 'static,
     ) -> Self {
-        // Columns are only read, so a panic cannot leave them half changed.
-        let column = AssertUnwindSafe(column);
-        Self { columns: Some(Arc::new(move |name: &str| (*column)(name))), ..self }
+        Self { columns: Some(Arc::new(column)), ..self }
     }
 
     fn assemble(values: Vec<f64>, weights: Arc<Weights>) -> Self {

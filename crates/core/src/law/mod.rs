@@ -17,8 +17,9 @@ pub use discrete::Discrete;
 pub use expectile::Expectile;
 pub use exponential_layer::ExponentialLayer;
 pub use outline::{Outline, Tail};
-pub(crate) use part::Part;
+pub(crate) use part::{borrowed_part, part};
 pub(crate) use pieces::Side;
+pub(crate) use quantile::STEP_SLACK;
 pub use reweighted::reweighted;
 pub use shifted::Shifted;
 

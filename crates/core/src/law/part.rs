@@ -1,5 +1,6 @@
 //! The law of the ceded or the retained part of a loss.
 
+use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use super::generic::{self, check_layer};
@@ -7,31 +8,34 @@ use super::pieces::{Piece, Pieces, Side};
 use super::{ClaimDistribution, Discrete, ExponentialLayer, Law, Outline, Tail};
 use crate::{Contract, Distortion, Error, Result};
 
-pub(crate) struct Part {
-    base: Law,
+struct Part<Base> {
+    base: Base,
     pieces: Pieces,
     outline: OnceLock<Outline>,
     /// Listed only on demand: moments and quantiles of a large data set do not need it.
     outcomes: OnceLock<Option<Discrete>>,
 }
 
-impl Part {
-    pub(crate) fn law(base: &Law, contract: &Arc<dyn Contract>, side: Side) -> Result<Law> {
-        let pieces = Pieces::new(contract.clone(), side, || base.typical_loss())?;
-        if let ([only], true) = (&pieces.all[..], pieces.straight) {
-            match only.slope {
-                Some(0.0) => return Ok(Arc::new(Discrete::constant(0.0)?)),
-                Some(1.0) => return Ok(base.clone()),
-                _ => {}
-            }
+pub(crate) fn part(base: &Law, contract: &Arc<dyn Contract>, side: Side) -> Result<Law> {
+    let pieces = Pieces::new(contract.clone(), side, || base.typical_loss())?;
+    if pieces.is_share(1.0) { Ok(base.clone()) } else { Part::law(base.clone(), pieces) }
+}
+
+pub(crate) fn borrowed_part<'a>(
+    base: &'a dyn ClaimDistribution,
+    contract: &Arc<dyn Contract>,
+    side: Side,
+) -> Result<Arc<dyn ClaimDistribution + 'a>> {
+    Part::law(base, Pieces::new(contract.clone(), side, || base.typical_loss())?)
+}
+
+impl<'a, Base: Deref<Target = dyn ClaimDistribution + 'a> + Send + Sync + 'a> Part<Base> {
+    fn law(base: Base, pieces: Pieces) -> Result<Arc<dyn ClaimDistribution + 'a>> {
+        if pieces.is_share(0.0) {
+            return Ok(Arc::new(Discrete::constant(0.0)?));
         }
-        let part = Self {
-            base: base.clone(),
-            pieces,
-            outline: OnceLock::new(),
-            outcomes: OnceLock::new(),
-        };
-        match base.as_discrete() {
+        let part = Self { base, pieces, outline: OnceLock::new(), outcomes: OnceLock::new() };
+        match part.base.as_discrete() {
             Some(losses) if !part.is_layered() || losses.values().len() < 64 => {
                 Ok(Arc::new(part.map(losses)?))
             }
@@ -50,7 +54,7 @@ impl Part {
 
     /// For each layer of the loss that fills the part's layer: its share, its ends, and how
     /// much lies below it.
-    fn layers(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64, f64, f64)> + '_ {
+    fn layers(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64, f64, f64)> {
         self.pieces.all.iter().filter_map(move |piece| {
             let share = piece
                 .slope
@@ -169,7 +173,10 @@ impl Part {
     }
 }
 
-impl ClaimDistribution for Part {
+impl<'a, Base> ClaimDistribution for Part<Base>
+where
+    Base: Deref<Target = dyn ClaimDistribution + 'a> + Send + Sync + 'a,
+{
     fn survival(&self, x: f64) -> f64 {
         if let Some(outcomes) = self.as_discrete() {
             return outcomes.survival(x);

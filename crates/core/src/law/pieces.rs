@@ -82,6 +82,11 @@ impl Pieces {
         Ok(pieces)
     }
 
+    /// Whether the part is this share of every loss.
+    pub(super) fn is_share(&self, share: f64) -> bool {
+        self.straight && matches!(self.all[..], [only] if only.slope == Some(share))
+    }
+
     fn read_segments(&mut self, segments: &[Segment]) {
         for (i, segment) in segments.iter().enumerate() {
             let (start, end) =

@@ -6,7 +6,7 @@ use super::{ClaimDistribution, PROBABILITY};
 use crate::{Error, Result};
 
 /// A level that misses a step of the distribution function by rounding alone still reaches it.
-pub(super) const STEP_SLACK: f64 = 1.0 + 2e-13;
+pub(crate) const STEP_SLACK: f64 = 1.0 + 2e-13;
 
 /// The default of [`ClaimDistribution::quantile`].
 pub fn quantile(law: &(impl ClaimDistribution + ?Sized), probability: f64) -> Result<f64> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Class, Problem};
-use crate::{ConstraintValue, Contract, CriterionStructure, Error, Result, Segment, Term};
+use crate::{ConstraintValue, Contract, CriterionStructure, Error, Law, Result, Segment, Term};
 
 /// Limits met exactly by an optimiser may be passed by this much in rounding.
 const SLACK: f64 = 1e-9;
@@ -138,7 +138,7 @@ impl Problem {
 
     /// Declines a contract on each of several claims, for a theorem about one loss.
     pub fn check_single_loss(&self) -> Result<()> {
-        self.check_static()?;
+        self.check_static_with(|_| false)?;
         match self.frequency() {
             Some(_) => Err(Error::not_covered("the contract applies to each of several claims")),
             None => Ok(()),
@@ -151,12 +151,6 @@ impl Problem {
             Some(term) => Err(Error::not_covered(format!("it does not honour `{term}`"))),
             None => Ok(()),
         }
-    }
-
-    /// Declines what most optimisers cannot do: a dynamic treaty, the design of the policy, or
-    /// any [`Term`].
-    pub fn check_static(&self) -> Result<()> {
-        self.check_static_with(|_| false)
     }
 
     /// Declines a dynamic treaty, the design of the policy, and the terms that are not honoured.
@@ -185,4 +179,18 @@ fn pays_below(contract: &dyn Contract, least: f64) -> bool {
     let breaks = contract.breaks().into_iter().filter(|&loss| loss < least);
     let mut losses = breaks.flat_map(|loss| [loss, loss.next_up()]).chain([least]);
     losses.any(|loss| contract.ceded(loss) > SLACK * least)
+}
+
+/// Ascending losses that `law` can give, at which to probe a contract with these `breaks`: each of
+/// its outcomes, or else these `multiples` of each break.
+pub(crate) fn losses_near(law: &Law, breaks: &[f64], multiples: &[f64]) -> Vec<f64> {
+    if let Some(losses) = law.as_discrete() {
+        return losses.values().to_vec();
+    }
+    let outline = law.outline();
+    let near = breaks.iter().flat_map(|loss| multiples.iter().map(move |times| times * loss));
+    let possible = near.map(|loss| loss.clamp(outline.lower(), outline.upper()));
+    let mut losses: Vec<f64> = possible.filter(|loss| loss.is_finite()).collect();
+    losses.sort_by(f64::total_cmp);
+    losses
 }

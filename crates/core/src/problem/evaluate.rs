@@ -2,18 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Problem;
 use super::admissible::is_monotone;
-use super::assess::Positions;
-use crate::goal::named;
+use super::{AmbiguitySet, Problem};
+use crate::goal::{Assessment, Measure, named};
 use crate::{
-    ClaimDistribution, Contract, Error, Evaluation, Law, ModelScore, Moments, Parties, Placement,
-    Position, Result, checkpoint,
+    Certificate, ClaimDistribution, Contract, Error, Evaluation, Format, Law, ModelScore, Moments,
+    Parties, Party, Placement, Position, Result, checkpoint,
 };
 
-/// A model counts among the worst if its score is within this share of theirs: the gap that
-/// `optimal` allows.
-const AS_BAD: f64 = 1e-6;
 /// A premium within this share of a typical loss is 0 but for the tolerance of a root.
 const NO_PREMIUM: f64 = 1e-9;
 
@@ -26,6 +22,17 @@ pub struct Score {
     /// The objective with the sign that makes less better. It is `+∞` where the premium is
     /// infinite or the criterion has no value.
     pub cost: f64,
+}
+
+/// Where both parties stand under one contract. The criteria share them, and so each total.
+#[derive(Default)]
+pub(super) struct Positions {
+    /// One for each model or, with a set, for the worst law of each of the insurer's criteria.
+    pub(super) insurer: Vec<Position>,
+    /// The reinsurer's, if something scores it.
+    pub(super) reinsurer: Option<Position>,
+    /// Those worst laws, the objective's first.
+    worst_laws: Vec<Law>,
 }
 
 impl Problem {
@@ -46,10 +53,11 @@ impl Problem {
     /// What a contract is priced on: the period's ceded total, under the reinsurer's law or, if a
     /// set of laws says so, under the worst.
     pub fn priced_total(&self, contract: &Arc<dyn Contract>) -> Result<Law> {
-        let worst =
-            self.is_priced_at_worst().then(|| self.worst_law(&**contract, &self.goal.objective));
-        let worst = worst.transpose()?.flatten();
-        self.total(contract.ceded_law(worst.as_ref().unwrap_or(self.reinsurer_claims()))?)
+        let law = match self.ambiguity_set().filter(|set| set.sets_premium()) {
+            Some(set) => &self.worst_law(&**set, &**contract, &self.goal.objective)?,
+            None => self.reinsurer_claims(),
+        };
+        self.total(contract.ceded_law(law)?)
     }
 
     /// The premium per period for a contract.
@@ -59,12 +67,65 @@ impl Problem {
 
     /// The position of an insurer that keeps `retained` of each loss and pays `premium`.
     pub fn position(&self, retained: Law, premium: f64) -> Result<Position> {
-        let position = Position::new(retained)
-            .with_premium(premium)
-            .with_income(self.income())
-            .with_surplus(self.insurer().surplus());
-        self.frequency()
-            .map_or(Ok(position.clone()), |counts| position.with_frequency(counts.clone()))
+        self.with_counts(self.goal.objective.position(retained, premium))
+    }
+
+    fn with_counts(&self, position: Position) -> Result<Position> {
+        match self.frequency() {
+            Some(counts) => position.with_frequency(counts.clone()),
+            None => Ok(position),
+        }
+    }
+
+    /// The law of the set that is worst for this measure.
+    fn worst_law(
+        &self,
+        set: &dyn AmbiguitySet,
+        contract: &dyn Contract,
+        measure: &Measure,
+    ) -> Result<Law> {
+        let principle = set.sets_premium().then(|| &**self.premium());
+        Ok(Arc::new(set.worst_law(contract, measure, principle)?))
+    }
+
+    pub(super) fn positions(
+        &self,
+        contract: &Arc<dyn Contract>,
+        premium: f64,
+    ) -> Result<Positions> {
+        let mut positions = Positions::default();
+        if let Some(set) = self.ambiguity_set() {
+            let bounded = self.goal.constraints.iter().map(|bound| &bound.measure);
+            let own = bounded.filter(|measure| measure.party == Party::Insurer);
+            for measure in [&self.goal.objective].into_iter().chain(own) {
+                let law = self.worst_law(&**set, &**contract, measure)?;
+                let premium = if set.sets_premium() {
+                    self.price(&*contract.ceded_law(&law)?)?
+                } else {
+                    premium
+                };
+                positions.insurer.push(self.position(contract.retained_law(&law)?, premium)?);
+                positions.worst_laws.push(law);
+            }
+        } else {
+            for model in self.models() {
+                let retained = contract.retained_law(model.claims())?;
+                positions.insurer.push(self.position(retained, premium)?);
+            }
+        }
+        if self.goal.scores_reinsurer() {
+            // The reinsurer's cost is what it pays less the premium.
+            let paid = Position::new(contract.ceded_law(self.reinsurer_claims())?);
+            let position = paid.with_premium(-premium).with_surplus(self.reinsurer().surplus());
+            positions.reinsurer = Some(self.with_counts(position)?);
+        }
+        Ok(positions)
+    }
+
+    /// Scores a contract, whose finite premium is already known, on every term of the problem.
+    pub fn assess(&self, contract: &Arc<dyn Contract>, premium: f64) -> Result<Assessment> {
+        let positions = self.positions(contract, premium)?;
+        self.goal.assess(&positions.insurer, positions.reinsurer.as_ref())
     }
 
     /// The premium and cost of a contract, whether or not the treaty allows it.
@@ -123,6 +184,7 @@ impl Problem {
         warnings.extend(self.negative_premium(premium)?);
         let weight = self.reinsurer().weight();
         Ok(Evaluation {
+            format: Format::default(),
             policy: self.policy().cloned(),
             objective: self.criterion().direction().sign() * assessment.cost,
             premium,
@@ -161,13 +223,8 @@ impl Problem {
                 _ => error.during(format!("under the model `{}`", model.name())),
             })?;
         }
-        if let Some(((_, measure), position)) = self
-            .goal
-            .reinsurer
-            .as_ref()
-            .filter(|part| part.0 > 0.0)
-            .zip(positions.reinsurer.as_ref())
-        {
+        let weighed = self.goal.reinsurer.as_ref().filter(|part| part.0 > 0.0);
+        if let Some(((_, measure), position)) = weighed.zip(positions.reinsurer.as_ref()) {
             measure.value(position).map_err(|error| error.during("for the reinsurer"))?;
         }
         Ok(())
@@ -195,11 +252,11 @@ impl Problem {
             return Vec::new();
         }
         let worst = self.goal.worst_of(scores);
-        let size = if worst == 0.0 { premium } else { worst.abs() };
+        let as_bad = Certificate::CLOSED_GAP * if worst == 0.0 { premium } else { worst.abs() };
         let describe = |(model, &score): (&super::Model, &f64)| ModelScore {
             name: model.name().into(),
             score,
-            is_worst: score == worst || worst.is_finite() && (score - worst).abs() <= AS_BAD * size,
+            is_worst: score == worst || worst.is_finite() && (score - worst).abs() <= as_bad,
             weight: None,
         };
         self.models().iter().zip(scores).map(describe).collect()
@@ -210,12 +267,6 @@ impl Problem {
         let mut all = self.given.warnings.clone();
         all.extend(self.laws().flat_map(|law| law.warnings()));
         all.extend(self.goal.warnings(&positions.insurer, positions.reinsurer.as_ref()));
-        let mut distinct = Vec::new();
-        for sentence in all {
-            if !distinct.contains(&sentence) {
-                distinct.push(sentence);
-            }
-        }
-        distinct
+        crate::distinct(all)
     }
 }

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use super::{Basis, Class, Insurer, Model, Problem, Reinsurer, RivalFits, Treaty, Written};
+use super::ambiguity::{read_models, read_set};
+use super::{Insurer, Model, Problem, Reinsurer, Treaty};
 use crate::registry::{self, Arguments, Context};
-use crate::{Constraint, Contract, Economics, Error, FORMAT, Parameter, Result, Table, table_form};
+use crate::{Constraint, Contract, Economics, Error, Format, Parameter, Result, Table};
 
 impl Problem {
     /// The top-level keys of a problem file.
@@ -45,50 +46,30 @@ impl Problem {
         table: &Table,
         context: &Context,
     ) -> Result<(Self, Option<Arc<dyn Contract>>)> {
-        if let Some(format) = table.number("format").filter(|&format| format > FORMAT.into()) {
-            return Err(Error::invalid(format!(
-                "this version reads format {FORMAT}, not {format}"
-            ))
-            .at("format"));
-        }
+        Format::check(table)?;
         let mut table = registry::normalised(table.clone().without("$schema"), Self::PARAMETERS);
         if let Some(policy) = table.table("policy").filter(|policy| policy.get("kind").is_none()) {
             table = table.with("policy", policy.with("kind", "cap-and-deductible"));
         }
         let given = Arguments::new(&table, Self::PARAMETERS, context)?;
         let (premium, criterion) = (given.build("premium")?, given.build("criterion")?);
-        let contract = given.has("contract").then(|| given.build("contract")).transpose()?;
-        let mut builder = Self::builder(given.build("claims")?, premium, criterion);
-        if let Some(frequency) = given.frequency()? {
-            builder = builder.frequency(frequency);
-        }
-        if given.has("policy") {
-            builder = builder.policy(given.build("policy")?);
-        }
-        if let Some(insurer) = table.table("insurer") {
-            builder = builder.insurer(read_insurer(&insurer).map_err(|error| error.at("insurer"))?);
-        }
-        if let Some(treaty) = table.table("treaty") {
-            builder =
-                builder.treaty(read_treaty(&treaty, context).map_err(|error| error.at("treaty"))?);
-        }
+        let contract = given.build_if_given("contract")?;
+        let mut parts = Self::builder(given.build("claims")?, premium, criterion);
+        parts.frequency = given.frequency()?;
+        parts.policy = given.build_if_given("policy")?;
+        parts.insurer = within(&table, "insurer", Insurer::from_table)?;
+        parts.treaty = within(&table, "treaty", Treaty::from_table)?;
         // The other laws come after the frequency, which estimates from the last claims read.
-        if let Some(ambiguity) = table.table("ambiguity") {
-            let models = read_models(&ambiguity, &table, context);
-            builder = builder.ambiguity(models.map_err(|error| error.at("ambiguity"))?);
-            let given = Arguments::new(&ambiguity, Model::PARAMETERS, context)?;
-            let set = super::set::read(&given, &builder.claims);
-            builder.set = set.map_err(|error| error.at("ambiguity"))?;
-        }
-        if let Some(reinsurer) = table.table("reinsurer") {
-            let reinsurer = Reinsurer::from_table(&reinsurer, context);
-            builder = builder.reinsurer(reinsurer.map_err(|error| error.at("reinsurer"))?);
-        }
-        builder = builder.constraints(Constraint::read_all(&table, context)?);
-        builder.warnings = context.warnings();
-        builder.notes = context.remarks();
-        builder.written = Written::new(table);
-        Ok((builder.build()?, contract))
+        (parts.ambiguity, parts.set) = within(&table, "ambiguity", |keys| {
+            let given = Arguments::new(keys, Model::PARAMETERS, context)?;
+            Ok((read_models(&given, &table)?, read_set(&given, &parts.claims)?))
+        })?;
+        parts.reinsurer = within(&table, "reinsurer", |keys| Reinsurer::from_table(keys, context))?;
+        parts.constraints = Constraint::read_all(&table, context)?;
+        parts.warnings = context.warnings();
+        parts.notes = context.remarks();
+        parts.tables = Some(Arc::new(table));
+        Ok((parts.build()?, contract))
     }
 
     /// The tables of a problem file that gives this problem, with any paths as they were written.
@@ -96,7 +77,16 @@ impl Problem {
     /// The problem must have been read by [`from_table`](Self::from_table). Its insurer, treaty
     /// and policy may have been changed since; the error names any other part that was.
     pub fn to_table(&self) -> Result<Table> {
-        let mut table = self.given.written.table()?.without("contract");
+        let Some(tables) = &self.given.tables else {
+            return Err(Error::invalid(
+                "the problem was built from objects, which have no tables; read it with \
+                 `Problem::from_table`",
+            ));
+        };
+        if let Some(key) = self.given.replaced {
+            return Err(Error::invalid("was set as an object, which has no table").at(key));
+        }
+        let mut table = Table::clone(tables).without("contract");
         if let Some(policy) = self.policy() {
             let unnamed = || Error::invalid("is of no registered kind").at("policy");
             table = table.with("policy", policy.table().ok_or_else(unnamed)?);
@@ -109,8 +99,8 @@ impl Problem {
                 return Err(Error::invalid("is of no registered kind").at("family").at("treaty"));
             }
         }
-        for (key, part) in [("insurer", self.insurer().table()), ("treaty", self.treaty().table())]
-        {
+        let parts = [("insurer", Table::of(self.insurer())), ("treaty", self.treaty().table())];
+        for (key, part) in parts {
             table = if part == Table::new() { table.without(key) } else { table.with(key, part) };
         }
         Ok(table)
@@ -131,145 +121,11 @@ impl<'de> Deserialize<'de> for Problem {
     }
 }
 
-table_form!(Insurer, Treaty);
-
-/// A table of the numbers that are set.
-fn numbers<const N: usize>(entries: [(&str, Option<f64>); N]) -> Table {
-    let set = entries.into_iter().filter_map(|(key, number)| Some((key, number?)));
-    set.fold(Table::new(), |table, (key, number)| table.with_number(key, number))
-}
-
-impl Insurer {
-    /// The `insurer` table of a problem file, without the keys that have their defaults.
-    pub fn table(&self) -> Table {
-        numbers([
-            ("income", self.income()),
-            ("loading", self.loading()),
-            ("expenses", Some(self.expenses()).filter(|&expenses| expenses != 0.0)),
-            ("surplus", Some(self.surplus()).filter(|&surplus| surplus != 0.0)),
-            ("min_cover", self.min_cover()),
-        ])
-    }
-
-    /// Reads that table.
-    pub fn from_table(table: &Table) -> Result<Self> {
-        Arguments::new(table, Self::PARAMETERS, &Context::new())?;
-        read_insurer(table)
-    }
-}
-
-impl Treaty {
-    /// The `treaty` table of a problem file, without the keys that have their defaults.
-    pub fn table(&self) -> Table {
-        let mut table = match self.class() {
-            Class::Monotone => Table::new(),
-            Class::Convex => Table::new().with("class", "convex"),
-            Class::Any => Table::new().with("class", "any"),
-        };
-        if let Some(family) = self.family() {
-            table = table.with("family", family.name());
-        }
-        if self.basis() == Basis::Aggregate {
-            table = table.with("basis", "aggregate");
-        }
-        if self.is_dynamic() {
-            table = table.with("dynamic", true);
-        }
-        table.with_all(numbers([
-            ("budget", self.budget()),
-            ("spend", self.spend()),
-            ("max_ceded", self.max_ceded()),
-            ("min_retention", self.min_retention()),
-            ("tolerance", Some(self.tolerance()).filter(|&own| own != Self::new().tolerance())),
-        ]))
-    }
-
-    /// Reads that table.
-    pub fn from_table(table: &Table) -> Result<Self> {
-        read_treaty(&registry::normalised(table.clone(), Self::PARAMETERS), &Context::new())
-    }
-}
-
-fn read_insurer(table: &Table) -> Result<Insurer> {
-    let amount = |key| table.number(key).unwrap_or(0.0);
-    let mut insurer =
-        Insurer::new().with_surplus(amount("surplus"))?.with_expenses(amount("expenses"))?;
-    insurer = match (table.number("income"), table.number("loading")) {
-        (Some(_), Some(_)) => {
-            return Err(Error::invalid("give `income` or `loading`, not both").at("loading"));
-        }
-        (Some(income), None) => insurer.with_income(income)?,
-        (None, Some(loading)) => insurer.with_loading(loading)?,
-        (None, None) => insurer,
-    };
-    table.number("min_cover").map_or(Ok(insurer), |cover| insurer.with_min_cover(cover))
-}
-
-impl Reinsurer {
-    /// Reads the `reinsurer` table of a problem file.
-    pub fn from_table(table: &Table, context: &Context) -> Result<Self> {
-        let given = Arguments::new(table, Reinsurer::PARAMETERS, context)?;
-        let mut reinsurer = Reinsurer::new().with_surplus(given.number("surplus")?)?;
-        if given.has("criterion") {
-            reinsurer =
-                reinsurer.with_criterion(given.build("criterion")?, given.number("weight")?)?;
-        } else if given.has("weight") {
-            return Err(Error::invalid("needs a `reinsurer.criterion` to weigh").at("weight"));
-        }
-        if given.has("claims") {
-            reinsurer = reinsurer.with_claims(given.build("claims")?);
-        }
-        Ok(reinsurer)
-    }
-}
-
-/// The models of the table `ambiguity` of `problem`.
-fn read_models(ambiguity: &Table, problem: &Table, context: &Context) -> Result<Vec<Model>> {
-    let given = Arguments::new(ambiguity, Model::PARAMETERS, context)?;
-    let mut models = Vec::new();
-    if given.has("within_aic") {
-        let find = context.notes::<RivalFits>().first().map(|rivals| rivals.0);
-        let Some((find, claims)) = find.zip(problem.table("claims")) else {
-            return Err(Error::invalid("needs claims of the kind `fitted`").at("within_aic"));
-        };
-        let found = find(&claims, given.number("within_aic")?, context);
-        models = found.map_err(|error| error.at("within_aic"))?;
-    }
-    if given.has("models") {
-        for (i, (claims, keys)) in given.build_each("models")?.into_iter().enumerate() {
-            let name = keys.get("name").and_then(|name| name.as_str());
-            let name = name.map_or_else(|| format!("model {}", i + 1), String::from);
-            models.push(Model::new(name, claims));
-        }
-    }
-    Ok(models)
-}
-
-fn read_treaty(table: &Table, context: &Context) -> Result<Treaty> {
-    let given = Arguments::new(table, Treaty::PARAMETERS, context)?;
-    let class = match given.text("class")? {
-        "convex" => Class::Convex,
-        "any" => Class::Any,
-        _ => Class::Monotone,
-    };
-    let mut treaty = Treaty::new()
-        .with_class(class)
-        .with_basis(if given.text("basis")? == "aggregate" {
-            Basis::Aggregate
-        } else {
-            Basis::PerClaim
-        })
-        .with_dynamic(given.flag("dynamic"))
-        .with_tolerance(given.number("tolerance")?)?
-        .with_budget(table.number("budget").unwrap_or(f64::INFINITY))?
-        .with_max_ceded(table.number("max_ceded").unwrap_or(f64::INFINITY))?
-        .with_min_retention(table.number("min_retention").unwrap_or(0.0))?;
-    if given.has("spend") {
-        treaty = treaty.with_spend(given.number("spend")?)?;
-    }
-    if !given.has("family") {
-        return Ok(treaty);
-    }
-    Ok(treaty
-        .with_family(registry::family(given.text("family")?).map_err(|error| error.at("family"))?))
+/// Reads the table under `key`, or gives the default if there is none.
+fn within<T: Default>(
+    problem: &Table,
+    key: &str,
+    read: impl FnOnce(&Table) -> Result<T>,
+) -> Result<T> {
+    problem.table(key).map_or(Ok(T::default()), |keys| read(&keys).map_err(|error| error.at(key)))
 }

@@ -1,6 +1,6 @@
 //! Whether a contract belongs to the treaty's family, judged by what it pays and not by its name.
 
-use super::Problem;
+use super::{Problem, losses_near};
 use crate::{Contract, ContractFamily, Parameter, Result};
 
 /// A contract with more breaks than this is recognised only by the numbers in its own table.
@@ -10,8 +10,9 @@ const MOST_TRIALS: usize = 2000;
 /// Two payments are the same if they differ by less than this share of the loss, which is what
 /// rounding leaves when a limit is taken as the difference of two breaks.
 const SAME_PAYMENT: f64 = 1e-11;
-/// The tail probabilities at which two contracts are compared, besides their breaks.
+/// The tail probabilities at which two contracts are compared, and the multiples of their breaks.
 const TAILS: [f64; 8] = [0.99, 0.8, 0.5, 0.2, 0.05, 1e-2, 1e-4, 1e-8];
+const AROUND_BREAKS: [f64; 4] = [0.5, 0.999, 1.001, 2.0];
 
 impl Problem {
     /// The parameters of a member of `family` that cedes the same as `contract` on every loss
@@ -51,21 +52,9 @@ impl Problem {
     fn pay_the_same(&self, first: &dyn Contract, second: &dyn Contract, quantiles: &[f64]) -> bool {
         let agree =
             |&loss: &f64| (first.ceded(loss) - second.ceded(loss)).abs() <= SAME_PAYMENT * loss;
-        if !quantiles.iter().filter(|loss| loss.is_finite()).all(agree) {
-            return false;
-        }
-        self.laws().all(|law| {
-            if let Some(losses) = law.as_discrete() {
-                return losses.values().iter().all(agree);
-            }
-            let outline = law.outline();
-            let breaks = first.breaks().into_iter().chain(second.breaks());
-            breaks
-                .flat_map(|loss| [0.5, 0.999, 1.001, 2.0].map(|factor| factor * loss))
-                .map(|loss| loss.clamp(outline.lower(), outline.upper()))
-                .filter(|loss| loss.is_finite())
-                .all(|loss| agree(&loss))
-        })
+        let breaks = [first.breaks(), second.breaks()].concat();
+        quantiles.iter().filter(|loss| loss.is_finite()).all(agree)
+            && self.laws().all(|law| losses_near(law, &breaks, &AROUND_BREAKS).iter().all(agree))
     }
 }
 
@@ -83,11 +72,5 @@ fn guesses(parameter: &Parameter, contract: &dyn Contract) -> Vec<f64> {
         }
     }
     values.extend([0.0, 1.0, f64::INFINITY]);
-    let mut distinct = Vec::new();
-    for value in values {
-        if parameter.check(value).is_ok() && !distinct.contains(&value) {
-            distinct.push(value);
-        }
-    }
-    distinct
+    crate::distinct(values.into_iter().filter(|&value| parameter.check(value).is_ok()))
 }

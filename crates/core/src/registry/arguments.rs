@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::check::{check_keys, missing};
 use super::typed::warn_of_percentages;
 use super::{Category, Context, Parameter, Shape};
-use crate::{Error, Frequency, Result, Table};
+use crate::{Error, Result, Table};
 
 /// The keys given for a kind, checked against its parameters.
 #[derive(Debug, Clone, Copy)]
@@ -16,17 +16,6 @@ pub struct Arguments<'a> {
 }
 
 impl<'a> Arguments<'a> {
-    /// The key that [`frequency`](Self::frequency) reads.
-    pub const FREQUENCY: Parameter = Parameter::either(
-        "frequency",
-        "Claims per period, or false for exactly one",
-        &[
-            Parameter::kind("frequency", "Claims per period", "frequency"),
-            Parameter::flag("frequency", "false, for exactly one claim"),
-        ],
-    )
-    .optional();
-
     /// Refuses unknown and missing keys, and values of the wrong sort or out of range.
     pub fn new(
         table: &'a Table,
@@ -87,34 +76,16 @@ impl<'a> Arguments<'a> {
         self.table.get(name) == Some(&Value::Bool(true))
     }
 
-    /// The frequency of the claims that have just been built, unless a period has exactly one.
-    ///
-    /// Events with rates are Poisson unless the key says otherwise. Claims with dates need the key,
-    /// except that one row for each year is a list of yearly totals.
-    pub fn frequency(&self) -> Result<Option<Arc<dyn Frequency>>> {
-        let are_counted =
-            |counts: Vec<f64>| counts.is_empty() || counts.iter().any(|&count| count != 1.0);
-        match self.table.get("frequency") {
-            Some(Value::Bool(false)) => Ok(None),
-            Some(_) => self.build("frequency").map(Some),
-            None if !self.context.rates().is_empty() => {
-                let poisson = super::build(&Table::of_kind("poisson"), self.context);
-                poisson.map(Some).map_err(|error| error.at("frequency"))
-            }
-            None if self.context.counts().is_some_and(are_counted) => Err(Error::invalid(
-                "the claims have dates, but with no `frequency` one claim would be taken as the whole \
-                 year; set `frequency` to \"poisson\" to count them all, or to false for one claim",
-            )
-            .at("claims")),
-            None => Ok(None),
-        }
-    }
-
     /// Builds a nested kind.
     pub fn build<T: Category + ?Sized>(&self, name: &str) -> Result<Arc<T>> {
         let table =
             self.table.table(name).map_or_else(|| self.text(name).map(Table::of_kind), Ok)?;
         super::build(&table, self.context).map_err(|error| error.at(name))
+    }
+
+    /// Builds a nested kind that may be left out.
+    pub fn build_if_given<T: Category + ?Sized>(&self, name: &str) -> Result<Option<Arc<T>>> {
+        self.has(name).then(|| self.build(name)).transpose()
     }
 
     /// Builds a list of nested kinds, each beside a table of its further keys.

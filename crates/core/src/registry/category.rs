@@ -24,7 +24,6 @@ use crate::{
 ///
 /// impl Category for dyn Fee {
 ///     const NAME: &'static str = "fee";
-///     const COMMON: &'static [Parameter] = &[];
 /// }
 ///
 /// struct Tithe;
@@ -46,7 +45,7 @@ pub trait Category: 'static {
     /// The category's name, as in a problem file.
     const NAME: &'static str;
     /// The keys that every kind of the category takes.
-    const COMMON: &'static [Parameter];
+    const COMMON: &'static [Parameter] = &[];
 
     /// Completes what the kind called `name` built from `table`, as by applying the common keys.
     fn finish(built: Arc<Self>, name: &str, table: &Table) -> Result<Arc<Self>> {
@@ -55,34 +54,52 @@ pub trait Category: 'static {
     }
 }
 
-macro_rules! categories {
-    ($($object:ident, $name:literal, $common:expr, $finish:expr;)*) => {$(
-        impl Category for dyn $object {
-            const NAME: &'static str = $name;
-            const COMMON: &'static [Parameter] = $common;
+impl Category for dyn ClaimDistribution {
+    const NAME: &'static str = "claims";
+    const COMMON: &'static [Parameter] = &[Shifted::SHIFT];
 
-            fn finish(built: Arc<Self>, name: &str, table: &Table) -> Result<Arc<Self>> {
-                let finish: fn(Arc<Self>, &str, &Table) -> Result<Arc<Self>> = $finish;
-                finish(built, name, table)
-            }
-        }
-    )*};
+    fn finish(law: Arc<Self>, _: &str, table: &Table) -> Result<Arc<Self>> {
+        table.number("shift").map_or(Ok(law.clone()), |shift| Shifted::law(law, shift))
+    }
 }
 
-categories! {
-    ClaimDistribution, "claims", &[Shifted::SHIFT], |law, _, table| match table.number("shift") {
-        Some(shift) => Shifted::law(law, shift),
-        None => Ok(law),
-    };
-    Frequency, "frequency", &[], |built, _, _| Ok(built);
-    PremiumPrinciple, "premium", &[], |built, name, _| Ok(Arc::new(Named(built, name.into())));
-    RiskCriterion, "criterion", &[], |built, name, _| Ok(Arc::new(Named(built, name.into())));
-    Contract, "contract", &[], |built, name, table| Ok(match built.table() {
-        Some(_) => built,
-        None => Arc::new(Described(built, Table::of_kind(name).with_all(table.clone()))),
-    });
-    Utility, "utility", &[], |built, _, _| Ok(built);
-    Optimiser, "optimiser", &[], |built, _, _| Ok(built);
+impl Category for dyn PremiumPrinciple {
+    const NAME: &'static str = "premium";
+
+    fn finish(built: Arc<Self>, name: &str, _: &Table) -> Result<Arc<Self>> {
+        Ok(Arc::new(Named(built, name.into())))
+    }
+}
+
+impl Category for dyn RiskCriterion {
+    const NAME: &'static str = "criterion";
+
+    fn finish(built: Arc<Self>, name: &str, _: &Table) -> Result<Arc<Self>> {
+        Ok(Arc::new(Named(built, name.into())))
+    }
+}
+
+impl Category for dyn Contract {
+    const NAME: &'static str = "contract";
+
+    fn finish(built: Arc<Self>, name: &str, table: &Table) -> Result<Arc<Self>> {
+        Ok(match built.table() {
+            Some(_) => built,
+            None => Arc::new(Described(built, Table::of_kind(name).with_all(table.clone()))),
+        })
+    }
+}
+
+impl Category for dyn Frequency {
+    const NAME: &'static str = "frequency";
+}
+
+impl Category for dyn Utility {
+    const NAME: &'static str = "utility";
+}
+
+impl Category for dyn Optimiser {
+    const NAME: &'static str = "optimiser";
 }
 
 /// A plug-in under the name that the user wrote.

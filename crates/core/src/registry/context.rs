@@ -1,38 +1,34 @@
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
-use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
-use crate::{Error, Result, Table};
+use crate::{Error, Result, Table, distinct};
 
 /// Kinds may nest this deep.
 const DEEPEST: usize = 16;
 
 type Shared = Arc<dyn Any + Send + Sync>;
-type Builder<T> = Box<dyn Fn(&Table, &Context) -> Result<Arc<T>> + Send + Sync>;
+pub(super) type Builder<T> = Box<dyn Fn(&Table, &Context) -> Result<Arc<T>> + Send + Sync>;
 
 /// The surroundings of one reading of a problem: its folder, and what its kinds tell each other.
 #[derive(Debug, Default)]
 pub struct Context {
     directory: PathBuf,
     resample: Option<u64>,
-    prefers_built_in: bool,
+    pub(super) prefers_built_in: bool,
     cache: Arc<Mutex<HashMap<(TypeId, String), Shared>>>,
     /// The files that the cache rests on, as they were then.
     files: Arc<Mutex<HashMap<PathBuf, Option<Stamp>>>>,
-    /// These are only read once the context is built, so a panic cannot leave them half changed.
-    objects: AssertUnwindSafe<HashMap<(TypeId, String), Shared>>,
+    objects: HashMap<(TypeId, String), Shared>,
     notes: Mutex<Vec<Shared>>,
-    counts: Mutex<Option<Vec<f64>>>,
-    warnings: Mutex<Vec<String>>,
-    remarks: Mutex<Vec<String>>,
     depth: AtomicUsize,
 }
 
-struct Rate(f64);
+struct Warning(String);
+struct Remark(String);
 
 /// A file's size, and when it was last changed.
 type Stamp = (u64, SystemTime);
@@ -71,10 +67,6 @@ impl Context {
         Self { prefers_built_in: true, ..self }
     }
 
-    pub(super) fn prefers_built_in(&self) -> bool {
-        self.prefers_built_in
-    }
-
     /// Puts an object where kinds can find it by name. A data frame stands for the file of that
     /// name.
     #[must_use]
@@ -100,10 +92,6 @@ impl Context {
         self.with_object::<Builder<T>>(name, Arc::new(Box::new(build)))
     }
 
-    pub(super) fn kind<T: ?Sized + 'static>(&self, name: &str) -> Option<Arc<Builder<T>>> {
-        self.object(name)
-    }
-
     /// A context for another reading, which shares the folder, the objects and the cache and
     /// nothing else.
     #[must_use]
@@ -112,7 +100,7 @@ impl Context {
             files: self.files.clone(),
             directory: self.directory.clone(),
             cache: self.cache.clone(),
-            objects: AssertUnwindSafe(self.objects.clone()),
+            objects: self.objects.clone(),
             ..Self::new()
         }
     }
@@ -168,52 +156,24 @@ impl Context {
         lock(&self.notes).iter().filter_map(|note| note.clone().downcast().ok()).collect()
     }
 
-    /// Records the number of claims observed in each period, for a frequency to estimate from.
-    pub fn set_counts(&self, counts: Vec<f64>) {
-        *lock(&self.counts) = Some(counts);
-    }
-
-    /// The number of claims observed in each period, if the claims have dates. It is empty if they
-    /// come from several files, whose counts do not give one frequency.
-    pub fn counts(&self) -> Option<Vec<f64>> {
-        lock(&self.counts).clone()
-    }
-
-    /// Records the expected number of events a period that a model states, for a frequency to take.
-    pub fn add_rate(&self, rate: f64) {
-        self.note(Arc::new(Rate(rate)));
-    }
-
-    /// The rates that the models read so far state.
-    pub fn rates(&self) -> Vec<f64> {
-        self.notes::<Rate>().iter().map(|rate| rate.0).collect()
-    }
-
     /// Adds a sentence to the warnings of every result of the problem.
     pub fn warn(&self, warning: impl Into<String>) {
-        let (warning, mut warnings) = (warning.into(), lock(&self.warnings));
-        if !warnings.contains(&warning) {
-            warnings.push(warning);
-        }
+        self.note(Arc::new(Warning(warning.into())));
     }
 
-    /// The warnings so far.
+    /// The warnings so far, each once.
     pub fn warnings(&self) -> Vec<String> {
-        lock(&self.warnings).clone()
+        distinct(self.notes::<Warning>().iter().map(|warning| warning.0.clone()))
     }
 
     /// Adds a routine sentence to the `notes` of every result, so that warnings stay few.
     pub fn remark(&self, remark: impl Into<String>) {
-        let remark = remark.into();
-        let mut remarks = lock(&self.remarks);
-        if !remarks.contains(&remark) {
-            remarks.push(remark);
-        }
+        self.note(Arc::new(Remark(remark.into())));
     }
 
-    /// The remarks so far.
+    /// The remarks so far, each once.
     pub fn remarks(&self) -> Vec<String> {
-        lock(&self.remarks).clone()
+        distinct(self.notes::<Remark>().iter().map(|remark| remark.0.clone()))
     }
 
     pub(super) fn nested<T>(&self, build: impl FnOnce() -> Result<T>) -> Result<T> {

@@ -8,12 +8,9 @@ mod category;
 mod check;
 mod context;
 mod kind;
-mod linked;
-mod listing;
 mod names;
 mod parameter;
 mod typed;
-mod utilities;
 
 use std::sync::Arc;
 
@@ -22,11 +19,9 @@ pub use category::Category;
 pub use context::Context;
 #[doc(hidden)]
 pub use inventory as __inventory;
-pub use kind::{Description, Kind};
 #[doc(hidden)]
-pub use linked::Entry as __Entry;
-pub use linked::kinds;
-pub use listing::{Listing, listings};
+pub use kind::Entry as __Entry;
+pub use kind::{Description, Kind, Listing, kinds, listings};
 #[doc(hidden)]
 pub use names::Alias as __Alias;
 pub use names::{aliases, resolve, unknown};
@@ -38,55 +33,47 @@ use crate::{Contract, ContractFamily, Error, Result, Table};
 
 /// The kind with this name, as [`resolve`] reads it. The error for an unknown one gives the nearest.
 pub fn kind<T: Category + ?Sized>(name: &str) -> Result<&'static Kind<T>> {
-    Ok(kinds_meant(name)?[0])
+    kind_for(name, |_| true)
 }
 
-/// The kinds that a name may stand for, of which there is at least one.
-fn kinds_meant<T: Category + ?Sized>(name: &str) -> Result<Vec<&'static Kind<T>>> {
-    let mut kinds = kinds::<T>()?;
+/// Of several kinds that a short name stands for, the first whose required keys are all given, as an
+/// excess of loss is a layer with a `limit` and a stop loss without.
+fn kind_for<T: Category + ?Sized>(
+    name: &str,
+    is_given: impl Fn(&str) -> bool,
+) -> Result<&'static Kind<T>> {
+    let kinds = kinds::<T>()?;
     let names: Vec<&str> = kinds.iter().map(|kind| kind.name()).collect();
     let meant = meanings(name, &names);
-    kinds.retain(|kind| meant.contains(&kind.name()));
-    if kinds.is_empty() {
-        Err(unknown(&format!("{} kind", T::NAME), name, names))
-    } else {
-        Ok(kinds)
-    }
-}
-
-/// The kind that `name` means beside the other keys of its table. Of several, it is the first that
-/// has the keys it needs, as an excess of loss is a layer with a `limit` and a stop loss without.
-fn kind_for<T: Category + ?Sized>(name: &str, table: &Table) -> Result<&'static Kind<T>> {
-    let kinds = kinds_meant::<T>(name)?;
-    let is_given = |key: &Parameter| !key.is_required() || table.get(key.name()).is_some();
-    let complete = kinds.iter().find(|kind| kind.parameters().iter().all(is_given));
-    Ok(complete.unwrap_or(&kinds[0]))
+    let is_missing = |key: &Parameter| key.is_required() && !is_given(key.name());
+    let kinds = kinds.into_iter().filter(|kind| meant.contains(&kind.name()));
+    let best = kinds.min_by_key(|kind| kind.parameters().iter().any(is_missing));
+    best.ok_or_else(|| unknown(&format!("{} kind", T::NAME), name, names))
 }
 
 /// Builds the object that a table with a `kind` describes: one of the context's own kinds, or
 /// else a registered one.
 pub fn build<T: Category + ?Sized>(table: &Table, context: &Context) -> Result<Arc<T>> {
     let Some(name) = table.kind() else {
-        let near = table
-            .entries()
-            .map(|entry| entry.0)
-            .find(|key| *key != "kind" && distance(key, "kind") <= 1);
+        let is_near = |key: &&str| *key != "kind" && distance(key, "kind") <= 1;
+        let near = table.entries().map(|entry| entry.0).find(is_near);
         let names: Vec<_> = kinds::<T>()?.iter().map(|kind| kind.name()).collect();
         return Err(match near {
             Some(key) => unknown("key", key, ["kind"]).at(key),
             None => Error::invalid(format!("needs a `kind`, one of: {}", names.join(", "))),
         });
     };
-    if let Some(build) = context.kind::<T>(name) {
+    if let Some(build) = context.object::<context::Builder<T>>(name) {
         let keys = table.clone().without("kind");
         let is_common = |key: &str| T::COMMON.iter().any(|common| common.name() == key);
         check::check_keys(keys.entries().filter(|(key, _)| is_common(key)), T::COMMON)?;
         return T::finish(context.nested(|| build(&keys, context))?, name, &keys);
     }
-    if let Some(ours) = context.prefers_built_in().then(|| linked::built_in::<T>(name)).flatten() {
+    if let Some(ours) = context.prefers_built_in.then(|| kind::built_in::<T>(name)).flatten() {
         return ours.build(table, context);
     }
-    kind_for::<T>(name, table).map_err(|error| error.at("kind"))?.build(table, context)
+    let kind = kind_for::<T>(name, |key| table.get(key).is_some());
+    kind.map_err(|error| error.at("kind"))?.build(table, context)
 }
 
 /// The family of the contract kind with this name.

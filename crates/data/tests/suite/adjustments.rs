@@ -18,7 +18,7 @@ fn dated(more: Value) -> Value {
 fn counts(text: &str, keys: Value) -> Result<Vec<f64>> {
     let context = Context::new();
     with_keys(text, dated(keys), &context)?;
-    Ok(context.counts().unwrap())
+    Ok(context.notes::<cedent_core::ObservedCounts>().pop().unwrap().0.clone())
 }
 
 fn mean(values: &[f64]) -> f64 {
@@ -98,7 +98,7 @@ fn two_files_give_no_frequency_even_if_only_one_has_dates() -> Result<()> {
         let context = Context::new();
         with_keys(FILE, dated(json!({})), &context)?;
         with_keys(FILE, second, &context)?;
-        assert_eq!(context.counts(), Some(Vec::new()));
+        assert!(context.notes::<cedent_core::ObservedCounts>().pop().unwrap().0.is_empty());
     }
     Ok(())
 }

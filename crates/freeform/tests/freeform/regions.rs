@@ -66,8 +66,8 @@ fn a_share_that_hardly_moves_is_not_called_constant() {
     // Where slices are shared, the slope is aM / (aM + 2λ) for the marginal price M of the outcome.
     let region = solution.regions()[1];
     let price = 1.05 - 0.004 * solution.ceded.mean;
-    assert_close(region.shares[0], 0.05 * price / (0.05 * price + 0.004), 1e-5);
-    assert!(region.shares[1] > region.shares[0] + 1e-3);
+    assert_close(region.first_share, 0.05 * price / (0.05 * price + 0.004), 1e-5);
+    assert!(region.last_share > region.first_share + 1e-3);
 }
 
 #[test]

@@ -217,7 +217,7 @@ register!(
     KEYS,
     |given| {
         let profile = Arc::new(Profile::read(given)?);
-        given.context().add_rate(profile.rate());
+        given.context().note(Arc::new(cedent_core::StatedRate(profile.rate())));
         given.context().note(profile.clone());
         Ok(profile.claims.clone())
     }

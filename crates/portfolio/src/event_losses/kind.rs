@@ -139,7 +139,7 @@ register!(
         table.warnings.iter().for_each(|warning| context.warn(warning));
         table.notes.iter().for_each(|note| context.remark(note));
         context.note(table.catalogue.clone());
-        context.add_rate(table.rate);
+        context.note(Arc::new(cedent_core::StatedRate(table.rate)));
         Ok(table.law.clone())
     }
 );

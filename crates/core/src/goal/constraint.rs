@@ -3,17 +3,19 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::registry::{Arguments, Context};
 use crate::{
-    CriterionStructure, Direction, Error, Parameter, Position, Result, RiskCriterion, Table,
-    table_form,
+    Certificate, CriterionStructure, Direction, Error, Parameter, Position, Result, RiskCriterion,
+    Table, rounded,
 };
 
 /// A bound that an optimiser meets exactly may be passed by this share in rounding. Integrals aim
 /// at 1e-11, and a criterion that is a root amplifies their error.
 const ROUNDING: f64 = 1e-9;
-/// A constraint binds if less than this share of it is left: the gap that `optimal` allows.
-const BINDING: f64 = 1e-6;
+/// This many digits show a near miss in a message, and hide the noise of an integral.
+const DIGITS: usize = 10;
 
 const AT_MOST: Parameter = Parameter::number("at_most", "The greatest value allowed").optional();
 const AT_LEAST: Parameter = Parameter::number("at_least", "The least value allowed").optional();
@@ -26,7 +28,8 @@ const KEYS: &[Parameter] = &[
 const ONE: Parameter = Parameter::table("constraint", "A bound on a criterion", KEYS);
 
 /// One of the two sides of a contract.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Party {
     /// The buyer, whose cost is what it retains plus the premium.
@@ -45,7 +48,7 @@ impl fmt::Display for Party {
 /// A bound that a criterion of the insurer or of the reinsurer has to keep.
 #[derive(Debug, Clone)]
 pub struct Constraint {
-    criterion: Arc<dyn RiskCriterion>,
+    pub(crate) criterion: Arc<dyn RiskCriterion>,
     party: Party,
     bound: f64,
     is_upper: bool,
@@ -84,11 +87,7 @@ impl Constraint {
     /// The constraints under the key `constraints` of a problem, if it has any.
     pub fn read_all(problem: &Table, context: &Context) -> Result<Vec<Self>> {
         let key = Self::LIST.name();
-        if problem.get(key).is_none() {
-            return Ok(Vec::new());
-        }
-        let tables = problem.tables(key);
-        let tables = tables.ok_or_else(|| Error::invalid("must be a list of tables").at(key))?;
+        let tables: Vec<Table> = problem.optional(key)?.unwrap_or_default();
         let read = |(i, table)| Self::read(table, context).map_err(|error| error.at(i).at(key));
         tables.iter().enumerate().map(read).collect()
     }
@@ -105,8 +104,7 @@ impl Constraint {
                 return Err(Error::invalid(message).at("at_least"));
             }
         };
-        let is_reinsurer = given.text("party")? == "reinsurer";
-        Ok(constraint.on(if is_reinsurer { Party::Reinsurer } else { Party::Insurer }))
+        Ok(constraint.on(table.optional("party")?.unwrap_or_default()))
     }
 
     /// What is bounded.
@@ -140,7 +138,7 @@ impl Constraint {
             is_upper: self.is_upper,
             value,
             is_met: excess <= ROUNDING * size,
-            binds: excess.abs() <= BINDING * size,
+            binds: excess.abs() <= Certificate::CLOSED_GAP * size,
             multiplier: None,
         }
     }
@@ -166,7 +164,8 @@ impl Constraint {
 }
 
 /// How a contract stands against one [`Constraint`].
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Table", try_from = "Table")]
 #[non_exhaustive]
 pub struct ConstraintValue {
     /// The criterion's name.
@@ -192,28 +191,32 @@ impl ConstraintValue {
     pub fn excess(&self) -> f64 {
         if self.is_upper { self.value - self.bound } else { self.bound - self.value }
     }
+}
 
-    /// One entry of `constraints` in a JSON result.
-    pub fn table(&self) -> Table {
-        let table = Table::new()
-            .with("criterion", self.criterion.as_str())
-            .with("party", self.party.to_string())
-            .with_number(if self.is_upper { "at_most" } else { "at_least" }, self.bound)
-            .with_number("value", self.value)
-            .with("met", self.is_met)
-            .with("binds", self.binds);
-        match self.multiplier {
+impl From<ConstraintValue> for Table {
+    fn from(verdict: ConstraintValue) -> Self {
+        let table = Self::new()
+            .with("criterion", verdict.criterion.as_str())
+            .with("party", verdict.party.to_string())
+            .with_number(if verdict.is_upper { "at_most" } else { "at_least" }, verdict.bound)
+            .with_number("value", verdict.value)
+            .with("met", verdict.is_met)
+            .with("binds", verdict.binds);
+        match verdict.multiplier {
             Some(multiplier) => table.with_number("multiplier", multiplier),
             None => table,
         }
     }
+}
 
-    fn from_table(table: &Table) -> Result<Self> {
+impl TryFrom<Table> for ConstraintValue {
+    type Error = Error;
+
+    fn try_from(table: Table) -> Result<Self> {
         let is_upper = table.get("at_most").is_some();
-        let is_reinsurer = table.required::<String>("party")? == "reinsurer";
         Ok(Self {
             criterion: table.required("criterion")?,
-            party: if is_reinsurer { Party::Reinsurer } else { Party::Insurer },
+            party: table.required("party")?,
             bound: table.required_number(if is_upper { "at_most" } else { "at_least" })?,
             is_upper,
             value: table.required_number("value")?,
@@ -224,21 +227,14 @@ impl ConstraintValue {
     }
 }
 
-table_form!(ConstraintValue);
-
 /// Reads as "the insurer's `value-at-risk` at 3.2, against at most 3".
 impl fmt::Display for ConstraintValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { party, criterion, bound, .. } = self;
         let side = if self.is_upper { "at most" } else { "at least" };
-        let value = rounded(self.value);
+        let value = rounded(self.value, DIGITS);
         write!(f, "the {party}'s `{criterion}` at {value}, against {side} {bound}")
     }
-}
-
-/// Ten digits show a near miss, and hide the noise of an integral.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.9e}").parse().unwrap_or(value)
 }
 
 impl Error {
@@ -246,7 +242,7 @@ impl Error {
     pub fn unspendable(spend: f64, nearest: f64) -> Self {
         Self::no_solution(format!(
             "no contract that the treaty allows costs `spend`, {spend}: the nearest costs {}",
-            rounded(nearest)
+            rounded(nearest, DIGITS)
         ))
     }
 

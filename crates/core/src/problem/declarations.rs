@@ -7,37 +7,29 @@ use std::sync::Arc;
 
 use super::Problem;
 use crate::{
-    ClaimDistribution, Constraint, CriterionStructure, Direction, Party, Position,
-    PremiumPrinciple, PremiumStructure, Result, RiskCriterion, Table, Utility, generic,
+    ClaimDistribution, CriterionStructure, Direction, Party, Position, PremiumPrinciple,
+    PremiumStructure, Result, RiskCriterion, Table, Utility, generic,
 };
 
 impl Problem {
     /// The problem without the declarations that rest on a function which fails its test.
-    pub(super) fn with_functions_tested(self) -> Result<Self> {
-        let mut restated = None;
-        if let Some(criterion) = self.undeclared(self.criterion(), Party::Insurer)? {
-            restated.get_or_insert_with(|| self.to_builder()).criterion = criterion;
-        }
-        if let Some(own) = self.reinsurer().criterion()
-            && let Some(criterion) = self.undeclared(own, Party::Reinsurer)?
-        {
-            let weight = self.reinsurer().weight();
-            restated.get_or_insert_with(|| self.to_builder()).reinsurer =
-                self.reinsurer().clone().with_criterion(criterion, weight)?;
-        }
-        for (i, own) in self.constraints().iter().enumerate() {
-            if let Some(criterion) = self.undeclared(own.criterion(), own.party())? {
-                let bound =
-                    if own.sign() > 0.0 { Constraint::at_most } else { Constraint::at_least };
-                restated.get_or_insert_with(|| self.to_builder()).constraints[i] =
-                    bound(criterion, own.bound())?.on(own.party());
+    pub(super) fn with_declarations_tested(self) -> Result<Self> {
+        let mut parts = self.to_builder();
+        let mut is_changed = false;
+        let insurers = [(Party::Insurer, &mut parts.criterion)];
+        let reinsurers = parts.reinsurer.criterion.iter_mut().map(|own| (Party::Reinsurer, own));
+        let bounded = parts.constraints.iter_mut().map(|own| (own.party(), &mut own.criterion));
+        for (party, criterion) in insurers.into_iter().chain(reinsurers).chain(bounded) {
+            if !self.keeps_its_structure(&**criterion, party)? {
+                *criterion = Arc::new(Undeclared(criterion.clone()));
+                is_changed = true;
             }
         }
         if let Some(structure) = self.lesser_structure()? {
-            restated.get_or_insert_with(|| self.to_builder()).premium =
-                Arc::new(Redeclared(self.premium().clone(), structure));
+            parts.premium = Arc::new(Redeclared(parts.premium, structure));
+            is_changed = true;
         }
-        restated.map_or(Ok(self), |restated| restated.build())
+        if is_changed { parts.build() } else { Ok(self) }
     }
 
     /// What still holds of the principle, if its form does not.
@@ -61,22 +53,17 @@ impl Problem {
         Ok(Some(if is_convex { nothing.convex() } else { nothing }))
     }
 
-    fn undeclared(
-        &self,
-        criterion: &Arc<dyn RiskCriterion>,
-        party: Party,
-    ) -> Result<Option<Arc<dyn RiskCriterion>>> {
+    fn keeps_its_structure(&self, criterion: &dyn RiskCriterion, party: Party) -> Result<bool> {
         use CriterionStructure::{ExpectedUtility, RankDependentUtility};
         let (ExpectedUtility(utility) | RankDependentUtility(utility, _)) = criterion.structure()
         else {
-            return Ok(None);
+            return Ok(true);
         };
         let wealth = match party {
             Party::Insurer => self.insurer().surplus() + self.income(),
             Party::Reinsurer => self.reinsurer().surplus(),
         };
-        let is_concave = self.is_concave_in_reach(&*utility, wealth, party)?;
-        Ok((!is_concave).then(|| Arc::new(Undeclared(criterion.clone())) as _))
+        self.is_concave_in_reach(&*utility, wealth, party)
     }
 
     /// A party can lose the greatest loss, and pays or gains up to the premium for all of it.
@@ -95,11 +82,8 @@ impl Problem {
         }
         let whole = self.total(self.reinsurer_claims().clone())?;
         let premium = self.price(&*whole).ok().filter(|price| price.is_finite()).unwrap_or(loss);
-        let premium = self
-            .treaty()
-            .spend()
-            .or(self.treaty().budget())
-            .map_or(premium, |most| most.min(premium));
+        let most = self.treaty().spend().or(self.treaty().budget());
+        let premium = most.map_or(premium, |most| most.min(premium));
         let range = match party {
             Party::Insurer => [wealth - loss - premium, wealth],
             Party::Reinsurer => [wealth - loss, wealth + premium],

@@ -1,12 +1,9 @@
 //! The shape of an answer in the words of a theorem, and the first-order conditions behind it.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
-use crate::{Contract, Result, Segment, Table, table_form};
-
-table_form!(Region);
+use crate::table::is_zero;
+use crate::{Contract, Segment, extended};
 
 /// Two pieces meet if their payments differ by less than this share of the loss.
 const MEET: f64 = 1e-12;
@@ -34,18 +31,22 @@ impl Cession {
 }
 
 /// A range of losses over which the payment does not jump, and one [`Cession`] holds.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Region {
     /// The loss at which it starts.
     pub from: f64,
     /// The loss at which it ends. That of the last is infinite.
+    #[serde(with = "extended")]
     pub to: f64,
     /// Who bears each further unit.
     pub cover: Cession,
-    /// The share of a further unit that is ceded, at the start and at the end.
-    pub shares: [f64; 2],
+    /// The share of a further unit that is ceded, at the start.
+    pub first_share: f64,
+    /// The same at the end.
+    pub last_share: f64,
     /// By how much the payment jumps just above the start.
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub jump: f64,
 }
 
@@ -55,18 +56,25 @@ impl Region {
         let mut regions: Vec<Self> = Vec::new();
         let mut before = Segment::new(0.0, 0.0, 0.0);
         for piece in contract.segments().unwrap_or_default() {
-            let (from, slope) = (piece.start(), piece.slope());
+            let (from, to, slope) = (piece.start(), f64::INFINITY, piece.slope());
             let jump = piece.ceded() - before.at(from);
             let jump = if jump.abs() > MEET * from { jump } else { 0.0 };
             let cover = Cession::of(slope);
             regions.pop_if(|empty| empty.from == from && empty.jump == 0.0);
             match regions.last_mut() {
                 Some(last) if last.cover == cover && jump == 0.0 => {
-                    (last.to, last.shares[1]) = (f64::INFINITY, slope);
+                    (last.to, last.last_share) = (to, slope);
                 }
                 last => {
                     last.into_iter().for_each(|last| last.to = from);
-                    regions.push(Self { from, to: f64::INFINITY, cover, shares: [slope; 2], jump });
+                    regions.push(Self {
+                        from,
+                        to,
+                        cover,
+                        first_share: slope,
+                        last_share: slope,
+                        jump,
+                    });
                 }
             }
             before = piece;
@@ -74,34 +82,14 @@ impl Region {
         regions
     }
 
-    fn from_table(table: &Table) -> Result<Self> {
-        Ok(Self {
-            from: table.required_number("from")?,
-            to: table.required_number("to")?,
-            cover: table.required("cover")?,
-            shares: [table.required_number("first_share")?, table.required_number("last_share")?],
-            jump: table.number("jump").unwrap_or(0.0),
-        })
-    }
-
-    /// One entry of `regions` in a JSON result.
-    pub fn table(&self) -> Table {
-        let table = Table::new()
-            .with_number("from", self.from)
-            .with_number("to", self.to)
-            .with("cover", serde_json::json!(self.cover))
-            .with_number("first_share", self.shares[0])
-            .with_number("last_share", self.shares[1]);
-        if self.jump == 0.0 { table } else { table.with_number("jump", self.jump) }
-    }
-
     /// The region as a clause, such as "cedes all from 1.2 to 3", with amounts as `money` writes them.
     pub fn in_words(&self, money: impl Fn(f64) -> String) -> String {
-        let [first, last] = self.shares.map(|share| format!("{:.2}%", 100.0 * share));
+        let percent = |share: f64| format!("{:.2}%", 100.0 * share);
+        let (first, last) = (percent(self.first_share), percent(self.last_share));
         let what = match self.cover {
             Cession::Keeps => "keeps all".into(),
             Cession::Cedes => "cedes all".into(),
-            Cession::Shares if self.shares[0] == self.shares[1] => format!("cedes {first}"),
+            Cession::Shares if self.first_share == self.last_share => format!("cedes {first}"),
             Cession::Shares => format!("cedes a share that goes from {first} to {last}"),
         };
         let range = match (self.from, self.to) {
@@ -115,13 +103,6 @@ impl Region {
             ..0.0 => format!("{what} {range}, where the payment drops by {}", money(-self.jump)),
             _ => format!("{what} {range}, where the payment jumps by {}", money(self.jump)),
         }
-    }
-}
-
-impl fmt::Display for Region {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rounded = |amount: f64| format!("{amount:.5e}").parse().unwrap_or(amount).to_string();
-        f.pad(&self.in_words(rounded))
     }
 }
 

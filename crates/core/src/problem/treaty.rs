@@ -1,27 +1,12 @@
-//! The insurer's finances and what the treaty allows.
+//! What the treaty allows.
 
 use std::sync::Arc;
 
-use crate::{ContractFamily, Parameter, Result};
+use serde::{Deserialize, Serialize};
 
-const INCOME: Parameter =
-    Parameter::number("income", "Premium income per period").at_least(0.0).money(1).optional();
-const LOADING: Parameter =
-    Parameter::number("loading", "Income as a loading on the expected claims insured")
-        .at_least(-1.0)
-        .optional();
-const EXPENSES: Parameter =
-    Parameter::number("expenses", "Expenses per period, paid out of the income")
-        .at_least(0.0)
-        .money(1)
-        .default(0.0);
-const SURPLUS: Parameter =
-    Parameter::number("surplus", "Capital at the start").at_least(0.0).money(1).default(0.0);
-const MIN_COVER: Parameter =
-    Parameter::number("min_cover", "Also design the policy sold, with at least this mean payment")
-        .above(0.0)
-        .money(1)
-        .optional();
+use crate::registry::{self, Arguments, Context};
+use crate::{ContractFamily, Error, Parameter, Result, Table};
+
 const BUDGET: Parameter = Parameter::number("budget", "Most that may be paid as premium")
     .at_least(0.0)
     .or_infinite()
@@ -50,78 +35,9 @@ const TOLERANCE: Parameter = Parameter::number(
 .default(DEFAULT_TOLERANCE);
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 
-/// The insurer's finances. Income, expenses and surplus are 0 unless set.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Insurer {
-    income: Option<f64>,
-    loading: Option<f64>,
-    expenses: f64,
-    surplus: f64,
-    min_cover: Option<f64>,
-}
-
-impl Insurer {
-    /// The keys of the `insurer` table.
-    pub const PARAMETERS: &[Parameter] = &[INCOME, LOADING, EXPENSES, SURPLUS, MIN_COVER];
-
-    /// An insurer with nothing set.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets the income per period, in place of a loading.
-    pub fn with_income(self, income: f64) -> Result<Self> {
-        Ok(Self { income: Some(INCOME.check(income)?), loading: None, ..self })
-    }
-
-    /// Sets the income to 1 + `loading` times the expected claims insured.
-    pub fn with_loading(self, loading: f64) -> Result<Self> {
-        Ok(Self { loading: Some(LOADING.check(loading)?), income: None, ..self })
-    }
-
-    /// Sets the expenses per period. Every criterion that reads the income sees it less these.
-    pub fn with_expenses(self, expenses: f64) -> Result<Self> {
-        Ok(Self { expenses: EXPENSES.check(expenses)?, ..self })
-    }
-
-    /// Sets the surplus at the start.
-    pub fn with_surplus(self, surplus: f64) -> Result<Self> {
-        Ok(Self { surplus: SURPLUS.check(surplus)?, ..self })
-    }
-
-    /// Lets the insurer design the policy that it sells, with at least this mean payment.
-    pub fn with_min_cover(self, min_cover: f64) -> Result<Self> {
-        Ok(Self { min_cover: Some(MIN_COVER.check(min_cover)?), ..self })
-    }
-
-    /// The income, if it was given as an amount.
-    pub fn income(&self) -> Option<f64> {
-        self.income
-    }
-
-    /// The loading, if the income was given as one.
-    pub fn loading(&self) -> Option<f64> {
-        self.loading
-    }
-
-    /// The expenses per period.
-    pub fn expenses(&self) -> f64 {
-        self.expenses
-    }
-
-    /// The surplus at the start.
-    pub fn surplus(&self) -> f64 {
-        self.surplus
-    }
-
-    /// The least mean payment of the policy to design.
-    pub fn min_cover(&self) -> Option<f64> {
-        self.min_cover
-    }
-}
-
 /// The shapes that a ceded function may have.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Class {
     /// The ceded and the retained amount both rise with the loss.
@@ -134,7 +50,8 @@ pub enum Class {
 }
 
 /// What the contract applies to when there are several claims in a period.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Basis {
     /// Each claim.
@@ -145,7 +62,8 @@ pub enum Basis {
 }
 
 /// What may be bought.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(into = "Table", try_from = "Table")]
 pub struct Treaty {
     class: Class,
     family: Option<Arc<dyn ContractFamily>>,
@@ -200,10 +118,8 @@ impl Treaty {
 
     /// Limits what the reinsurer pays on one loss. Infinity removes the limit.
     pub fn with_max_ceded(self, max_ceded: f64) -> Result<Self> {
-        Ok(Self {
-            max_ceded: Some(MAX_CEDED.check(max_ceded)?).filter(|most| most.is_finite()),
-            ..self
-        })
+        let most = MAX_CEDED.check(max_ceded)?;
+        Ok(Self { max_ceded: most.is_finite().then_some(most), ..self })
     }
 
     /// Requires the premium to be exactly this amount.
@@ -277,5 +193,54 @@ impl Treaty {
     /// Whether the contract may change with the surplus.
     pub fn is_dynamic(&self) -> bool {
         self.dynamic
+    }
+
+    /// The `treaty` table of a problem file, without the keys that have their defaults.
+    pub fn table(&self) -> Table {
+        let keys = serde_json::json!({
+            "class": (self.class != Class::default()).then_some(self.class),
+            "family": self.family.as_ref().map(|family| family.name()),
+            "basis": (self.basis != Basis::default()).then_some(self.basis),
+            "dynamic": self.dynamic.then_some(true),
+            "budget": self.budget,
+            "spend": self.spend,
+            "max_ceded": self.max_ceded,
+            "min_retention": self.min_retention,
+            "tolerance": self.tolerance.filter(|&own| own != DEFAULT_TOLERANCE),
+        });
+        let set = keys.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+        set.fold(Table::new(), |table, (key, value)| table.with(key, value.clone()))
+    }
+
+    /// Reads that table.
+    pub fn from_table(table: &Table) -> Result<Self> {
+        let table = registry::normalised(table.clone(), Self::PARAMETERS);
+        Arguments::new(&table, Self::PARAMETERS, &Context::new())?;
+        let family = table.optional::<String>("family")?.map(|name| registry::family(&name));
+        Ok(Self {
+            class: table.optional("class")?.unwrap_or_default(),
+            family: family.transpose().map_err(|error| error.at("family"))?,
+            basis: table.optional("basis")?.unwrap_or_default(),
+            dynamic: table.optional("dynamic")?.unwrap_or_default(),
+            budget: table.number("budget").filter(|most| most.is_finite()),
+            spend: table.number("spend"),
+            max_ceded: table.number("max_ceded").filter(|most| most.is_finite()),
+            min_retention: table.number("min_retention").filter(|&least| least > 0.0),
+            tolerance: table.number("tolerance"),
+        })
+    }
+}
+
+impl From<Treaty> for Table {
+    fn from(treaty: Treaty) -> Self {
+        treaty.table()
+    }
+}
+
+impl TryFrom<Table> for Treaty {
+    type Error = Error;
+
+    fn try_from(table: Table) -> Result<Self> {
+        Self::from_table(&table)
     }
 }

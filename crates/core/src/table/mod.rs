@@ -1,11 +1,49 @@
+//! The tables of problem files and results, and how numbers are written in them.
+
+mod amount;
+pub mod extended;
+
 use std::fmt;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::amount::parse_amount;
+pub use self::amount::parse_amount;
 use crate::{Error, Result};
+
+/// The version of the problem file and of the JSON results.
+pub const FORMAT: u32 = 1;
+
+/// The key `format` of a result. It is written as [`FORMAT`], and a later one is refused.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Format(u32);
+
+impl Format {
+    /// Refuses a problem or a result of a later format.
+    pub fn check(table: &Table) -> Result<Self> {
+        table.number("format").map_or(Ok(Self(FORMAT)), Self::try_from)
+    }
+}
+
+impl Default for Format {
+    fn default() -> Self {
+        Self(FORMAT)
+    }
+}
+
+impl TryFrom<f64> for Format {
+    type Error = Error;
+
+    fn try_from(format: f64) -> Result<Self> {
+        if format > FORMAT.into() {
+            let message = format!("this version reads format {FORMAT}, not {format}");
+            return Err(Error::invalid(message).at("format"));
+        }
+        Ok(Self(FORMAT))
+    }
+}
 
 /// Keys and values, as in a problem file or a JSON result.
 ///
@@ -18,6 +56,19 @@ impl Table {
     /// An empty table.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The keys and values that serde writes for a struct.
+    pub fn of(fields: &impl Serialize) -> Self {
+        match serde_json::to_value(fields) {
+            Ok(Value::Object(entries)) => Self(entries),
+            _ => Self::new(),
+        }
+    }
+
+    /// The whole table as any type that serde reads.
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(&self.0).map_err(Error::invalid)
     }
 
     /// A table that holds only its `kind`.
@@ -123,6 +174,10 @@ pub(crate) fn decode(value: &Value) -> Option<f64> {
     value.as_str().map_or_else(|| value.as_f64(), parse_amount)
 }
 
+pub(crate) fn is_zero(number: &f64) -> bool {
+    *number == 0.0
+}
+
 impl From<Table> for Value {
     fn from(table: Table) -> Self {
         Self::Object(table.0)
@@ -140,29 +195,4 @@ impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Value::from(self.clone()).fmt(f)
     }
-}
-
-/// Implements serde's traits for types whose form is a [`Table`]. Each needs the functions
-/// `table(&self) -> Table` and `from_table(&Table) -> Result<Self>`.
-#[macro_export]
-macro_rules! table_form {
-    ($($type:ty),* $(,)?) => {$(
-        impl $crate::__serde::Serialize for $type {
-            fn serialize<S: $crate::__serde::Serializer>(
-                &self,
-                serializer: S,
-            ) -> ::std::result::Result<S::Ok, S::Error> {
-                $crate::__serde::Serialize::serialize(&self.table(), serializer)
-            }
-        }
-
-        impl<'de> $crate::__serde::Deserialize<'de> for $type {
-            fn deserialize<D: $crate::__serde::Deserializer<'de>>(
-                deserializer: D,
-            ) -> ::std::result::Result<Self, D::Error> {
-                let table: $crate::Table = $crate::__serde::Deserialize::deserialize(deserializer)?;
-                Self::from_table(&table).map_err($crate::__serde::de::Error::custom)
-            }
-        }
-    )*};
 }

@@ -1,16 +1,18 @@
 //! The parts of an evaluation that only some problems have: by party, by model and by reinsurer.
 
-use crate::{Result, Segment, Table, table_form};
+use serde::{Deserialize, Serialize};
 
-table_form!(Parties, ModelScore, Slice, Placement);
+use crate::{Segment, extended};
 
 /// The two scores of which the objective is the weighted mean.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Parties {
     /// The insurer's criterion, under the worst model if there are several.
+    #[serde(with = "extended")]
     pub insurer: f64,
     /// The reinsurer's criterion.
+    #[serde(with = "extended")]
     pub reinsurer: f64,
     /// The weight of the reinsurer's.
     pub weight: f64,
@@ -21,71 +23,40 @@ impl Parties {
     pub fn new(insurer: f64, reinsurer: f64, weight: f64) -> Self {
         Self { insurer, reinsurer, weight }
     }
-
-    fn from_table(table: &Table) -> Result<Self> {
-        Ok(Self {
-            insurer: table.required_number("insurer")?,
-            reinsurer: table.required_number("reinsurer")?,
-            weight: table.required_number("weight")?,
-        })
-    }
-
-    pub(crate) fn table(self) -> Table {
-        Table::new()
-            .with_number("insurer", self.insurer)
-            .with_number("reinsurer", self.reinsurer)
-            .with_number("weight", self.weight)
-    }
 }
 
 /// The insurer's criterion under one of several claims laws.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ModelScore {
     /// The model's name. The first is `claims`.
     pub name: String,
     /// The criterion's value.
+    #[serde(with = "extended")]
     pub score: f64,
     /// Whether no model gives a worse one, up to rounding.
+    #[serde(rename = "worst")]
     pub is_worst: bool,
     /// The model's weight in the blend of models for which the contract is best, where it is known.
+    #[serde(default, with = "extended", skip_serializing_if = "Option::is_none")]
     pub weight: Option<f64>,
 }
 
-impl ModelScore {
-    fn from_table(table: &Table) -> Result<Self> {
-        Ok(Self {
-            name: table.required("name")?,
-            score: table.required_number("score")?,
-            is_worst: table.required("worst")?,
-            weight: table.number("weight"),
-        })
-    }
-
-    pub(crate) fn table(&self) -> Table {
-        let table = Table::new()
-            .with("name", self.name.as_str())
-            .with_number("score", self.score)
-            .with("worst", self.is_worst);
-        match self.weight {
-            Some(weight) => table.with_number("weight", weight),
-            None => table,
-        }
-    }
-}
-
 /// A share of the part of the period's ceded total that lies between two amounts.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Slice {
     /// Where the slice starts.
+    #[serde(with = "extended")]
     pub from: f64,
     /// Where it ends, which may be infinite.
+    #[serde(with = "extended")]
     pub to: f64,
     /// The share taken of it, from 0 to 1.
     pub share: f64,
     /// The losses at which the contract starts and stops paying into the slice, if the period has
     /// one loss and the ceded amount rises with it in straight pieces.
+    #[serde(default, with = "extended", skip_serializing_if = "Option::is_none")]
     pub losses: Option<[f64; 2]>,
 }
 
@@ -110,33 +81,16 @@ impl Slice {
             self.losses = Some([first, loss_at(self.to)]);
         }
     }
-
-    fn from_table(table: &Table) -> Result<Self> {
-        Ok(Self {
-            from: table.required_number("from")?,
-            to: table.required_number("to")?,
-            share: table.required_number("share")?,
-            losses: table.numbers("losses").and_then(|losses| losses.try_into().ok()),
-        })
-    }
-
-    fn table(&self) -> Table {
-        let ends = Table::new().with_number("from", self.from).with_number("to", self.to);
-        let table = ends.with_number("share", self.share);
-        match self.losses {
-            Some(losses) => table.with_numbers("losses", losses),
-            None => table,
-        }
-    }
 }
 
 /// What one reinsurer of a market takes, and what it charges.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Placement {
     /// The reinsurer's name.
     pub name: String,
     /// Its premium.
+    #[serde(with = "extended")]
     pub premium: f64,
     /// Its slices, ascending. There are none if the others are cheaper throughout.
     pub slices: Vec<Slice>,
@@ -146,17 +100,5 @@ impl Placement {
     /// The reinsurer called `name` takes `slices` for `premium`.
     pub fn new(name: impl Into<String>, premium: f64, slices: Vec<Slice>) -> Self {
         Self { name: name.into(), premium, slices }
-    }
-
-    fn from_table(table: &Table) -> Result<Self> {
-        let name: String = table.required("name")?;
-        Ok(Self::new(name, table.required_number("premium")?, table.required("slices")?))
-    }
-
-    pub(crate) fn table(&self) -> Table {
-        Table::new()
-            .with("name", self.name.as_str())
-            .with_number("premium", self.premium)
-            .with("slices", self.slices.iter().map(Slice::table).collect::<Vec<_>>())
     }
 }

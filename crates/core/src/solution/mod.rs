@@ -1,19 +1,31 @@
+//! What an optimiser answers, and its JSON.
+
+mod breakdown;
+mod economics;
+mod regions;
+mod strategy;
+
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::breakdown::{ModelScore, Parties, Placement, Slice};
+pub use self::economics::Economics;
+pub use self::regions::{Cession, Margin, Region};
+pub use self::strategy::Strategy;
 use crate::{
-    ClaimDistribution, ConstraintValue, Contract, Discrete, Economics, FORMAT, Margin, ModelScore,
-    Parties, Placement, Region, Result, Strategy, Table,
+    ClaimDistribution, ConstraintValue, Contract, Discrete, FORMAT, Format, Result, Table, extended,
 };
 
 /// The mean and variance of a period's total.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Moments {
     /// The mean.
+    #[serde(with = "extended")]
     pub mean: f64,
     /// The variance.
+    #[serde(with = "extended")]
     pub variance: f64,
 }
 
@@ -22,90 +34,66 @@ impl Moments {
     pub fn of(law: &dyn ClaimDistribution) -> Result<Self> {
         Ok(Self { mean: law.mean()?, variance: law.variance()? })
     }
-
-    pub(crate) fn table(self) -> Table {
-        Table::new().with_number("mean", self.mean).with_number("variance", self.variance)
-    }
 }
 
 /// The figures of one contract, from [`Problem::evaluate`](crate::Problem::evaluate).
-#[derive(Debug, Clone)]
+///
+/// To be read back from its JSON, the contract has to be of a registered kind.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Evaluation {
-    /// The contract.
-    pub contract: Arc<dyn Contract>,
-    /// The policy sold, if the contract applies to its payment and not to the whole loss.
-    pub policy: Option<Arc<dyn Contract>>,
+    #[serde(default)]
+    pub(crate) format: Format,
     /// The criterion's value: under the worst model, and weighed with the reinsurer's, if the
     /// problem has those terms.
+    #[serde(with = "extended")]
     pub objective: f64,
+    /// The contract.
+    #[serde(with = "extended")]
+    pub contract: Arc<dyn Contract>,
+    /// The policy sold, if the contract applies to its payment and not to the whole loss.
+    #[serde(default, with = "extended", skip_serializing_if = "Option::is_none")]
+    pub policy: Option<Arc<dyn Contract>>,
     /// The premium per period.
+    #[serde(with = "extended")]
     pub premium: f64,
     /// The period's ceded total.
     pub ceded: Moments,
     /// The period's retained total.
     pub retained: Moments,
-    /// How the contract stands against each constraint.
-    pub constraints: Vec<ConstraintValue>,
     /// Each party's score, if the reinsurer has a criterion.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub parties: Option<Parties>,
-    /// The insurer's score under each claims law, if there are several.
-    pub models: Vec<ModelScore>,
     /// The law under which the objective is worst, if the problem has a set of laws.
+    #[serde(default, with = "extended", skip_serializing_if = "Option::is_none")]
     pub worst_law: Option<Discrete>,
-    /// Who takes which slice, if the price is that of a market.
-    pub reinsurers: Vec<Placement>,
     /// The margin ceded and the capital saved, which a study adds to each of its answers.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub economics: Option<Economics>,
+    /// How the contract stands against each constraint.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub constraints: Vec<ConstraintValue>,
+    /// The insurer's score under each claims law, if there are several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub models: Vec<ModelScore>,
+    /// Who takes which slice, if the price is that of a market.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reinsurers: Vec<Placement>,
     /// Further figures from the criterion or the optimiser.
+    #[serde(default)]
     pub details: Table,
     /// What a user should know, as sentences.
+    #[serde(default)]
     pub warnings: Vec<String>,
     /// Routine remarks, such as how an input was estimated.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
 }
 
 impl Evaluation {
     /// The JSON result of `cedent evaluate`.
     pub fn table(&self) -> Table {
-        let mut table = Table::new()
-            .with("format", FORMAT)
-            .with_number("objective", self.objective)
-            .with("contract", self.contract.table());
-        if let Some(policy) = &self.policy {
-            table = table.with("policy", policy.table());
-        }
-        table = table
-            .with_number("premium", self.premium)
-            .with("ceded", self.ceded.table())
-            .with("retained", self.retained.table())
-            .with_all(self.breakdown())
-            .with("details", self.details.clone())
-            .with("warnings", self.warnings.clone());
-        if self.notes.is_empty() { table } else { table.with("notes", self.notes.clone()) }
-    }
-
-    /// The keys that only some problems give.
-    fn breakdown(&self) -> Table {
-        let lists: [(&str, Vec<Table>); 3] = [
-            ("constraints", self.constraints.iter().map(ConstraintValue::table).collect()),
-            ("models", self.models.iter().map(ModelScore::table).collect()),
-            ("reinsurers", self.reinsurers.iter().map(Placement::table).collect()),
-        ];
-        let mut table = Table::new();
-        if let Some(parties) = self.parties {
-            table = table.with("parties", parties.table());
-        }
-        if let Some(law) = &self.worst_law {
-            let values = Table::of_kind("discrete").with_numbers("values", law.values().to_vec());
-            let law = values.with_numbers("probabilities", law.probabilities().to_vec());
-            table = table.with("worst_law", law);
-        }
-        if let Some(economics) = self.economics {
-            table = table.with("economics", serde_json::json!(economics));
-        }
-        let given = lists.into_iter().filter(|(_, entries)| !entries.is_empty());
-        given.fold(table, |table, (key, entries)| table.with(key, entries))
+        Table::of(self)
     }
 }
 
@@ -127,7 +115,7 @@ impl std::fmt::Display for Status {
 }
 
 /// An optimiser's answer. It dereferences to the [`Evaluation`] of the chosen contract.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Deserialize)]
 #[non_exhaustive]
 pub struct Solution {
     /// The optimiser's name.
@@ -135,15 +123,20 @@ pub struct Solution {
     /// Whether the answer is proved.
     pub status: Status,
     /// A bound on the distance from the objective to the true optimum, where one is known.
+    #[serde(default, with = "extended")]
     pub gap: Option<f64>,
     /// Whether other contracts are known to be as good. A warning says which.
+    #[serde(default)]
     pub tie: bool,
     /// For a dynamic problem, the strategy. The evaluation is of the contract to hold now,
     /// except that its objective is the strategy's.
+    #[serde(default, with = "extended")]
     pub strategy: Option<Arc<dyn Strategy>>,
     /// The marginal cost and saving of some slices of loss, ascending, where the optimiser has them.
+    #[serde(default)]
     pub margins: Vec<Margin>,
     /// The chosen contract and its figures.
+    #[serde(flatten)]
     pub evaluation: Evaluation,
 }
 
@@ -206,11 +199,14 @@ impl Solution {
     /// Adds a sentence to the warnings, unless it is there already.
     #[must_use]
     pub fn with_warning(mut self, warning: impl Into<String>) -> Self {
-        let warning = warning.into();
+        self.warn(warning.into());
+        self
+    }
+
+    pub(crate) fn warn(&mut self, warning: String) {
         if !self.evaluation.warnings.contains(&warning) {
             self.evaluation.warnings.push(warning);
         }
-        self
     }
 
     /// Adds to the details.
@@ -231,9 +227,9 @@ impl Solution {
             table = table.with_number("gap", gap);
         }
         table = table.with("tie", self.tie).with_all(self.evaluation.table());
-        let regions: Vec<Table> = self.regions().iter().map(Region::table).collect();
+        let regions = self.regions();
         if !regions.is_empty() {
-            table = table.with("regions", regions);
+            table = table.with("regions", serde_json::json!(regions));
         }
         if !self.margins.is_empty() {
             table = table.with("margins", serde_json::json!(self.margins));
@@ -242,6 +238,12 @@ impl Solution {
             Some(strategy) => table.with("strategy", strategy.table()),
             None => table,
         }
+    }
+}
+
+impl Serialize for Solution {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.table().serialize(serializer)
     }
 }
 

@@ -1,6 +1,10 @@
 //! The one-function traits. A closure `Fn(f64) -> f64` is any of them.
 
-use crate::assumptions::{find_kinks, holds_of, is_concave, is_increasing};
+mod assumptions;
+pub mod utility;
+
+pub use self::assumptions::Examined;
+use self::assumptions::{find_kinks, holds_of, is_concave, is_increasing};
 use crate::{Parameter, Result};
 
 /// A distortion w of tail probabilities: it rises from w(0) = 0 to w(1) = 1.
@@ -41,6 +45,9 @@ impl TailWeight {
     pub const LEVEL: Parameter =
         Parameter::number("level", "The confidence level, such as 0.99").above(0.0).below(1.0);
 
+    /// The level 0, at which w(s) = s and the distorted mean is the mean.
+    pub const MEAN: Self = Self { level: 0.0 };
+
     /// The distortion at a confidence level in (0, 1).
     pub fn new(level: f64) -> Result<Self> {
         Ok(Self { level: Self::LEVEL.check(level)? })
@@ -58,7 +65,7 @@ impl Distortion for TailWeight {
     }
 
     fn kinks(&self) -> Vec<f64> {
-        vec![1.0 - self.level]
+        if self.level > 0.0 { vec![1.0 - self.level] } else { Vec::new() }
     }
 
     fn tail_probability(&self) -> Option<f64> {
@@ -125,7 +132,7 @@ pub trait Harm: Send + Sync {
 }
 
 /// A central difference of fourth order.
-pub(crate) fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
+fn derivative(f: impl Fn(f64) -> f64, x: f64, step: f64) -> f64 {
     (8.0 * (f(x + step) - f(x - step)) - (f(x + 2.0 * step) - f(x - 2.0 * step))) / (12.0 * step)
 }
 

@@ -1,10 +1,12 @@
 //! Utilities of wealth, for the expected-utility criterion and the zero-utility principle.
 
+use std::sync::Arc;
+
 use cedent_numerics::find_root;
 
-use crate::assumptions::{is_concave, is_increasing};
-use crate::functions::derivative;
-use crate::{ClaimDistribution, Error, Parameter, Result};
+use super::assumptions::{is_concave, is_increasing};
+use super::derivative;
+use crate::{ClaimDistribution, Error, Parameter, Result, register};
 
 /// An increasing function of wealth. A closure `Fn(f64) -> f64` is one.
 ///
@@ -62,36 +64,45 @@ pub trait Utility: Send + Sync {
 
     /// The certain wealth that is as good as `wealth` less the random `loss`.
     fn certainty_equivalent(&self, wealth: f64, loss: &dyn ClaimDistribution) -> Result<f64> {
-        if let Some(aversion) = self.constant_aversion() {
-            return Ok(wealth - loss.cumulant(aversion)? / aversion);
-        }
-        let worst = wealth - loss.upper_quantile(0.0)?;
-        let mean = loss.mean()?;
-        if worst < self.least_wealth() || mean.is_infinite() {
-            return Ok(f64::NEG_INFINITY);
-        }
-        let expected = loss.expect(&|x| self.utility(wealth - x), &[wealth - self.saturation()])?;
-        let best = (wealth - mean).min(self.saturation());
-        if !expected.is_finite() {
-            return Ok(expected);
-        }
-        let miss = |wealth: f64| Ok::<_, Error>(self.utility(wealth) - expected);
-        // Only rounding, or a utility that is not concave, makes a risk better than its mean.
-        if self.utility(best) <= expected {
-            let most = (wealth - loss.quantile(0.0)?).min(self.saturation());
-            let is_between = !self.is_known_concave() && self.utility(most) > expected;
-            return if is_between { find_root(miss, best, most) } else { Ok(best) };
-        }
-        let mut step = loss.typical_loss()?;
-        while best - step > worst && self.utility(best - step) > expected {
-            step *= 4.0;
-        }
-        let low = (best - step).max(worst);
-        if self.utility(low) >= expected {
-            return Ok(low);
-        }
-        find_root(miss, low, best)
+        certainty_equivalent(self, wealth, loss)
     }
+}
+
+/// The default of [`Utility::certainty_equivalent`], for an override to fall back on.
+pub fn certainty_equivalent(
+    u: &(impl Utility + ?Sized),
+    wealth: f64,
+    loss: &dyn ClaimDistribution,
+) -> Result<f64> {
+    if let Some(aversion) = u.constant_aversion() {
+        return Ok(wealth - loss.cumulant(aversion)? / aversion);
+    }
+    let worst = wealth - loss.upper_quantile(0.0)?;
+    let mean = loss.mean()?;
+    if worst < u.least_wealth() || mean.is_infinite() {
+        return Ok(f64::NEG_INFINITY);
+    }
+    let expected = loss.expect(&|x| u.utility(wealth - x), &[wealth - u.saturation()])?;
+    let best = (wealth - mean).min(u.saturation());
+    if !expected.is_finite() {
+        return Ok(expected);
+    }
+    let miss = |wealth: f64| Ok::<_, Error>(u.utility(wealth) - expected);
+    // Only rounding, or a utility that is not concave, makes a risk better than its mean.
+    if u.utility(best) <= expected {
+        let most = (wealth - loss.quantile(0.0)?).min(u.saturation());
+        let is_between = !u.is_known_concave() && u.utility(most) > expected;
+        return if is_between { find_root(miss, best, most) } else { Ok(best) };
+    }
+    let mut step = loss.typical_loss()?;
+    while best - step > worst && u.utility(best - step) > expected {
+        step *= 4.0;
+    }
+    let low = (best - step).max(worst);
+    if u.utility(low) >= expected {
+        return Ok(low);
+    }
+    find_root(miss, low, best)
 }
 
 impl<F: Fn(f64) -> f64 + Send + Sync> Utility for F {
@@ -100,11 +111,11 @@ impl<F: Fn(f64) -> f64 + Send + Sync> Utility for F {
     }
 }
 
-pub(crate) const AVERSION: Parameter =
+const AVERSION: Parameter =
     Parameter::number("aversion", "Absolute risk aversion a").above(0.0).money(-1);
-pub(crate) const EXPONENT: Parameter =
+const EXPONENT: Parameter =
     Parameter::number("exponent", "1 less the relative risk aversion").below(1.0).default(0.5);
-pub(crate) const SATURATION: Parameter =
+const SATURATION: Parameter =
     Parameter::number("saturation", "The wealth b at which utility peaks").above(0.0).money(1);
 
 /// u(w) = (1 − exp(−aw)) / a.
@@ -209,3 +220,14 @@ impl Utility for Quadratic {
         true
     }
 }
+
+register!(Utility, "exponential", "u(w) = (1 - exp(-a w)) / a", [AVERSION], |given| {
+    Ok(Arc::new(Exponential::new(given.number("aversion")?)?))
+});
+register!(Utility, "power", "u(w) = w^exponent / exponent, for w >= 0", [EXPONENT], |given| {
+    Ok(Arc::new(Power::new(given.number("exponent")?)?))
+});
+register!(Utility, "logarithmic", "u(w) = ln w", [], |_| Ok(Arc::new(Power::logarithmic())));
+register!(Utility, "quadratic", "u(w) = w - w^2 / (2b), constant above b", [SATURATION], |given| {
+    Ok(Arc::new(Quadratic::new(given.number("saturation")?)?))
+});

@@ -29,7 +29,7 @@ const MOST_KINKS: usize = 1000;
 const SAME_KINK: f64 = 1e-9;
 
 /// Whether no point lies below the chord of its neighbours, by more than rounding and `noise`.
-pub(crate) fn is_concave(points: &[(f64, f64)], noise: f64) -> bool {
+pub(super) fn is_concave(points: &[(f64, f64)], noise: f64) -> bool {
     points.windows(3).all(|three| {
         let [(left, low), (middle, value), (right, high)] = [three[0], three[1], three[2]];
         let chord = low + (high - low) * ((middle - left) / (right - left));
@@ -38,13 +38,13 @@ pub(crate) fn is_concave(points: &[(f64, f64)], noise: f64) -> bool {
 }
 
 /// Whether no point lies below the one before it, by more than rounding and `noise`.
-pub(crate) fn is_increasing(points: &[(f64, f64)], noise: f64) -> bool {
+pub(super) fn is_increasing(points: &[(f64, f64)], noise: f64) -> bool {
     points.windows(2).all(|pair| pair[1].1 >= pair[0].1 - ROUNDING * pair[0].1.abs() - noise)
 }
 
 /// Holds a distortion to one of those tests, at levels that are 1/128 apart, closer near 0 and 1,
 /// and beside each kink.
-pub(crate) fn holds_of(
+pub(super) fn holds_of(
     w: &(impl Distortion + ?Sized),
     test: fn(&[(f64, f64)], f64) -> bool,
 ) -> bool {
@@ -62,7 +62,7 @@ pub(crate) fn holds_of(
 ///
 /// Over steps of h, an eighth difference is of the order h⁸ where w is smooth, h across a kink and
 /// 1 across a jump. So each window is halved until it is smooth or narrow.
-pub(crate) fn find_kinks(w: &dyn Fn(f64) -> f64) -> Vec<f64> {
+pub(super) fn find_kinks(w: &dyn Fn(f64) -> f64) -> Vec<f64> {
     let level = |log_odds: f64| 1.0 / (1.0 + (-log_odds).exp());
     let width = (LOG_ODDS[1] - LOG_ODDS[0]) / f64::from(WINDOWS);
     let mut windows: Vec<(f64, f64)> =
