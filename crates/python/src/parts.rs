@@ -27,23 +27,6 @@ pub(crate) struct Part {
     objects: Objects,
 }
 
-/// A utility that the registry built, as a value.
-struct Shared(Arc<dyn Utility>);
-
-impl Utility for Shared {
-    fn utility(&self, wealth: f64) -> f64 {
-        self.0.utility(wealth)
-    }
-
-    fn least_wealth(&self) -> f64 {
-        self.0.least_wealth()
-    }
-
-    fn saturation(&self) -> f64 {
-        self.0.saturation()
-    }
-}
-
 impl Part {
     /// Builds the kind, and does `work` with it.
     fn with<K: Category + ?Sized, T: Send + 'static>(
@@ -130,8 +113,8 @@ impl Part {
                 "contract" => check_contract(&*registry::build(&table, &context)?, unit),
                 "claims" => check_distribution(&*registry::build(&table, &context)?),
                 "utility" => {
-                    let utility = Shared(registry::build(&table, &context)?);
-                    check_criterion(&ExpectedUtility::new(utility), unit)
+                    let utility: Arc<dyn Utility> = registry::build(&table, &context)?;
+                    check_criterion(&ExpectedUtility::from(utility), unit)
                 }
                 other => return Err(Error::invalid(format!("there are no checks of a {other}"))),
             };

@@ -166,23 +166,6 @@ impl RiskCriterion for ExpectedHarm {
     }
 }
 
-/// A utility of which only the formula is asked.
-struct Formula<'a>(&'a Function);
-
-impl Utility for Formula<'_> {
-    fn utility(&self, wealth: f64) -> f64 {
-        self.0.utility(wealth)
-    }
-
-    fn least_wealth(&self) -> f64 {
-        self.0.least_wealth()
-    }
-
-    fn saturation(&self) -> f64 {
-        self.0.saturation()
-    }
-}
-
 /// Refuses a utility that rises only in its last digits over a step up from `wealth`. That would
 /// give a wrong certainty equivalent that looks right.
 fn check_rise(utility: &Function, wealth: f64, step: f64) -> Result<()> {
@@ -216,7 +199,7 @@ impl Utility for Function {
         if step.is_normal() {
             check_rise(self, wealth - mean, step)?;
         }
-        Formula(self).certainty_equivalent(wealth, loss)
+        cedent::utility::certainty_equivalent(self, wealth, loss)
     }
 
     fn utility(&self, wealth: f64) -> f64 {
