@@ -1,6 +1,8 @@
 //! A part of a risk, as the share that is taken of each band of its amount.
 
-use cedent_core::Slice;
+use std::sync::Arc;
+
+use cedent_core::{ClaimDistribution, Contract, Result, Segment, Slice};
 use cedent_freeform::Sharing;
 
 /// A share this near to 0 or 1 is only what an iteration left, if the amount that it stands for is
@@ -9,7 +11,7 @@ const PUSHED: f64 = 1e-3;
 const PUSHED_SLACK: f64 = 0.03;
 
 /// Slices that adjoin one another from 0 to infinity.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) struct Bands {
     slices: Vec<Slice>,
     /// The amount taken below each.
@@ -27,6 +29,11 @@ fn width(slice: &Slice) -> f64 {
 impl Bands {
     /// The last of the slices, which may not be none, is taken to go on for ever.
     fn new(mut slices: Vec<Slice>) -> Self {
+        slices.dedup_by(|next, kept| {
+            let is_same = next.share == kept.share;
+            kept.to = if is_same { next.to } else { kept.to };
+            is_same
+        });
         let mut below = vec![0.0];
         for slice in &slices[..slices.len() - 1] {
             below.push(below[below.len() - 1] + slice.share * width(slice));
@@ -108,19 +115,21 @@ impl Bands {
         Self::new(self.slices.iter().map(rest).collect())
     }
 
-    pub(super) fn slices(&self) -> &[Slice] {
-        &self.slices
-    }
-
-    /// The part of `amount` that is taken.
-    pub(super) fn of(&self, amount: f64) -> f64 {
-        let i = self.slices.partition_point(|slice| slice.to < amount);
-        let Slice { from, share, .. } = self.slices[i];
-        self.below[i] + if share > 0.0 { share * (amount - from) } else { 0.0 }
+    /// Calls `work` with the law of what the bands take of `risk`.
+    pub(super) fn with_part<T>(
+        self,
+        risk: &dyn ClaimDistribution,
+        work: impl FnOnce(&dyn ClaimDistribution) -> Result<T>,
+    ) -> Result<T> {
+        if self == Self::quota(1.0) {
+            return work(risk);
+        }
+        let contract: Arc<dyn Contract> = Arc::new(self);
+        work(&*contract.ceded_law_of(risk)?)
     }
 
     /// The greatest amount of which at most `taken` is taken.
-    pub(super) fn reaching(&self, taken: f64) -> f64 {
+    fn reaching(&self, taken: f64) -> f64 {
         let i = self.below.partition_point(|&below| below <= taken).saturating_sub(1);
         let Slice { from, to, share, .. } = self.slices[i];
         if share > 0.0 { (from + (taken - self.below[i]) / share).min(to) } else { to }
@@ -132,5 +141,21 @@ impl Bands {
         let cut =
             move |slice: &Slice| Slice::new(slice.from.max(low), slice.to.min(high), slice.share);
         self.slices.iter().map(cut).filter(|slice| slice.from < slice.to && slice.share > 0.0)
+    }
+}
+
+impl Contract for Bands {
+    fn ceded(&self, amount: f64) -> f64 {
+        let i = self.slices.partition_point(|slice| slice.to < amount);
+        Segment::new(self.slices[i].from, self.below[i], self.slices[i].share).at(amount)
+    }
+
+    fn breaks(&self) -> Vec<f64> {
+        self.slices[1..].iter().map(|slice| slice.from).collect()
+    }
+
+    fn segments(&self) -> Option<Vec<Segment>> {
+        let segment = |(slice, &below): (&Slice, _)| Segment::new(slice.from, below, slice.share);
+        Some(self.slices.iter().zip(&self.below).map(segment).collect())
     }
 }

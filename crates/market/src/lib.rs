@@ -5,7 +5,6 @@ mod envelope;
 mod mixed;
 mod pool;
 mod spread;
-mod taken;
 
 use std::sync::Arc;
 

@@ -9,7 +9,6 @@ use cedent_core::{
 use cedent_freeform::{Sharing, cheapest_split};
 
 use super::bands::Bands;
-use super::taken::with_taken;
 
 /// A discrete risk with at most this many outcomes is split on each of them.
 const MOST_OUTCOMES: usize = 20_000;
@@ -102,11 +101,11 @@ impl Mixed {
     }
 
     fn price(&self, risk: &dyn ClaimDistribution, bands: &Bands) -> Result<f64> {
-        let first = with_taken(risk, bands, |part| self.sides[0].premium(part))?;
+        let first = bands.clone().with_part(risk, |part| self.sides[0].premium(part))?;
         if first.is_infinite() {
             return Ok(first);
         }
-        Ok(first + with_taken(risk, &bands.rest(), |part| self.sides[1].premium(part))?)
+        Ok(first + bands.rest().with_part(risk, |part| self.sides[1].premium(part))?)
     }
 }
 
@@ -161,7 +160,7 @@ impl PremiumPrinciple for Mixed {
         let scale = if shown_price.is_normal() { self.premium(ceded)? / shown_price } else { 1.0 };
         let mut all = Vec::new();
         for (side, bands) in self.sides.iter().zip([bands.clone(), bands.rest()]) {
-            for own in with_taken(ceded, &bands, |part| side.placements(part))? {
+            for own in bands.clone().with_part(ceded, |part| side.placements(part))? {
                 let of_risk = |outer: &Slice| {
                     let share = outer.share;
                     let layer = bands.layer(outer.from, outer.to);
