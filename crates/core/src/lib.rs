@@ -16,7 +16,7 @@ pub use frequency::{Frequency, ObservedCounts, StatedRate};
 pub use functions::utility::{self, Utility};
 pub use functions::{Distortion, Examined, Harm, TailWeight, VarianceLoading};
 pub use law::{
-    ClaimDistribution, Discrete, Expectile, ExponentialLayer, Law, Outline, Shifted, Tail, generic,
+    ClaimDistribution, Discrete, Expectile, ExponentialLayer, Law, Outline, Tail, generic,
     reweighted,
 };
 pub use optimiser::{Optimiser, solve, solve_with};

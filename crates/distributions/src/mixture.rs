@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cedent_core::{
     ClaimDistribution, Discrete, Distortion, Error, ExponentialLayer, Law, Outline, Parameter,
-    Result, Shifted, Tail, generic, register,
+    Result, Tail, generic, register,
 };
 
 use crate::Truncated;
@@ -66,7 +66,7 @@ impl Mixture {
     pub fn spliced(body: Law, threshold: f64, excess: Law, tail_probability: f64) -> Result<Self> {
         let body = Truncated::between(body, -1.0, THRESHOLD.check(threshold)?)?;
         let weight = TAIL_PROBABILITY.check(tail_probability)?;
-        let components = vec![(1.0 - weight, body), (weight, Shifted::law(excess, threshold)?)];
+        let components = vec![(1.0 - weight, body), (weight, excess.shifted(threshold)?)];
         Ok(Self { threshold: Some(threshold), ..Self::new(components)? })
     }
 

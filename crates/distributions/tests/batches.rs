@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cedent_core::{Discrete, Law, Result, Shifted};
+use cedent_core::{Discrete, Law, Result};
 use cedent_distributions::{
     Burr, Exponential, Gamma, GeneralizedGamma, GeneralizedPareto, InverseGaussian, Lognormal,
     Lomax, Mixture, Normal, Pareto, Truncated, Uniform, Weibull,
@@ -30,7 +30,7 @@ fn laws(unit: f64) -> Result<Vec<Law>> {
         Arc::new(Uniform::new(unit, 3.0 * unit)?),
         Arc::new(Weibull::new(0.6, unit)?),
         Arc::new(Mixture::new(vec![(0.3, atoms), (0.7, gamma.clone())])?),
-        Shifted::law(gamma.clone(), unit)?,
+        gamma.shifted(unit)?,
         Truncated::law(gamma, unit)?,
     ])
 }

@@ -1,7 +1,7 @@
 //! The other families that fit the claims nearly as well, as models for `ambiguity.within_aic`.
 
 use cedent_core::registry::{Context, resolve};
-use cedent_core::{Error, Model, Result, Shifted, Table};
+use cedent_core::{Error, Model, Result, Table};
 use cedent_data::Observations;
 
 use crate::estimate::rank_once;
@@ -23,7 +23,7 @@ pub(crate) fn within_aic(claims: &Table, distance: f64, context: &Context) -> Re
     let others = || ranking.rivals(own, f64::INFINITY);
     let mut models = Vec::new();
     for fit in others().filter(|fit| fit.aic - least <= distance) {
-        let law = Shifted::law(fit.law.clone(), claims.number("shift").unwrap_or(0.0))?;
+        let law = fit.law.shifted(claims.number("shift").unwrap_or(0.0))?;
         models.push(Model::new(fit.family.as_str(), law));
     }
     if let Some(next) = others().next().filter(|_| models.is_empty()) {

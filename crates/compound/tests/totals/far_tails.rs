@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cedent_compound::{Binomial, NegativeBinomial, Poisson, sum};
 use cedent_contracts::{Layer, StopLoss};
-use cedent_core::{ClaimDistribution, Contract, Discrete, Frequency, Law, Result, Shifted};
+use cedent_core::{ClaimDistribution, Contract, Discrete, Frequency, Law, Result};
 use cedent_distributions::{Gamma, Mixture, Uniform};
 
 use crate::close;
@@ -169,7 +169,7 @@ fn a_total_keeps_its_tail_inside_another_law() -> Result<()> {
     let count = counts()?.swap_remove(1);
     let total = count.frequency.total(Arc::new(Gamma::new(1.0, 1.0)?))?;
     let other: Law = Arc::new(Discrete::constant(1.0)?);
-    let mixed: Law = Arc::new(Mixture::new(vec![(0.5, Shifted::law(total, 3.0)?), (0.5, other)])?);
+    let mixed: Law = Arc::new(Mixture::new(vec![(0.5, total.shifted(3.0)?), (0.5, other)])?);
     let contract: Arc<dyn Contract> = Arc::new(StopLoss::new(8.0)?);
     let excess =
         (log_above(&count, 1.0, 0.9, 5.0) - 4.5).exp() - log_above(&count, 1.0, 0.0, 5.0).exp();

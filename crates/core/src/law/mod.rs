@@ -9,7 +9,6 @@ mod part;
 mod pieces;
 mod quantile;
 mod reweighted;
-mod shifted;
 
 use std::sync::Arc;
 
@@ -17,11 +16,10 @@ pub use discrete::Discrete;
 pub use expectile::Expectile;
 pub use exponential_layer::ExponentialLayer;
 pub use outline::{Outline, Tail};
-pub(crate) use part::{borrowed_part, part};
+pub(crate) use part::{SHIFT, borrowed_part, part};
 pub(crate) use pieces::Side;
 pub(crate) use quantile::STEP_SLACK;
 pub use reweighted::reweighted;
-pub use shifted::Shifted;
 
 use crate::{Distortion, Parameter, Result};
 

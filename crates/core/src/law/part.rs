@@ -1,4 +1,4 @@
-//! The law of the ceded or the retained part of a loss.
+//! The law of a function of a loss: its ceded or its retained part, or the loss moved by an amount.
 
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
@@ -6,7 +6,9 @@ use std::sync::{Arc, OnceLock};
 use super::generic::{self, check_layer};
 use super::pieces::{Piece, Pieces, Side};
 use super::{ClaimDistribution, Discrete, ExponentialLayer, Law, Outline, Tail};
-use crate::{Contract, Distortion, Error, Result};
+use crate::{Contract, Distortion, Error, Parameter, Result};
+
+pub(crate) const SHIFT: Parameter = Parameter::number("shift", "Added to every loss").money(1).default(0.0);
 
 struct Part<Base> {
     base: Base,
@@ -17,8 +19,8 @@ struct Part<Base> {
 }
 
 pub(crate) fn part(base: &Law, contract: &Arc<dyn Contract>, side: Side) -> Result<Law> {
-    let pieces = Pieces::new(contract.clone(), side, || base.typical_loss())?;
-    if pieces.is_share(1.0) { Ok(base.clone()) } else { Part::law(base.clone(), pieces) }
+    let pieces = Pieces::new(contract, side, || base.typical_loss())?;
+    if pieces.share() == Some(1.0) { Ok(base.clone()) } else { Part::law(base.clone(), pieces) }
 }
 
 pub(crate) fn borrowed_part<'a>(
@@ -26,17 +28,25 @@ pub(crate) fn borrowed_part<'a>(
     contract: &Arc<dyn Contract>,
     side: Side,
 ) -> Result<Arc<dyn ClaimDistribution + 'a>> {
-    Part::law(base, Pieces::new(contract.clone(), side, || base.typical_loss())?)
+    Part::law(base, Pieces::new(contract, side, || base.typical_loss())?)
+}
+
+impl dyn ClaimDistribution {
+    /// The law of the loss plus `shift`, which may not make a loss negative.
+    pub fn shifted(self: &Arc<Self>, shift: f64) -> Result<Law> {
+        SHIFT.at_least(0.0 - self.outline().lower()).check(shift)?;
+        if shift == 0.0 { Ok(self.clone()) } else { Part::law(self.clone(), Pieces::shifting(shift)) }
+    }
 }
 
 impl<'a, Base: Deref<Target = dyn ClaimDistribution + 'a> + Send + Sync + 'a> Part<Base> {
     fn law(base: Base, pieces: Pieces) -> Result<Arc<dyn ClaimDistribution + 'a>> {
-        if pieces.is_share(0.0) {
+        if pieces.share() == Some(0.0) {
             return Ok(Arc::new(Discrete::constant(0.0)?));
         }
         let part = Self { base, pieces, outline: OnceLock::new(), outcomes: OnceLock::new() };
         match part.base.as_discrete() {
-            Some(losses) if !part.is_layered() || losses.values().len() < 64 => {
+            Some(losses) if !part.pieces.is_layered() || losses.values().len() < 64 => {
                 Ok(Arc::new(part.map(losses)?))
             }
             _ => Ok(Arc::new(part)),
@@ -47,9 +57,15 @@ impl<'a, Base: Deref<Target = dyn ClaimDistribution + 'a> + Send + Sync + 'a> Pa
         losses.with_values(losses.values().iter().map(|&x| self.pieces.value(x)).collect())
     }
 
-    /// Whether the part is a sum of shares of layers, whose moments the base knows.
-    fn is_layered(&self) -> bool {
-        self.pieces.rising && self.pieces.straight
+    /// How much of the layer from `from` to `to` lies below the floor, and so is always paid.
+    fn certain(&self, from: f64, to: f64) -> f64 {
+        (self.pieces.floor.min(to) - from).max(0.0)
+    }
+
+    /// The share that a layered part takes where it passes `x`, and the loss there.
+    fn passing(&self, x: f64) -> Option<(f64, f64)> {
+        let layer = self.layers(x, f64::INFINITY).next().filter(|_| x >= self.pieces.floor);
+        layer.map(|(share, start, ..)| (share, start))
     }
 
     /// For each layer of the loss that fills the part's layer: its share, its ends, and how
@@ -72,7 +88,7 @@ impl<'a, Base: Deref<Target = dyn ClaimDistribution + 'a> + Send + Sync + 'a> Pa
         let Some(piece) = all.get(all.partition_point(|piece| piece.last <= value)) else {
             return f64::INFINITY;
         };
-        if value < 0.0 { value } else { self.crossing(piece, value) }
+        if value < self.pieces.floor { -1.0 } else { self.crossing(piece, value) }
     }
 
     /// The same for many values. Most lie inside the straight piece of the one before, and need no
@@ -117,7 +133,7 @@ impl<'a, Base: Deref<Target = dyn ClaimDistribution + 'a> + Send + Sync + 'a> Pa
     fn draw(&self) -> Outline {
         let base = self.base.outline();
         let value = |loss| self.pieces.value(loss);
-        let mut atoms = vec![(0.0, base.mass_at(0.0))];
+        let mut atoms = vec![(self.pieces.floor, base.mass_at(0.0))];
         let mut ends = Vec::new();
         for piece in
             self.pieces.all.iter().filter(|p| p.end >= base.lower() && p.start < base.upper())
@@ -156,7 +172,7 @@ impl<'a, Base: Deref<Target = dyn ClaimDistribution + 'a> + Send + Sync + 'a> Pa
     }
 
     fn exponential_moments(&self, t: f64) -> Result<(f64, f64)> {
-        if self.is_layered() || t >= self.outline().tail().rate() {
+        if self.pieces.is_layered() || t >= self.outline().tail().rate() {
             return generic::exponential_moments(self, t);
         }
         // Inverting a curved part at every node is slow, so try the plain expectation first.
@@ -227,11 +243,17 @@ where
     }
 
     fn density(&self, x: f64) -> f64 {
-        if !self.is_layered() {
+        if !self.pieces.is_layered() {
             return generic::density(self, x);
         }
-        let layer = self.layers(x.max(0.0), f64::INFINITY).next().filter(|_| x >= 0.0);
-        layer.map_or(0.0, |(share, start, ..)| self.base.density(start) / share)
+        self.passing(x).map_or(0.0, |(share, loss)| self.base.density(loss) / share)
+    }
+
+    fn log_density(&self, x: f64) -> f64 {
+        match self.passing(x).filter(|_| self.pieces.is_layered()) {
+            Some((share, loss)) => self.base.log_density(loss) - share.ln(),
+            None => self.density(x).ln(),
+        }
     }
 
     fn quantile(&self, probability: f64) -> Result<f64> {
@@ -253,20 +275,30 @@ where
         if from == to {
             return Ok(0.0);
         }
-        if !self.is_layered() || order > 2 {
+        if !self.pieces.is_layered() || order > 2 && self.pieces.share().is_none() {
             if to.is_infinite() && !self.outline().tail().has_moment(order.into()) {
                 return Ok(f64::INFINITY);
             }
             return self.expect(&|y| (y.min(to) - from).max(0.0).powi(order as i32), &[from, to]);
         }
-        let mut moment = 0.0;
+        // A layer L with the share u and b below it adds (b + u L)^order − b^order, by its binomial
+        // expansion.
+        let mut moment = self.certain(from, to).powi(order as i32);
         for (share, start, end, below) in self.layers(from, to) {
-            moment += share.powi(order as i32) * self.base.layer_moment(order, start, end)?;
-            if order == 2 && below > 0.0 {
-                moment += 2.0 * below * share * self.base.layer_moment(1, start, end)?;
+            let mut factor = 1.0;
+            for k in (1..=order).rev().take_while(|&k| k == order || below > 0.0) {
+                moment += factor * share.powi(k as i32) * self.base.layer_moment(k, start, end)?;
+                factor *= below * f64::from(k) / f64::from(order - k + 1);
             }
         }
         Ok(moment)
+    }
+
+    fn variance(&self) -> Result<f64> {
+        match self.pieces.share() {
+            Some(share) => Ok(share * share * self.base.variance()?),
+            None => generic::variance(self),
+        }
     }
 
     fn expect_many(
@@ -277,7 +309,8 @@ where
     ) -> Result<()> {
         // Other bases know better ways than through their quantiles.
         let is_plain = |base: Outline| base.atoms().is_empty() && base.kinks().is_empty();
-        if self.is_layered() && self.base.tolerance() == 0.0 && is_plain(self.base.outline()) {
+        let has_layers = self.pieces.is_layered() && self.pieces.share().is_none();
+        if has_layers && self.base.tolerance() == 0.0 && is_plain(self.base.outline()) {
             return generic::expect_many(self, f, kinks, results);
         }
         self.base.expect_many(
@@ -288,31 +321,27 @@ where
     }
 
     fn distorted_layer(&self, distortion: &dyn Distortion, from: f64, to: f64) -> Result<f64> {
-        if !self.is_layered() {
+        if !self.pieces.is_layered() {
             return generic::distorted_layer(self, distortion, from, to);
         }
         check_layer(1, from, to)?;
-        self.layers(from, to)
-            .map(|(share, start, end, _)| {
-                Ok(share * self.base.distorted_layer(distortion, start, end)?)
-            })
-            .sum()
+        self.layers(from, to).try_fold(self.certain(from, to), |sum, (share, start, end, _)| {
+            Ok(sum + share * self.base.distorted_layer(distortion, start, end)?)
+        })
     }
 
     fn cumulant(&self, t: f64) -> Result<f64> {
-        match (self.as_discrete(), &self.pieces.all[..]) {
+        match (self.as_discrete(), self.pieces.share()) {
             (Some(outcomes), _) => outcomes.cumulant(t),
-            (_, [Piece { slope: Some(share), .. }]) => self.base.cumulant(t * share),
+            (_, Some(share)) => Ok(t * self.pieces.floor + self.base.cumulant(t * share)?),
             _ => Ok(self.exponential_moments(t)?.0),
         }
     }
 
     fn tilted_mean(&self, t: f64) -> Result<f64> {
-        match (self.as_discrete(), &self.pieces.all[..]) {
+        match (self.as_discrete(), self.pieces.share()) {
             (Some(outcomes), _) => outcomes.tilted_mean(t),
-            (_, [Piece { slope: Some(share), .. }]) => {
-                Ok(share * self.base.tilted_mean(t * share)?)
-            }
+            (_, Some(share)) => Ok(self.pieces.floor + share * self.base.tilted_mean(t * share)?),
             _ => Ok(self.exponential_moments(t)?.1),
         }
     }
@@ -320,17 +349,15 @@ where
     fn exponential_layer(&self, t: f64, from: f64, to: f64) -> Result<ExponentialLayer> {
         // One integral over many layers is quicker than one for each, unless the base is computed.
         let is_one_layer = || self.layers(from, to).nth(1).is_none();
-        if !self.is_layered() || self.base.tolerance() == 0.0 && !is_one_layer() {
+        if !self.pieces.is_layered() || self.base.tolerance() == 0.0 && !is_one_layer() {
             return generic::exponential_layer(self, t, from, to);
         }
         check_layer(1, from, to)?;
-        self.layers(from, to).try_fold(
-            ExponentialLayer::EMPTY,
-            |sum, (share, start, end, below)| {
-                let layer = self.base.exponential_layer(t * share, start, end)?;
-                Ok(sum.and(layer.shared(share).raised(t, below)))
-            },
-        )
+        let certain = ExponentialLayer::of_growth(t, self.certain(from, to));
+        self.layers(from, to).try_fold(certain, |sum, (share, start, end, below)| {
+            let layer = self.base.exponential_layer(t * share, start, end)?;
+            Ok(sum.and(layer.shared(share).raised(t, below)))
+        })
     }
 
     fn sample(&self, uniform: &mut dyn FnMut() -> f64) -> Result<f64> {

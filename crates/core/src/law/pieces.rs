@@ -1,4 +1,4 @@
-//! One side of a contract as a function of the loss, cut into monotone pieces.
+//! A function of the loss, such as one side of a contract, cut into monotone pieces.
 
 use std::sync::Arc;
 
@@ -26,14 +26,15 @@ pub(super) struct Piece {
 
 #[derive(Debug, Clone)]
 pub(super) struct Pieces {
-    contract: Arc<dyn Contract>,
-    side: Side,
+    /// What gives the values, unless all the pieces are straight.
+    curve: Option<(Arc<dyn Contract>, Side)>,
+    /// The value at a loss of 0.
+    pub floor: f64,
     pub all: Vec<Piece>,
     /// How the last piece grows without bound, if it does.
     growth: Growth,
     /// Continuous and never falling.
     pub rising: bool,
-    pub straight: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -45,33 +46,25 @@ enum Growth {
 
 impl Pieces {
     pub(super) fn new(
-        contract: Arc<dyn Contract>,
+        contract: &Arc<dyn Contract>,
         side: Side,
         unit: impl Fn() -> Result<f64>,
     ) -> Result<Self> {
         let segments = contract.segments();
-        let straight = segments.is_some();
-        let mut pieces = Self {
-            contract,
-            side,
-            all: Vec::new(),
-            growth: Growth::Linear(1.0),
-            rising: true,
-            straight,
-        };
+        let curve = segments.is_none().then(|| (contract.clone(), side));
+        let growth = Growth::Linear(1.0);
+        let mut pieces = Self { curve, floor: 0.0, all: Vec::new(), growth, rising: true };
         match segments {
-            Some(segments) => pieces.read_segments(&segments),
-            None => pieces.probe(unit()?),
+            Some(segments) => pieces.read_segments(&segments, side),
+            None => pieces.probe(contract.breaks(), unit()?),
         }
         let valid =
             |piece: &Piece| piece.first >= 0.0 && piece.last >= 0.0 && piece.start < piece.end;
         if pieces.all.first().is_none_or(|piece| piece.start != 0.0)
             || !pieces.all.iter().all(valid)
         {
-            let message = format!(
-                "the contract {:?} does not cede between 0 and the loss on every loss",
-                pieces.contract
-            );
+            let message =
+ format!("the contract {contract:?} does not cede between 0 and the loss on every loss");
             return Err(Error::new(ErrorKind::PlugIn, message));
         }
         let mut reached = 0.0;
@@ -82,16 +75,29 @@ impl Pieces {
         Ok(pieces)
     }
 
-    /// Whether the part is this share of every loss.
-    pub(super) fn is_share(&self, share: f64) -> bool {
-        self.straight && matches!(self.all[..], [only] if only.slope == Some(share))
+    /// The loss plus `shift`.
+    pub(super) fn shifting(shift: f64) -> Self {
+        let end = f64::INFINITY;
+        let all = vec![Piece { start: 0.0, end, first: shift, last: end, slope: Some(1.0) }];
+        Self { curve: None, floor: shift, all, growth: Growth::Linear(1.0), rising: true }
     }
 
-    fn read_segments(&mut self, segments: &[Segment]) {
+    /// Whether the function is the floor plus shares of layers, whose moments a law knows.
+    pub(super) fn is_layered(&self) -> bool {
+        self.rising && self.curve.is_none()
+    }
+
+    /// The share, if the function is the floor plus one share of the whole loss.
+    pub(super) fn share(&self) -> Option<f64> {
+        let [only] = self.all[..] else { return None };
+        only.slope.filter(|_| self.is_layered())
+    }
+
+    fn read_segments(&mut self, segments: &[Segment], side: Side) {
         for (i, segment) in segments.iter().enumerate() {
             let (start, end) =
                 (segment.start(), segments.get(i + 1).map_or(f64::INFINITY, Segment::start));
-            let (first, slope) = match self.side {
+            let (first, slope) = match side {
                 Side::Ceded => (segment.ceded(), segment.slope()),
                 Side::Retained => (start - segment.ceded(), 1.0 - segment.slope()),
             };
@@ -116,8 +122,7 @@ impl Pieces {
         }
     }
 
-    fn probe(&mut self, unit: f64) {
-        let mut breaks = self.contract.breaks();
+    fn probe(&mut self, mut breaks: Vec<f64>, unit: f64) {
         breaks.retain(|&loss| loss > 0.0 && loss.is_finite());
         breaks.sort_by(f64::total_cmp);
         breaks.dedup();
@@ -155,15 +160,16 @@ impl Pieces {
     }
 
     fn raw(&self, loss: f64) -> f64 {
-        match self.side {
-            Side::Ceded => self.contract.ceded(loss),
-            Side::Retained => self.contract.retained(loss),
+        match &self.curve {
+            Some((contract, Side::Ceded)) => contract.ceded(loss),
+            Some((contract, Side::Retained)) => contract.retained(loss),
+            None => self.value(loss),
         }
     }
 
     pub(super) fn value(&self, loss: f64) -> f64 {
         let index = self.all.partition_point(|piece| piece.end < loss);
-        if loss <= 0.0 { 0.0 } else { self.value_on(&self.all[index], loss) }
+        if loss <= 0.0 { self.floor } else { self.value_on(&self.all[index], loss) }
     }
 
     pub(super) fn value_on(&self, piece: &Piece, loss: f64) -> f64 {

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Parameter;
+use crate::law::SHIFT;
 use crate::{
     ClaimDistribution, Contract, CriterionStructure, Direction, Discrete, Frequency, Optimiser,
     Placement, Position, PremiumPrinciple, PremiumStructure, Result, RiskCriterion, Segment,
-    Shifted, Table, Utility,
+    Table, Utility,
 };
 
 /// A trait object that kinds are registered for, such as `dyn PremiumPrinciple`.
@@ -56,10 +57,10 @@ pub trait Category: 'static {
 
 impl Category for dyn ClaimDistribution {
     const NAME: &'static str = "claims";
-    const COMMON: &'static [Parameter] = &[Shifted::SHIFT];
+    const COMMON: &'static [Parameter] = &[SHIFT];
 
     fn finish(law: Arc<Self>, _: &str, table: &Table) -> Result<Arc<Self>> {
-        table.number("shift").map_or(Ok(law.clone()), |shift| Shifted::law(law, shift))
+        table.number("shift").map_or(Ok(law.clone()), |shift| law.shifted(shift))
     }
 }
 
