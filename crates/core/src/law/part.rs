@@ -8,7 +8,8 @@ use super::pieces::{Piece, Pieces, Side};
 use super::{ClaimDistribution, Discrete, ExponentialLayer, Law, Outline, Tail};
 use crate::{Contract, Distortion, Error, Parameter, Result};
 
-pub(crate) const SHIFT: Parameter = Parameter::number("shift", "Added to every loss").money(1).default(0.0);
+pub(crate) const SHIFT: Parameter =
+    Parameter::number("shift", "Added to every loss").money(1).default(0.0);
 
 struct Part<Base> {
     base: Base,
@@ -35,7 +36,11 @@ impl dyn ClaimDistribution {
     /// The law of the loss plus `shift`, which may not make a loss negative.
     pub fn shifted(self: &Arc<Self>, shift: f64) -> Result<Law> {
         SHIFT.at_least(0.0 - self.outline().lower()).check(shift)?;
-        if shift == 0.0 { Ok(self.clone()) } else { Part::law(self.clone(), Pieces::shifting(shift)) }
+        if shift == 0.0 {
+            Ok(self.clone())
+        } else {
+            Part::law(self.clone(), Pieces::shifting(shift))
+        }
     }
 }
 

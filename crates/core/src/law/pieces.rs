@@ -63,8 +63,9 @@ impl Pieces {
         if pieces.all.first().is_none_or(|piece| piece.start != 0.0)
             || !pieces.all.iter().all(valid)
         {
-            let message =
- format!("the contract {contract:?} does not cede between 0 and the loss on every loss");
+            let message = format!(
+                "the contract {contract:?} does not cede between 0 and the loss on every loss"
+            );
             return Err(Error::new(ErrorKind::PlugIn, message));
         }
         let mut reached = 0.0;

@@ -2,8 +2,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::check::{check_keys, missing};
-use super::typed::warn_of_percentages;
+use super::values::{check_keys, missing};
 use super::{Category, Context, Parameter, Shape};
 use crate::{Error, Result, Table};
 
@@ -22,8 +21,7 @@ impl<'a> Arguments<'a> {
         parameters: &'a [Parameter],
         context: &'a Context,
     ) -> Result<Self> {
-        check_keys(table.entries(), parameters)?;
-        warn_of_percentages(table, parameters, context);
+        check_keys(table.entries(), parameters, context)?;
         Ok(Self { table, parameters, context })
     }
 

@@ -6,8 +6,8 @@ use super::Parameter;
 use crate::law::SHIFT;
 use crate::{
     ClaimDistribution, Contract, CriterionStructure, Direction, Discrete, Frequency, Optimiser,
-    Placement, Position, PremiumPrinciple, PremiumStructure, Result, RiskCriterion, Segment,
-    Table, Utility,
+    Placement, Position, PremiumPrinciple, PremiumStructure, Result, RiskCriterion, Segment, Table,
+    Utility,
 };
 
 /// A trait object that kinds are registered for, such as `dyn PremiumPrinciple`.

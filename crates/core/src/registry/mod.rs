@@ -5,12 +5,11 @@
 
 mod arguments;
 mod category;
-mod check;
 mod context;
 mod kind;
 mod names;
 mod parameter;
-mod typed;
+mod values;
 
 use std::sync::Arc;
 
@@ -27,7 +26,7 @@ pub use names::Alias as __Alias;
 pub use names::{aliases, resolve, unknown};
 use names::{distance, meanings};
 pub use parameter::{Parameter, Shape};
-pub use typed::normalised;
+pub use values::normalised;
 
 use crate::{Contract, ContractFamily, Error, Result, Table};
 
@@ -66,7 +65,7 @@ pub fn build<T: Category + ?Sized>(table: &Table, context: &Context) -> Result<A
     if let Some(build) = context.object::<context::Builder<T>>(name) {
         let keys = table.clone().without("kind");
         let is_common = |key: &str| T::COMMON.iter().any(|common| common.name() == key);
-        check::check_keys(keys.entries().filter(|(key, _)| is_common(key)), T::COMMON)?;
+        values::check_keys(keys.entries().filter(|(key, _)| is_common(key)), T::COMMON, context)?;
         return T::finish(context.nested(|| build(&keys, context))?, name, &keys);
     }
     if let Some(ours) = context.prefers_built_in.then(|| kind::built_in::<T>(name)).flatten() {
