@@ -17,10 +17,10 @@ pub trait RiskCriterion: Send + Sync {
     }
 
     /// A subgradient of the score with respect to each outcome of the period's retained total,
-    /// where that law is discrete, at a fixed premium.
+    /// where that law is discrete, at a fixed premium. A declared distortion has one by default.
     fn gradient(&self, position: &Position) -> Option<Vec<f64>> {
-        let _ = position;
-        None
+        let distortion = self.structure().as_distortion()?;
+        Some(position.retained().as_discrete()?.distorted_probabilities(&*distortion))
     }
 
     /// What optimisers may rely on.

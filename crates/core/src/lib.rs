@@ -27,6 +27,7 @@ pub use premium::{PremiumPrinciple, PremiumStructure};
 mod check;
 pub mod goal;
 mod problem;
+mod restated;
 mod solution;
 
 pub use check::Certificate;

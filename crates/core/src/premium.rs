@@ -14,10 +14,11 @@ pub trait PremiumPrinciple: Send + Sync {
     fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64>;
 
     /// A subgradient of the premium with respect to each of `ceded.values()`, also at ties and
-    /// at zero variance.
+    /// at zero variance. A declared distortion has one by default.
     fn gradient(&self, ceded: &Discrete) -> Option<Vec<f64>> {
-        let _ = ceded;
-        None
+        let (loading, distortion) = self.structure().as_distortion()?;
+        let weights = ceded.distorted_probabilities(&*distortion);
+        Some(weights.into_iter().map(|weight| (1.0 + loading) * weight).collect())
     }
 
     /// What optimisers may rely on.

@@ -80,10 +80,6 @@ impl RiskCriterion for DistortionRisk {
         Ok(parts.iter().filter(|part| part.0 > 0.0).map(|part| part.0 * part.1).sum())
     }
 
-    fn gradient(&self, position: &Position) -> Option<Vec<f64>> {
-        Some(position.retained().as_discrete()?.distorted_probabilities(&*self.distortion))
-    }
-
     fn structure(&self) -> CriterionStructure {
         CriterionStructure::Distortion(self.distortion.clone())
     }

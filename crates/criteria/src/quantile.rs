@@ -56,11 +56,6 @@ impl RiskCriterion for ValueAtRisk {
         Ok(position.premium() + position.retained().quantile(self.0.level())?)
     }
 
-    fn gradient(&self, position: &Position) -> Option<Vec<f64>> {
-        let step = self.structure().as_distortion()?;
-        Some(position.retained().as_discrete()?.distorted_probabilities(&*step))
-    }
-
     fn structure(&self) -> CriterionStructure {
         CriterionStructure::ValueAtRisk(self.0.level())
     }
@@ -73,10 +68,6 @@ impl RiskCriterion for ValueAtRisk {
 impl RiskCriterion for TailValueAtRisk {
     fn score(&self, position: &Position) -> Result<f64> {
         Ok(position.premium() + position.retained().distorted_mean(&self.0)?)
-    }
-
-    fn gradient(&self, position: &Position) -> Option<Vec<f64>> {
-        Some(position.retained().as_discrete()?.distorted_probabilities(&self.0))
     }
 
     fn structure(&self) -> CriterionStructure {

@@ -70,10 +70,6 @@ impl RiskCriterion for RangeValueAtRisk {
         Ok(position.premium() + low + within.max(0.0) / (self.top - self.level))
     }
 
-    fn gradient(&self, position: &Position) -> Option<Vec<f64>> {
-        Some(position.retained().as_discrete()?.distorted_probabilities(&*self.distortion()))
-    }
-
     fn structure(&self) -> CriterionStructure {
         CriterionStructure::Distortion(self.distortion())
     }

@@ -3,8 +3,8 @@ use std::sync::Arc;
 
 use cedent_core::registry::Arguments;
 use cedent_core::{
-    ClaimDistribution, Discrete, Distortion, Examined, Parameter, PremiumPrinciple,
-    PremiumStructure, Result, TailWeight, register,
+    ClaimDistribution, Distortion, Examined, Parameter, PremiumPrinciple, PremiumStructure, Result,
+    TailWeight, register,
 };
 use statrs::function::erf::erfc_inv;
 
@@ -136,11 +136,6 @@ impl<F: Fn(f64) -> f64 + Send + Sync> Distortion for Known<F> {
 impl PremiumPrinciple for Distorted {
     fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64> {
         Ok((1.0 + self.loading) * ceded.distorted_mean(&*self.distortion)?)
-    }
-
-    fn gradient(&self, ceded: &Discrete) -> Option<Vec<f64>> {
-        let weights = ceded.distorted_probabilities(&*self.distortion);
-        Some(weights.into_iter().map(|weight| (1.0 + self.loading) * weight).collect())
     }
 
     fn structure(&self) -> PremiumStructure {

@@ -1,8 +1,8 @@
 use std::sync::Arc;
 
 use cedent_core::{
-    ClaimDistribution, CriterionStructure, Discrete, PremiumPrinciple, PremiumStructure, Result,
-    TailWeight, register,
+    ClaimDistribution, CriterionStructure, PremiumPrinciple, PremiumStructure, Result, TailWeight,
+    register,
 };
 
 use crate::distorted::LOADING;
@@ -26,11 +26,6 @@ impl Percentile {
 impl PremiumPrinciple for Percentile {
     fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64> {
         Ok((1.0 + self.loading) * ceded.quantile(self.level)?)
-    }
-
-    fn gradient(&self, ceded: &Discrete) -> Option<Vec<f64>> {
-        let weights = ceded.distorted_probabilities(&*self.structure().as_distortion()?.1);
-        Some(weights.into_iter().map(|weight| (1.0 + self.loading) * weight).collect())
     }
 
     fn structure(&self) -> PremiumStructure {

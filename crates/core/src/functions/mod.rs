@@ -92,18 +92,7 @@ pub trait VarianceLoading: Send + Sync {
         derivative(|v| self.slope(v), variance, 1e-2 * variance)
     }
 
-    /// Whether g has a slope at every positive variance up to `most`, as the first-order conditions
-    /// of theorems need. The default searches for a kink over twelve powers of ten below `most`, or
-    /// through every usual unit of money if that is infinite.
-    fn is_smooth_up_to(&self, most: f64) -> bool {
-        let tops = if most.is_finite() { &[most][..] } else { &[1e-1, 1e10, 1e21, 1e32] };
-        tops.iter().all(|&top| {
-            let whole = self.loading(top);
-            find_kinks(&|share| self.loading(share * top) / whole).is_empty()
-        })
-    }
-
-    /// Whether that is known of every variance, and so needs no test.
+    /// Whether g is known to have a slope at every positive variance. If not, a problem tests it.
     fn is_known_smooth(&self) -> bool {
         false
     }
@@ -123,6 +112,17 @@ pub trait VarianceLoading: Send + Sync {
         points.reverse();
         rises && is_concave(&points, noise)
     }
+}
+
+/// Whether g has a slope at every positive variance up to `most`, as the first-order conditions
+/// of theorems need. It searches for a kink over twelve powers of ten below `most`, or
+/// through every usual unit of money if that is infinite.
+pub(crate) fn is_smooth_up_to(g: &dyn VarianceLoading, most: f64) -> bool {
+    let tops = if most.is_finite() { &[most][..] } else { &[1e-1, 1e10, 1e21, 1e32] };
+    tops.iter().all(|&top| {
+        let whole = g.loading(top);
+        find_kinks(&|share| g.loading(share * top) / whole).is_empty()
+    })
 }
 
 /// The harm done by a deviation of the retained loss from its mean.

@@ -6,10 +6,9 @@
 use std::sync::Arc;
 
 use super::Problem;
-use crate::{
-    ClaimDistribution, CriterionStructure, Direction, Party, Position, PremiumPrinciple,
-    PremiumStructure, Result, RiskCriterion, Table, Utility, generic,
-};
+use crate::functions::is_smooth_up_to;
+use crate::restated::Restated;
+use crate::{CriterionStructure, Party, PremiumStructure, Result, RiskCriterion, Utility, generic};
 
 impl Problem {
     /// The problem without the declarations that rest on a function which fails its test.
@@ -21,12 +20,21 @@ impl Problem {
         let bounded = parts.constraints.iter_mut().map(|own| (own.party(), &mut own.criterion));
         for (party, criterion) in insurers.into_iter().chain(reinsurers).chain(bounded) {
             if !self.keeps_its_structure(&**criterion, party)? {
-                *criterion = Arc::new(Undeclared(criterion.clone()));
+                let mut bare = Restated::named(criterion.clone(), criterion.name());
+                bare.structure = Some(CriterionStructure::Unknown);
+                bare.warning = Some(format!(
+                    "The utility of `{}` is not concave at every wealth that can be reached, so no \
+                     contract is proved best under it.",
+                    criterion.name()
+                ));
+                *criterion = Arc::new(bare);
                 is_changed = true;
             }
         }
         if let Some(structure) = self.lesser_structure()? {
-            parts.premium = Arc::new(Redeclared(parts.premium, structure));
+            let mut lesser = Restated::named(parts.premium, self.premium().name());
+            lesser.structure = Some(structure);
+            parts.premium = Arc::new(lesser);
             is_changed = true;
         }
         if is_changed { parts.build() } else { Ok(self) }
@@ -45,7 +53,7 @@ impl Problem {
         };
         let whole = self.total(self.reinsurer_claims().clone())?;
         let most = whole.variance()?;
-        if most == 0.0 || g.is_smooth_up_to(most) {
+        if most == 0.0 || is_smooth_up_to(&*g, most) {
             return Ok(None);
         }
         // A contract that is not monotone can vary more than the loss, up to its second moment.
@@ -89,51 +97,5 @@ impl Problem {
             Party::Reinsurer => [wealth - loss, wealth + premium],
         };
         Ok(utility.is_concave_on(range, wealth, whole.typical_loss()?))
-    }
-}
-
-struct Undeclared(Arc<dyn RiskCriterion>);
-
-impl RiskCriterion for Undeclared {
-    fn score(&self, position: &Position) -> Result<f64> {
-        self.0.score(position)
-    }
-
-    fn direction(&self) -> Direction {
-        self.0.direction()
-    }
-
-    fn details(&self, position: &Position) -> Result<Table> {
-        self.0.details(position)
-    }
-
-    fn warnings(&self, position: &Position) -> Vec<String> {
-        let mut warnings = self.0.warnings(position);
-        warnings.push(format!(
-            "The utility of `{}` is not concave at every wealth that can be reached, so no \
-             contract is proved best under it.",
-            self.name()
-        ));
-        warnings
-    }
-
-    fn name(&self) -> &str {
-        self.0.name()
-    }
-}
-
-struct Redeclared(Arc<dyn PremiumPrinciple>, PremiumStructure);
-
-impl PremiumPrinciple for Redeclared {
-    fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64> {
-        self.0.premium(ceded)
-    }
-
-    fn structure(&self) -> PremiumStructure {
-        self.1.clone()
-    }
-
-    fn name(&self) -> &str {
-        self.0.name()
     }
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::Parameter;
 use crate::law::SHIFT;
+use crate::restated::{Described, Restated};
 use crate::{
-    ClaimDistribution, Contract, CriterionStructure, Direction, Discrete, Frequency, Optimiser,
-    Placement, Position, PremiumPrinciple, PremiumStructure, Result, RiskCriterion, Segment, Table,
-    Utility,
+    ClaimDistribution, Contract, Frequency, Optimiser, PremiumPrinciple, Result, RiskCriterion,
+    Table, Utility,
 };
 
 /// A trait object that kinds are registered for, such as `dyn PremiumPrinciple`.
@@ -68,7 +68,7 @@ impl Category for dyn PremiumPrinciple {
     const NAME: &'static str = "premium";
 
     fn finish(built: Arc<Self>, name: &str, _: &Table) -> Result<Arc<Self>> {
-        Ok(Arc::new(Named(built, name.into())))
+        Ok(Arc::new(Restated::named(built, name)))
     }
 }
 
@@ -76,7 +76,7 @@ impl Category for dyn RiskCriterion {
     const NAME: &'static str = "criterion";
 
     fn finish(built: Arc<Self>, name: &str, _: &Table) -> Result<Arc<Self>> {
-        Ok(Arc::new(Named(built, name.into())))
+        Ok(Arc::new(Restated::named(built, name)))
     }
 }
 
@@ -101,96 +101,4 @@ impl Category for dyn Utility {
 
 impl Category for dyn Optimiser {
     const NAME: &'static str = "optimiser";
-}
-
-/// A plug-in under the name that the user wrote.
-struct Named<T: ?Sized>(Arc<T>, String);
-
-impl PremiumPrinciple for Named<dyn PremiumPrinciple> {
-    fn premium(&self, ceded: &dyn ClaimDistribution) -> Result<f64> {
-        self.0.premium(ceded)
-    }
-
-    fn gradient(&self, ceded: &Discrete) -> Option<Vec<f64>> {
-        self.0.gradient(ceded)
-    }
-
-    fn placements(&self, ceded: &dyn ClaimDistribution) -> Result<Vec<Placement>> {
-        self.0.placements(ceded)
-    }
-
-    fn structure(&self) -> PremiumStructure {
-        self.0.structure()
-    }
-
-    fn name(&self) -> &str {
-        &self.1
-    }
-}
-
-impl RiskCriterion for Named<dyn RiskCriterion> {
-    fn score(&self, position: &Position) -> Result<f64> {
-        self.0.score(position)
-    }
-
-    fn direction(&self) -> Direction {
-        self.0.direction()
-    }
-
-    fn gradient(&self, position: &Position) -> Option<Vec<f64>> {
-        self.0.gradient(position)
-    }
-
-    fn structure(&self) -> CriterionStructure {
-        self.0.structure()
-    }
-
-    fn coarser(&self) -> Option<Arc<dyn RiskCriterion>> {
-        self.0.coarser()
-    }
-
-    fn details(&self, position: &Position) -> Result<Table> {
-        self.0.details(position)
-    }
-
-    fn warnings(&self, position: &Position) -> Vec<String> {
-        self.0.warnings(position)
-    }
-
-    fn levels(&self) -> Vec<f64> {
-        self.0.levels()
-    }
-
-    fn name(&self) -> &str {
-        &self.1
-    }
-}
-
-/// A contract with the table that it was built from.
-struct Described(Arc<dyn Contract>, Table);
-
-impl Contract for Described {
-    fn ceded(&self, loss: f64) -> f64 {
-        self.0.ceded(loss)
-    }
-
-    fn breaks(&self) -> Vec<f64> {
-        self.0.breaks()
-    }
-
-    fn retained(&self, loss: f64) -> f64 {
-        self.0.retained(loss)
-    }
-
-    fn segments(&self) -> Option<Vec<Segment>> {
-        self.0.segments()
-    }
-
-    fn table(&self) -> Option<Table> {
-        Some(self.1.clone())
-    }
-
-    fn shares(&self, loss: f64) -> Vec<(String, f64)> {
-        self.0.shares(loss)
-    }
 }
