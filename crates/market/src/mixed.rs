@@ -12,12 +12,20 @@ use super::bands::Bands;
 
 /// A discrete risk with at most this many outcomes is split on each of them.
 const MOST_OUTCOMES: usize = 20_000;
-/// Any other is split on cells: this many of equal probability, and then steps of this size in the
-/// logarithm of the tail probability, down to the least that a law, or a computed one, is asked.
-const EQUAL_CELLS: u32 = 160;
-const TAIL_STEP: f64 = 0.1;
+/// Any other is split on cells that hold at most this probability, and this share of the tail that
+/// is left. The price is then within about `CELLS_ERROR` of the least.
+const CELL: f64 = 1.0 / 160.0;
+const CELL_OF_TAIL: f64 = 0.1;
+const CELLS_ERROR: f64 = 1e-6;
+/// That error grows as the square of a cell, so a law that is itself less precise gets wider cells,
+/// by at most this factor.
+const MOST_WIDENING: f64 = 16.0;
+/// The cells end at this tail probability, or for a computed law at the second.
 const LEAST_TAIL: f64 = 1e-13;
 const LEAST_COMPUTED_TAIL: f64 = 1e-9;
+/// Nor do they go beyond this power of its tolerance. A far layer of a total is dear to compute, and
+/// what lies beyond weighs about the tolerance under a distortion such as s^0.7.
+const DEPTH: f64 = 1.5;
 /// An atom's own cell starts this share below it.
 const THIN: f64 = 1e-9;
 /// The slack with which bands are joined, as a share of the mean: for the price, where it costs
@@ -60,11 +68,11 @@ impl Mixed {
     fn cheapest(&self, risk: &dyn ClaimDistribution, is_shown: bool) -> Result<(Bands, f64)> {
         let mut best = (Bands::quota(1.0), f64::INFINITY);
         let mut missed = None;
-        for bands in
-            [Bands::quota(1.0), Bands::quota(0.0)].into_iter().chain(self.splits(risk, is_shown)?)
-        {
-            match self.price(risk, &bands) {
-                Ok(price) if price * (1.0 + LEAST_SAVING) < best.1 => best = (bands, price),
+        let trials =
+            [vec![Bands::quota(1.0), Bands::quota(0.0)], self.splits(risk, is_shown)?].concat();
+        for (_, bands) in trials.iter().enumerate().filter(|&(i, own)| !trials[..i].contains(own)) {
+            match self.price(risk, bands) {
+                Ok(price) if price * (1.0 + LEAST_SAVING) < best.1 => best = (bands.clone(), price),
                 Ok(_) => {}
                 Err(error) if error.kind() == ErrorKind::NotReached => missed = Some(error),
                 Err(error) => return Err(error),
@@ -112,12 +120,15 @@ impl Mixed {
 /// The risk with the amounts in each cell replaced by their mean, which must be finite.
 fn cells(risk: &dyn ClaimDistribution) -> Result<Discrete> {
     let positive = risk.survival(0.0);
+    let widening = (risk.tolerance() / CELLS_ERROR).sqrt().clamp(1.0, MOST_WIDENING);
+    let (cell, tail_left) = (widening * CELL, (1.0 - CELL_OF_TAIL).powf(widening));
     let least = if risk.tolerance() > 0.0 { LEAST_COMPUTED_TAIL } else { LEAST_TAIL };
-    let next = |tail: &f64| Some(tail - (TAIL_STEP * tail).min(positive / f64::from(EQUAL_CELLS)));
+    let least = least.max(risk.tolerance().powf(DEPTH));
+    let next = |tail: &f64| Some((tail * tail_left).max(tail - cell * positive));
     let tails = std::iter::successors(Some(positive), next).take_while(|&tail| tail > least);
     let mut ends = tails.map(|tail| risk.upper_quantile(tail)).collect::<Result<Vec<_>>>()?;
     let outline = risk.outline();
-    let atoms = outline.atoms().iter().filter(|atom| atom.1 * f64::from(EQUAL_CELLS) > TAIL_STEP);
+    let atoms = outline.atoms().iter().filter(|atom| atom.1 > cell * (1.0 - tail_left));
     ends.extend(atoms.flat_map(|&(amount, _)| [amount * (1.0 - THIN), amount]));
     ends.push(outline.upper());
     ends.sort_by(f64::total_cmp);
