@@ -3,8 +3,7 @@
 //! It is written here because every law needs it, and so `cedent-core` builds without a library of
 //! optimisers.
 
-use crate::Failure;
-use crate::objective::checked;
+use crate::{Failure, checked};
 
 /// Bisection alone would need 100 steps for the absolute tolerance, and Brent's method at worst a
 /// few times as many.

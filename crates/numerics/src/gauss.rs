@@ -9,23 +9,29 @@ pub fn gauss_legendre(points: usize) -> Vec<(f64, f64)> {
     let node = |i: usize| {
         let mut x = -(PI * (i as f64 + 0.75) / (points as f64 + 0.5)).cos();
         for _ in 0..NEWTON_STEPS {
-            let (value, slope) = legendre(points, x);
+            let (value, slope) = with_slope(points, x);
             x -= value / slope;
         }
-        let slope = legendre(points, x).1;
+        let slope = with_slope(points, x).1;
         (0.5 + 0.5 * x, 1.0 / ((1.0 - x * x) * slope * slope))
     };
     (0..points).map(node).collect()
 }
 
-/// Pₙ(x) and its derivative, from k Pₖ = (2k − 1) x Pₖ₋₁ − (k − 1) Pₖ₋₂.
-fn legendre(degree: usize, x: f64) -> (f64, f64) {
-    let mut previous = 0.0;
-    let mut value = 1.0;
-    for k in (1..=degree).map(|k| k as f64) {
-        let next = ((2.0 * k - 1.0) * x * value - (k - 1.0) * previous) / k;
-        previous = value;
-        value = next;
-    }
-    (value, degree as f64 * (previous - x * value) / (1.0 - x * x))
+/// Legendre's polynomials P₀(x), P₁(x) and so on, from (k + 1) Pₖ₊₁ = (2k + 1) x Pₖ − k Pₖ₋₁.
+#[inline]
+pub fn legendre(x: f64) -> impl Iterator<Item = f64> {
+    let (mut before, mut value) = (0.0, 1.0);
+    (1_u32..).map(move |next_degree| {
+        let share = 1.0 / f64::from(next_degree);
+        let next = (2.0 - share) * x * value - (1.0 - share) * before;
+        before = std::mem::replace(&mut value, next);
+        before
+    })
+}
+
+/// Pₙ(x) and its derivative, n (Pₙ₋₁ − x Pₙ) / (1 − x²).
+fn with_slope(degree: usize, x: f64) -> (f64, f64) {
+    let (before, value) = legendre(x).take(degree + 1).fold((0.0, 0.0), |last, p| (last.1, p));
+    (value, degree as f64 * (before - x * value) / (1.0 - x * x))
 }

@@ -5,14 +5,13 @@ mod gauss;
 mod integral;
 mod line;
 mod minimum;
-mod objective;
 mod roots;
 #[cfg(feature = "minimise")]
 mod simplex;
 mod sort;
 mod sum;
 
-pub use gauss::gauss_legendre;
+pub use gauss::{gauss_legendre, legendre};
 pub use integral::Integral;
 pub use line::{Line, Sample};
 pub use minimum::{minimise, minimise_to};
@@ -20,7 +19,7 @@ pub use roots::{find_positive_root, find_root, newton_root};
 #[cfg(feature = "minimise")]
 pub use simplex::minimise_near;
 pub use sort::ascending;
-pub use sum::Sum;
+pub use sum::{Sum, dot};
 
 /// Why a numerical method gave no answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -41,4 +40,13 @@ pub enum Failure {
     /// A range has no finite point, or one that is NaN or negative infinity.
     #[error("a range needs a finite point, and none that is NaN or negative infinity")]
     NoRange,
+}
+
+/// Calls `f`, turning NaN into an error, since a search would take it for convergence.
+fn checked<E: From<Failure>>(
+    f: &mut impl FnMut(f64) -> Result<f64, E>,
+    x: f64,
+) -> Result<f64, E> {
+    let value = f(x)?;
+    if value.is_nan() { Err(Failure::NotANumber.into()) } else { Ok(value) }
 }

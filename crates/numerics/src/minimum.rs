@@ -1,5 +1,4 @@
-use crate::objective::checked;
-use crate::{Failure, Line, Sample};
+use crate::{Failure, Line, Sample, checked};
 
 /// How many of the scan's dips are refined.
 const DIPS: usize = 3;

@@ -1,5 +1,4 @@
-use crate::objective::checked;
-use crate::{Failure, brent};
+use crate::{Failure, brent, checked};
 
 /// A root of `f` between `low` and `high`, to nearly the last bit.
 ///

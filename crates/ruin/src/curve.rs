@@ -5,10 +5,11 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 
 use cedent_core::{ClaimDistribution, Error, Outline, Result};
+use cedent_numerics::dot;
 use nalgebra::{SMatrix, SVector};
 
 use crate::polynomial::{
-    FULL_RULE, MIDDLE_RULE, POWERS, Polynomial, Rule, SHORT_RULE, Series, TERMS, dot, legendre,
+    FULL_RULE, MIDDLE_RULE, POWERS, Polynomial, Rule, SHORT_RULE, Series, TERMS, legendre,
 };
 use crate::tolerance::{KERNEL_TOLERANCE, RUIN_TOLERANCE};
 use crate::{kernel, mesh};

@@ -1,8 +1,9 @@
 //! The survival function of a claim as a polynomial on one panel.
 
 use cedent_core::{ClaimDistribution, Error, Outline, Result};
+use cedent_numerics::dot;
 
-use crate::polynomial::{FULL_RULE, Series, TERMS, dot, legendre, legendre_integrals};
+use crate::polynomial::{FULL_RULE, Series, TERMS, legendre, legendre_integrals};
 use crate::tolerance::SMOOTH;
 
 /// The polynomial with the same moments on the panel as the survival function.
@@ -41,8 +42,8 @@ pub(crate) fn project(
         }
         steps += ahead.map(|atom| atom.1).sum::<f64>();
         // It is also monotone, so a fall between an end and the nearest node shows at the end.
-        misfit = (dot(&series, &legendre(-1.0)) + steps - first).abs()
-            + (dot(&series, &legendre(1.0)) - last).abs();
+        misfit = (dot(&series, &legendre::<TERMS>(-1.0)) + steps - first).abs()
+            + (dot(&series, &[1.0; TERMS]) - last).abs();
     }
     let mut heaviest = 0.0_f64;
     for &(loss, mass) in atoms {

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
-use cedent_numerics::gauss_legendre;
+use cedent_numerics::{dot, gauss_legendre};
 
 /// The number of coefficients of a polynomial.
 pub(crate) const TERMS: usize = 12;
@@ -36,23 +36,14 @@ impl<const N: usize> Rule<N> {
 
 /// The first `N` Legendre polynomials at `t`.
 pub(crate) fn legendre<const N: usize>(t: f64) -> [f64; N] {
-    let mut values = [1.0; N];
-    values[1] = t;
-    for k in 2..N {
-        let share = 1.0 / k as f64;
-        values[k] = (2.0 - share) * t * values[k - 1] - (1.0 - share) * values[k - 2];
-    }
-    values
+    let mut values = cedent_numerics::legendre(t);
+    from_fn(|_| values.next().unwrap_or_default())
 }
 
 /// The integral of each Legendre polynomial from −1 to `t`.
 pub(crate) fn legendre_integrals(t: f64) -> Series {
     let values = legendre::<{ TERMS + 1 }>(t);
     from_fn(|k| if k == 0 { t + 1.0 } else { (values[k + 1] - values[k - 1]) / (2 * k + 1) as f64 })
-}
-
-pub(crate) fn dot(left: &Series, right: &Series) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 /// Each Legendre polynomial in powers of t.
