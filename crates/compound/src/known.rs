@@ -41,6 +41,8 @@ pub(crate) struct Companions {
     /// The index of the term that has the anchor.
     pub(crate) term: usize,
     claim: Law,
+    /// The greatest claim.
+    top: f64,
     pub(crate) anchor: f64,
     /// The claim's probability at the anchor, and that of any other positive amount.
     pub(crate) at_anchor: f64,
@@ -54,6 +56,7 @@ impl Companions {
         let above = |rest: f64| match rest {
             ..=0.0 => self.elsewhere,
             _ if rest < self.anchor => self.claim.survival(rest) - self.at_anchor,
+            _ if rest >= self.top => 0.0,
             _ => self.claim.survival(rest),
         };
         let x = x * (1.0 + ROUNDING);
@@ -61,13 +64,18 @@ impl Companions {
     }
 
     fn limited_mean(&self, x: f64) -> Result<f64> {
-        let each = |&(shift, weight): &(f64, f64)| {
-            let rest = (x - shift).max(0.0);
-            let other = if rest > 0.0 { self.claim.limited_mean(rest)? } else { 0.0 };
-            Ok(weight
-                * (self.elsewhere * shift.min(x) + other - self.at_anchor * rest.min(self.anchor)))
-        };
-        self.shifts.iter().map(each).sum()
+        // Under a retention, all shifts but one leave the other claim whole or take all of it.
+        let (mut limit, mut other) = (0.0, 0.0);
+        let mut sum = 0.0;
+        for &(shift, weight) in self.shifts.iter().rev() {
+            let rest = (x - shift).min(self.top);
+            if rest > limit {
+                limit = rest;
+                other = self.claim.limited_mean(rest)? - self.at_anchor * rest.min(self.anchor);
+            }
+            sum += weight * (self.elsewhere * shift.min(x) + other);
+        }
+        Ok(sum)
     }
 
     /// Adds their atoms and kinks to those of the total.
@@ -222,7 +230,7 @@ fn at_anchor(
     let any_elsewhere = -count.log_none(elsewhere).exp_m1();
     let is_worthwhile = one_elsewhere > RARE_COMPANION * any_elsewhere
         && (1..=MOST_COMPANIONS).contains(&shifts.len());
-    let companions =
-        || Companions { term, claim: claim.clone(), anchor, at_anchor: mass, elsewhere, shifts };
-    (multiples, is_worthwhile.then(companions))
+    let (claim, top) = (claim.clone(), claim.outline().upper());
+    let companions = Companions { term, claim, top, anchor, at_anchor: mass, elsewhere, shifts };
+    (multiples, is_worthwhile.then_some(companions))
 }

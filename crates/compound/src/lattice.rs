@@ -44,29 +44,24 @@ impl Lattice {
             Ok((term.count, survival))
         });
         let Survival { values: mut rest, wrapped } = total_survival(claims, window)?;
-        let cell = |amount: f64| ((amount / step).round() as usize).min(window.count);
-        let mut above = 0.0;
-        for (i, &(amount, chance)) in
-            known.multiples.iter().enumerate().rev().filter(|_| lacks_anchor)
-        {
-            let start = if i > 0 { cell(known.multiples[i - 1].0) } else { 0 };
-            above += chance;
-            exact[start..cell(amount)].iter_mut().for_each(|sum| *sum += above);
+        if lacks_anchor {
+            add_atoms(&mut exact, known.multiples.iter().copied(), step);
         }
         rest.iter_mut().zip(exact).for_each(|(rest, exact)| *rest -= exact);
         // Sums over a grid are trapezoid sums. Euler and Maclaurin's terms complete them: a 24th of
         // the second difference for the survival function, a 12th of the first for its integral.
-        let mut survival = rest.clone();
-        let mut integral = vec![0.0; rest.len()];
+        let mut integral = Vec::with_capacity(rest.len());
         let mut sum = Sum::default();
         sum.add(window.first as f64);
-        for (k, (survival, integral)) in survival.iter_mut().zip(&mut integral).enumerate() {
-            let change = rest[k] - rest[k.saturating_sub(1)];
-            let next_change = rest[(k + 1).min(rest.len() - 1)] - rest[k];
-            *survival += (next_change - change) * (1.0 / 24.0);
-            *integral = step * (sum.value() + change * (1.0 / 12.0));
+        let mut change = 0.0;
+        for k in 0..rest.len() {
+            let next_change = rest.get(k + 1).map_or(0.0, |next| next - rest[k]);
+            integral.push(step * (sum.value() + change * (1.0 / 12.0)));
             sum.add(rest[k]);
+            rest[k] += (next_change - change) * (1.0 / 24.0);
+            change = next_change;
         }
+        let survival = rest;
         let first = window.first;
         Ok(Self { step, first, wrapped, lacks_anchor, survival, integral, straight_from: None })
     }
@@ -149,14 +144,26 @@ impl Lattice {
     }
 }
 
+/// Adds the survival function of ascending atoms that lie on the grid.
+fn add_atoms(sums: &mut [f64], atoms: impl DoubleEndedIterator<Item = (f64, f64)>, step: f64) {
+    let (mut end, mut above) = (0, 0.0);
+    for (amount, mass) in atoms.rev().chain([(0.0, 0.0)]) {
+        let start = ((amount / step).round() as usize).min(sums.len());
+        sums[start..end.max(start)].iter_mut().for_each(|sum| *sum += above);
+        end = start;
+        above += mass;
+    }
+}
+
 /// Adds the companions' survival function, given the claim's on the grid.
 fn add_companions(sums: &mut [f64], companions: &Companions, claim: &[f64], step: f64) {
-    let mut other = claim.to_vec();
-    let below_anchor = ((companions.anchor / step).round() as usize).min(other.len());
-    other[..below_anchor].iter_mut().for_each(|above| *above -= companions.at_anchor);
+    let cell = |amount: f64| ((amount / step).round() as usize).min(claim.len());
+    let reached = claim.iter().rposition(|&above| above != 0.0).map_or(0, |last| last + 1);
+    let mut other = claim[..reached.max(cell(companions.anchor))].to_vec();
+    other[..cell(companions.anchor)].iter_mut().for_each(|above| *above -= companions.at_anchor);
+    let shifts = companions.shifts.iter();
+    add_atoms(sums, shifts.map(|&(shift, weight)| (shift, weight * companions.elsewhere)), step);
     for &(shift, weight) in &companions.shifts {
-        let (before, after) = sums.split_at_mut(((shift / step).round() as usize).min(other.len()));
-        before.iter_mut().for_each(|sum| *sum += weight * companions.elsewhere);
-        after.iter_mut().zip(&other).for_each(|(sum, above)| *sum += weight * above);
+        sums[cell(shift)..].iter_mut().zip(&other).for_each(|(sum, above)| *sum += weight * above);
     }
 }

@@ -14,10 +14,13 @@ use crate::count::Count;
 pub(crate) const MOST_CELLS: usize = 1 << 21;
 /// A probability whose logarithm is below this counts as zero.
 const LEAST_LOG: f64 = -50.0;
-/// The angles of transforms up to this size are kept, since a search asks for them again and again.
-const MOST_KEPT: usize = 1 << 15;
+/// A spectrum is worked on in runs of so many frequencies, which stay in the processor's cache.
+const RUN: usize = 256;
 
-thread_local!(static HALF_TURNS: RefCell<HashMap<usize, Rc<Spectrum>>> = RefCell::default());
+type Numbers = [[f64; RUN]; 2];
+
+// The cosines and sines of πk / size in the first run, by size. A search asks for them again and again.
+thread_local!(static HALF_TURNS: RefCell<HashMap<usize, Rc<Numbers>>> = RefCell::default());
 
 /// The grid points `first..first + count`.
 #[derive(Debug, Clone, Copy)]
@@ -46,13 +49,6 @@ fn parts_mut(numbers: &mut Spectrum) -> impl Iterator<Item = (&mut f64, &mut f64
     numbers.real.iter_mut().zip(&mut numbers.imaginary)
 }
 
-/// Multiplies each number by its factor.
-fn multiply(numbers: &mut Spectrum, factors: &Spectrum) {
-    for ((re, im), (a, b)) in parts_mut(numbers).zip(parts(factors)) {
-        (*re, *im) = (*re * a - *im * b, *re * b + *im * a);
-    }
-}
-
 /// The transform of `size` numbers of which the first is `value` and the others 0.
 pub(crate) fn constant(size: usize, value: f64) -> Spectrum {
     Spectrum { real: vec![value; size / 2 + 1], imaginary: vec![0.0; size / 2 + 1] }
@@ -68,105 +64,164 @@ pub(crate) fn add_product(sum: &mut Spectrum, weight: f64, one: &Spectrum, other
 
 /// The transform of a total's probabilities, from that of one claim's.
 pub(crate) fn generating(count: Count, mut claim: Spectrum) -> Spectrum {
-    let mut total = constant(2 * (claim.real.len() - 1), 0.0);
-    claim.real.iter_mut().for_each(|re| *re -= 1.0);
-    add_log_generating(&mut total, count, claim, 0.0);
-    exp_m1(&mut total);
-    total.real.iter_mut().for_each(|re| *re += 1.0);
-    total
-}
-
-/// exp(−πik / size) at each frequency k.
-fn half_turns(size: usize) -> Rc<Spectrum> {
-    let compute = || {
-        let mut imaginary: Vec<f64> =
-            (0..=size / 2).map(|k| -PI * k as f64 / size as f64).collect();
-        let mut real = vec![0.0; imaginary.len()];
-        cedent_vector::sin_cos(&mut imaginary, &mut real);
-        Rc::new(Spectrum { real, imaginary })
-    };
-    if size > MOST_KEPT {
-        return compute();
+    for mut run in runs(&mut claim) {
+        run.add_real(-1.0);
+        run.log_generating(count);
+        run.exp_m1();
+        run.add_real(1.0);
     }
-    HALF_TURNS.with_borrow_mut(|kept| kept.entry(size).or_insert_with(compute).clone())
+    claim
 }
 
-/// z − 1 at each z = exp(−decay − 2πik / size). Half angles keep the digits of the small ones.
-fn offsets(size: usize, decay: f64) -> Spectrum {
-    let diameter = 2.0 * (-decay).exp();
-    let shrink = (-decay).exp_m1();
-    let halves = half_turns(size);
-    Spectrum {
-        real: halves.imaginary.iter().map(|sin| shrink - diameter * sin * sin).collect(),
-        imaginary: parts(&halves).map(|(cos, sin)| diameter * sin * cos).collect(),
+/// The complex numbers at some neighbouring frequencies, from the `first` on.
+struct Run<'a> {
+    first: usize,
+    real: &'a mut [f64],
+    imaginary: &'a mut [f64],
+}
+
+fn runs(spectrum: &mut Spectrum) -> impl Iterator<Item = Run<'_>> {
+    let chunks = spectrum.real.chunks_mut(RUN).zip(spectrum.imaginary.chunks_mut(RUN));
+    chunks.enumerate().map(|(i, (real, imaginary))| Run { first: i * RUN, real, imaginary })
+}
+
+impl Run<'_> {
+    fn parts(&mut self) -> impl Iterator<Item = (&mut f64, &mut f64)> {
+        self.real.iter_mut().zip(self.imaginary.iter_mut())
     }
-}
 
-/// The logarithm of z^−`shift` at each such z, with an angle between −π and π.
-fn shift_logs(size: usize, decay: f64, shift: usize) -> Spectrum {
-    let frequencies = size / 2 + 1;
-    let mut imaginary = vec![0.0; frequencies];
-    let stride = shift % size;
-    let mut turns = 0;
-    for angle in imaginary.iter_mut().filter(|_| stride > 0) {
-        *angle = 2.0 * PI * (turns as f64 - if 2 * turns > size { size as f64 } else { 0.0 })
-            / size as f64;
-        turns += stride;
-        turns -= if turns >= size { size } else { 0 };
+    fn add_real(&mut self, addend: f64) {
+        self.real.iter_mut().for_each(|re| *re += addend);
     }
-    Spectrum { real: vec![decay * shift as f64; frequencies], imaginary }
-}
 
-/// Replaces each z by exp(z) − 1.
-fn exp_m1(numbers: &mut Spectrum) {
-    let mut cosines = vec![0.0; numbers.real.len()];
-    numbers.imaginary.iter_mut().for_each(|angle| *angle *= 0.5);
-    cedent_vector::sin_cos(&mut numbers.imaginary, &mut cosines);
-    cedent_vector::exp_m1(&mut numbers.real);
-    for ((growth, sin), cos) in parts_mut(numbers).zip(cosines) {
-        let chord = 2.0 * (1.0 + *growth) * *sin;
-        (*growth, *sin) = (*growth - chord * *sin, chord * cos);
-    }
-}
-
-/// Adds ln P(1 + u) − `less` to `logs` for each u of `changes`, with the count's generating function P.
-fn add_log_generating(logs: &mut Spectrum, count: Count, mut changes: Spectrum, less: f64) {
-    let factor = match count.as_power() {
-        Some((0.0, _)) => return,
-        Some((power, scale)) => {
-            ln_1p(&mut changes, scale);
-            power
+    /// Replaces each z by exp(z) − 1.
+    fn exp_m1(&mut self) {
+        let mut cosines = [0.0; RUN];
+        self.imaginary.iter_mut().for_each(|angle| *angle *= 0.5);
+        cedent_vector::sin_cos(self.imaginary, &mut cosines);
+        cedent_vector::exp_m1(self.real);
+        for ((growth, sin), cos) in self.parts().zip(&cosines) {
+            let chord = 2.0 * (1.0 + *growth) * *sin;
+            (*growth, *sin) = (*growth - chord * *sin, chord * cos);
         }
-        None => count.mean(),
-    };
-    for ((re, im), (modulus, angle)) in parts_mut(logs).zip(parts(&changes)) {
-        *re += factor * modulus - less;
-        *im += factor * angle;
+    }
+
+    /// Replaces each u by ln P(1 + u), with the count's generating function P.
+    fn log_generating(&mut self, count: Count) {
+        let factor = match count.as_power() {
+            Some((0.0, _)) => 0.0,
+            Some((power, scale)) => {
+                self.ln_1p(scale);
+                power
+            }
+            None => count.mean(),
+        };
+        self.parts().for_each(|(re, im)| (*re, *im) = (factor * *re, factor * *im));
+    }
+
+    /// Replaces each u by ln(1 + `scale` u).
+    fn ln_1p(&mut self, scale: f64) {
+        // ln |1 + u| = ln(1 + (2 Re u + |u|²)) / 2 keeps the digits of a small u, but not those of a
+        // small 1 + u. These get a logarithm of their own.
+        const NEAR_ZERO: f64 = -4.6;
+        let mut abscissas = [0.0; RUN];
+        for ((re, im), abscissa) in self.parts().zip(&mut abscissas) {
+            *abscissa = 1.0 + scale * *re;
+            *im *= scale;
+            *re = scale * *re * (2.0 + scale * *re) + *im * *im;
+        }
+        cedent_vector::ln_1p(self.real);
+        for ((log, im), re) in self.parts().zip(&abscissas) {
+            *log = 0.5 * if *log > NEAR_ZERO { *log } else { (re * re + *im * *im).ln() };
+        }
+        cedent_vector::atan2(self.imaginary, &abscissas);
     }
 }
 
-/// Replaces each u by ln(1 + `scale` u).
-fn ln_1p(numbers: &mut Spectrum, scale: f64) {
-    // ln |1 + u| = ln(1 + (2 Re u + |u|²)) / 2 keeps the digits of a small u, but not those of a
-    // small 1 + u. These few get a logarithm of their own.
-    const NEAR_ZERO: f64 = -0.99;
-    let abscissas: Vec<f64> = numbers.real.iter().map(|re| 1.0 + scale * re).collect();
-    for (re, im) in parts_mut(numbers) {
-        *im *= scale;
-        *re = scale * *re * (2.0 + scale * *re) + *im * *im;
+/// The points z = exp(−decay − 2πik / size), at which a transform evaluates a generating function.
+struct Circle {
+    size: usize,
+    decay: f64,
+    transform: Transform,
+    half_turns: Rc<Numbers>,
+}
+
+impl Circle {
+    fn new(size: usize, decay: f64) -> Self {
+        let compute = || {
+            let mut sines: [f64; RUN] = std::array::from_fn(|k| PI * k as f64 / size as f64);
+            let mut cosines = [0.0; RUN];
+            cedent_vector::sin_cos(&mut sines, &mut cosines);
+            Rc::new([cosines, sines])
+        };
+        let half_turns =
+            HALF_TURNS.with_borrow_mut(|kept| kept.entry(size).or_insert_with(compute).clone());
+        Self { size, decay, transform: Transform::of_size(size), half_turns }
     }
-    let mut small: Vec<f64> = Vec::new();
-    for ((square, im), re) in parts(numbers).zip(&abscissas) {
-        small.extend((square < NEAR_ZERO).then_some(re * re + im * im));
+
+    /// z − 1 from the `first` frequency on. Half angles keep the digits of the small ones.
+    fn offsets(&self, first: usize) -> impl Iterator<Item = (f64, f64)> + '_ {
+        let (first_sin, first_cos) = (PI * first as f64 / self.size as f64).sin_cos();
+        let shrink = (-self.decay).exp_m1();
+        let diameter = 2.0 * (1.0 + shrink);
+        self.half_turns[0].iter().zip(&self.half_turns[1]).map(move |(cos, sin)| {
+            let (sin, cos) = (first_sin * cos + first_cos * sin, first_cos * cos - first_sin * sin);
+            (shrink - diameter * sin * sin, -diameter * sin * cos)
+        })
     }
-    cedent_vector::ln(&mut small);
-    let mut logs = numbers.real.clone();
-    cedent_vector::ln_1p(&mut logs);
-    let mut small = small.into_iter();
-    for (re, log) in numbers.real.iter_mut().zip(logs) {
-        *re = 0.5 * if *re < NEAR_ZERO { small.next().unwrap_or(log) } else { log };
+
+    /// Multiplies by z − 1. That turns the generating function of a survival function into that of
+    /// the probabilities, less 1.
+    fn differentiate(&self, run: &mut Run<'_>) {
+        let offsets = self.offsets(run.first);
+        for ((re, im), (a, b)) in run.parts().zip(offsets) {
+            (*re, *im) = (*re * a - *im * b, *re * b + *im * a);
+        }
     }
-    cedent_vector::atan2(&mut numbers.imaginary, &abscissas);
+
+    /// Divides by z − 1, which undoes that, and multiplies by `scale`.
+    fn integrate(&self, run: &mut Run<'_>, scale: f64) {
+        let offsets = self.offsets(run.first);
+        for ((re, im), (a, b)) in run.parts().zip(offsets) {
+            let factor = scale / (a * a + b * b);
+            (*re, *im) = ((*re * a + *im * b) * factor, (*im * a - *re * b) * factor);
+        }
+    }
+
+    /// Adds the logarithm of z^−`shift`, with an angle between −π and π.
+    fn add_shift(&self, run: &mut Run<'_>, shift: usize) {
+        let size = self.size as u64;
+        let stride = shift as u64 % size;
+        let mut turns = run.first as u64 * stride % size;
+        run.add_real(self.decay * shift as f64);
+        for angle in run.imaginary.iter_mut().filter(|_| stride > 0) {
+            let signed = turns as i64 - if 2 * turns > size { size as i64 } else { 0 };
+            *angle += 2.0 * PI * signed as f64 / size as f64;
+            turns += stride;
+            turns -= if turns >= size { size } else { 0 };
+        }
+    }
+
+    /// Replaces each u by z^`delay` (1 + u) − 1. With z^`delay` = 1 + r, it grows by r (1 + u).
+    fn delay(&self, run: &mut Run<'_>, delay: usize) {
+        let mut room: Numbers = [[0.0; RUN]; 2];
+        let [real, imaginary] = room.each_mut().map(|part| &mut part[..run.real.len()]);
+        let mut rotations = Run { first: run.first, real, imaginary };
+        self.add_shift(&mut rotations, self.size - delay % self.size);
+        rotations.exp_m1();
+        for ((re, im), (&mut a, &mut b)) in run.parts().zip(rotations.parts()) {
+            (*re, *im) = (*re + a * (1.0 + *re) - b * *im, *im + a * *im + b * (1.0 + *re));
+        }
+    }
+}
+
+/// Adds one term's logarithms to those of the terms before it, if there are any.
+fn added(before: Spectrum, mut logs: Spectrum) -> Spectrum {
+    for ((re, im), (a, b)) in parts_mut(&mut logs).zip(parts(&before)) {
+        *re += a;
+        *im += b;
+    }
+    logs
 }
 
 pub(crate) fn check_numbers(signal: &[f64]) -> Result<()> {
@@ -188,12 +243,11 @@ pub(crate) fn total_survival(
     window: Window,
 ) -> Result<Survival> {
     let size = window.padding * window.count;
-    let decay = window.damping / size as f64;
-    let transform = Transform::of_size(size);
-    let offsets = offsets(size, decay);
-    let mut damped: Vec<f64> = (0..window.count as u32).map(|k| -decay * f64::from(k)).collect();
+    let circle = Circle::new(size, window.damping / size as f64);
+    let mut damped: Vec<f64> =
+        (0..window.count as u32).map(|k| -circle.decay * f64::from(k)).collect();
     cedent_vector::exp(&mut damped);
-    let mut logs = shift_logs(size, decay, window.first);
+    let mut logs = Spectrum::default();
     let mut log_kept = 0.0;
     for claim in claims {
         let (count, mut survival) = claim?;
@@ -207,18 +261,21 @@ pub(crate) fn total_survival(
             .iter_mut()
             .zip(&damped)
             .for_each(|(above, factor)| *above = (*above - beyond) * factor);
-        let mut changes = transform.forward(survival);
-        multiply(&mut changes, &offsets);
-        changes.real.iter_mut().for_each(|change| *change -= beyond);
-        add_log_generating(&mut logs, count, changes, log_none);
+        let mut own = circle.transform.forward(survival);
+        for mut run in runs(&mut own) {
+            circle.differentiate(&mut run);
+            run.add_real(-beyond);
+            run.log_generating(count);
+            run.add_real(-log_none);
+        }
+        logs = added(logs, own);
     }
-    exp_m1(&mut logs);
-    let scale = log_kept.exp() / size as f64;
-    for ((re, im), (a, b)) in parts_mut(&mut logs).zip(parts(&offsets)) {
-        let factor = scale / (a * a + b * b);
-        (*re, *im) = ((*re * a + *im * b) * factor, (*im * a - *re * b) * factor);
+    for mut run in runs(&mut logs) {
+        circle.add_shift(&mut run, window.first);
+        run.exp_m1();
+        circle.integrate(&mut run, log_kept.exp() / size as f64);
     }
-    let mut values = transform.inverse(&logs);
+    let mut values = circle.transform.inverse(&logs);
     check_numbers(&values)?;
     // The survival function falls, so what comes after the last point is less than that.
     let wrapped = values[size - 1].abs();
@@ -238,9 +295,8 @@ pub(crate) fn total_probabilities(
     size: usize,
     is_rare: bool,
 ) -> Result<Vec<f64>> {
-    let transform = Transform::of_size(size);
-    let offsets = offsets(size, 0.0);
-    let mut logs = shift_logs(size, 0.0, 0);
+    let circle = Circle::new(size, 0.0);
+    let mut logs = Spectrum::default();
     for claim in claims {
         let (count, first, probabilities) = claim?;
         let mut survival = vec![0.0; size];
@@ -249,21 +305,21 @@ pub(crate) fn total_probabilities(
             survival[k % size] += above;
             above += probability;
         }
-        let mut changes = transform.forward(survival);
-        multiply(&mut changes, &offsets);
-        if first > 0 {
-            // A claim that starts later has the factor z^first = 1 + r, so 1 + u grows by r (1 + u).
-            let mut rotations = shift_logs(size, 0.0, size - first % size);
-            exp_m1(&mut rotations);
-            for ((re, im), (a, b)) in parts_mut(&mut changes).zip(parts(&rotations)) {
-                (*re, *im) = (*re + a * (1.0 + *re) - b * *im, *im + a * *im + b * (1.0 + *re));
+        let mut own = circle.transform.forward(survival);
+        for mut run in runs(&mut own) {
+            circle.differentiate(&mut run);
+            if first > 0 {
+                circle.delay(&mut run, first);
             }
+            run.log_generating(count);
         }
-        add_log_generating(&mut logs, count, changes, 0.0);
+        logs = added(logs, own);
     }
-    exp_m1(&mut logs);
-    logs.real.iter_mut().for_each(|re| *re += if is_rare { 0.0 } else { 1.0 });
-    let mut probabilities = transform.inverse(&logs);
+    for mut run in runs(&mut logs) {
+        run.exp_m1();
+        run.add_real(if is_rare { 0.0 } else { 1.0 });
+    }
+    let mut probabilities = circle.transform.inverse(&logs);
     check_numbers(&probabilities)?;
     probabilities.iter_mut().for_each(|probability| *probability /= size as f64);
     Ok(probabilities)
