@@ -54,6 +54,13 @@ const CELLS_PER_BLOCK: usize = 4;
 const JUST_BELOW: f64 = 1e-13;
 /// A quantile's grids have to agree on the tail means this many coarse cells to each side.
 const NEARBY_CELLS: f64 = 12.0;
+/// Among many small atoms, a quantile is found only on a grid whose step is this multiple of the
+/// tolerance. A level has one such grid for each of these parts of its length, so that none goes
+/// much further than its quantile.
+const FINEST_STEP: f64 = 2.6;
+const FINEST_LENGTHS: [f64; 7] = [0.25, 0.315, 0.4, 0.5, 0.63, 0.8, 1.0];
+/// That grid is taken at once if halving would reach its size in three more steps.
+const FINEST_LEAP: usize = 8;
 /// No level starts with so few cells that it could be halved more often.
 const MOST_HALVINGS: usize = 17;
 
@@ -63,6 +70,7 @@ struct Level {
     /// The padding at which too little wraps around the transform to matter.
     padding: usize,
     lattices: [OnceLock<Result<Lattice>>; MOST_HALVINGS],
+    finest: [OnceLock<Result<Lattice>>; FINEST_LENGTHS.len()],
     /// The survival function at the ends of the level's range, as the coarsest grid has it.
     at_bottom: f64,
     at_top: f64,
@@ -254,6 +262,7 @@ impl Levels {
                 return Ok(Box::new(Level {
                     padding,
                     lattices,
+                    finest: Default::default(),
                     at_bottom,
                     at_top,
                     settled: OnceLock::new(),
@@ -370,12 +379,17 @@ impl Levels {
         Ok(level)
     }
 
-    /// The quantile on one grid. The level was chosen on a rough one, so the amount may lie a little
-    /// outside its range.
-    fn invert(&self, lattice: &Lattice, level: usize, probability: f64) -> Result<f64> {
+    /// Where a level's quantiles lie. It was chosen on a rough grid, so that is a little more than
+    /// its range.
+    fn bracket(&self, level: usize) -> (f64, f64) {
         let (bottom, top) = self.range(level);
-        let mut from = if level > self.lowest() { bottom.midpoint(self.floor) } else { 0.0 };
-        let mut to = top + 0.5 * SPARE_CELLS as f64 * self.step(level);
+        let from = if level > self.lowest() { bottom.midpoint(self.floor) } else { 0.0 };
+        (from, top + 0.5 * SPARE_CELLS as f64 * self.step(level))
+    }
+
+    /// The quantile on one grid, or the nearer end of the bracket.
+    fn invert(&self, lattice: &Lattice, bracket: (f64, f64), probability: f64) -> Result<f64> {
+        let (mut from, mut to) = bracket;
         let survival = |x: f64| self.survival_on(lattice, x);
         // A root finder is slow at a jump, so the known atoms are tried first.
         let atoms = self.known.outline.atoms();
@@ -407,7 +421,7 @@ impl Levels {
         while self.passes(level, probability)? {
             level += 1;
         }
-        self.invert(self.settled(level)?, level, probability)
+        self.invert(self.settled(level)?, self.bracket(level), probability)
     }
 
     /// The quantile to the tolerance.
@@ -430,20 +444,58 @@ impl Levels {
         loop {
             let coarse = self.lattice(level, halvings - 1)?;
             let fine = self.lattice(level, halvings)?;
-            let x = self.invert(fine, level, probability)?;
+            let x = self.invert(fine, self.bracket(level), probability)?;
             if x > self.range(level).1 + self.step(level) && level + 1 < LEVELS {
                 (level, halvings) = (level + 1, 1);
                 continue;
             }
             let reach = NEARBY_CELLS * coarse.step();
             let nearby = ((x - reach).max(0.5 * x), (x + reach).min(self.range(level).1.max(x)));
-            if self.agrees(level, halvings, nearby)?
-                && (wanted == Wanted::TailMean || self.brackets([coarse, fine], x, probability))
-            {
-                return Ok((x, fine));
+            if self.agrees(level, halvings, nearby)? {
+                if wanted == Wanted::TailMean || self.brackets([coarse, fine], x, probability) {
+                    return Ok((x, fine));
+                }
+                if let Some(found) = self.on_finest(level, fine, x, probability)? {
+                    return Ok(found);
+                }
             }
             halvings += 1;
         }
+    }
+
+    /// The quantile that `rough` has near x, on the finest grid, if that is not far off.
+    fn on_finest(
+        &self,
+        level: usize,
+        rough: &Lattice,
+        x: f64,
+        probability: f64,
+    ) -> Result<Option<(f64, &Lattice)>> {
+        let blur = BLUR as f64 * rough.step();
+        let lengths = FINEST_LENGTHS.map(|part| part * self.step(level) * self.cells as f64);
+        let part = lengths.partition_point(|length| self.floor + length < x + 2.0 * blur);
+        let Some(&length) = lengths.get(part) else { return Ok(None) };
+        let needed = length / (FINEST_STEP * self.tolerance * (self.floor + length));
+        let count = 3 * ((needed / 3.0).ceil() as usize).next_power_of_two();
+        let wanted = length / count as f64;
+        let anchor = self.known.anchor.filter(|&anchor| anchor >= wanted);
+        let step = anchor.map_or(wanted, |anchor| anchor / (anchor / wanted).floor());
+        if count > MOST_CELLS.min(FINEST_LEAP * rough.cells()) || !self.is_narrow(step, x) {
+            return Ok(None);
+        }
+        let grids = self.level(level)?;
+        let (first, padding) = ((self.floor / step) as usize, grids.padding);
+        let window = Window { first, count, padding, damping: padding as f64 * BODY_DAMPING };
+        let compute = || Lattice::new(&self.terms, &self.known, step, window);
+        let finest = get_or_compute(&grids.finest[part], compute)?;
+        let bracket = ((x - blur).max(self.floor), x + blur);
+        let found = self.invert(finest, bracket, probability)?;
+        Ok((found > bracket.0 && found < bracket.1).then_some((found, finest)))
+    }
+
+    /// Whether it does not matter where in a cell of this step an amount near x lies.
+    fn is_narrow(&self, step: f64, x: f64) -> bool {
+        0.25 * step <= self.tolerance * x
     }
 
     /// Whether the quantile lies within the tolerance of x even if the fine grid errs by as much as
@@ -454,7 +506,7 @@ impl Levels {
             let error = (fine.survival(end) - coarse.survival(end)).abs();
             side * (probability - self.survival_on(fine, end)) >= error
         };
-        0.25 * fine.step() <= self.tolerance * x || is_beyond(-1.0) && is_beyond(1.0)
+        self.is_narrow(fine.step(), x) || is_beyond(-1.0) && is_beyond(1.0)
     }
 
     /// Where the resolved probabilities end, and the continuation from there.
