@@ -138,7 +138,7 @@ impl SmallClaims {
     /// The claims of a mixture, from each component's weight, law and cut.
     pub fn new<'a>(components: impl IntoIterator<Item = (f64, &'a Law, f64)>) -> Result<Self> {
         let mut sums = [0.0; 4];
-        let mut atoms = Some(Vec::new());
+        let mut atoms = Some(Vec::<f64>::new());
         let mut greatest = 0.0_f64;
         for (weight, law, cut) in components.into_iter().filter(|component| component.2 < 1.0) {
             // E[Xᵏ; level > cut] = E[min(X, u)ᵏ] − cut × uᵏ, where u is the amount at the cut.
@@ -150,7 +150,7 @@ impl SmallClaims {
             }
             greatest = greatest.max(top);
             atoms = atoms.zip(law.as_discrete()).map(|(mut atoms, law)| {
-                atoms.push(law.outcomes().take_while(|atom| atom.0 <= top).collect());
+                atoms.extend(law.values().iter().take_while(|&&size| size <= top));
                 atoms
             });
         }
@@ -160,7 +160,7 @@ impl SmallClaims {
         let [_, mean, second, third] = sums.map(|sum| sum / sums[0]);
         let deviation = (second - mean * mean).max(0.0).sqrt();
         let skewness = (third - mean * (3.0 * second - 2.0 * mean * mean)) / deviation.powi(3);
-        let unit = atoms.and_then(|atoms| common_unit(&atoms, LEAST_UNIT * greatest));
+        let unit = atoms.and_then(|atoms| common_unit(atoms.into_iter(), LEAST_UNIT * greatest));
         // Below this, the deviation is the rounding of the moments.
         let is_certain = deviation <= 1e-5 * mean;
         Ok(Self { mean, deviation: if is_certain { 0.0 } else { deviation }, skewness, unit })

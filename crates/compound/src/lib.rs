@@ -14,6 +14,7 @@ mod lattice;
 mod lazy;
 mod levels;
 mod listing;
+mod outcomes;
 mod strips;
 mod sum;
 mod terms;

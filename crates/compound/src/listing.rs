@@ -1,18 +1,15 @@
 //! Totals of discrete claims whose outcomes can be listed.
 
-use cedent_core::{Discrete, Result};
+use cedent_core::{Discrete, Result, Tail};
 
 use crate::COARSE;
+use crate::outcomes::{Atom, Convolution, as_law};
 use crate::terms::{self, Body, Term};
 use crate::tolerance::{SAME_AMOUNT, UNLISTED_COUNT};
 use crate::transform::{MOST_CELLS, Window, total_survival};
 
-type Outcomes = Vec<(f64, f64)>;
-
-/// How many products a listing may take before a grid is the better way.
-const MOST_PRODUCTS: f64 = 2e5;
-/// A direct convolution takes no more claims than this.
-pub(crate) const MOST_CLAIMS: usize = 2000;
+/// How many sums of two outcomes a listing may take before a grid is the better way.
+const MOST_SUMS: f64 = 2e5;
 /// A count that cannot exceed this is listed whole.
 const FEW_CLAIMS: f64 = 32.0;
 
@@ -29,77 +26,44 @@ pub(crate) struct Listing {
 
 /// The listing, if the claims are discrete and it is of a manageable size.
 pub(crate) fn listing(terms: &[Term], tolerance: f64) -> Result<Option<Listing>> {
-    if terms.iter().any(|term| term.claim.as_discrete().is_none()) {
-        return Ok(None);
-    }
-    let claims: Vec<Outcomes> =
-        terms.iter().map(|term| term.claim.outline().atoms().to_vec()).collect();
+    let claims: Option<Vec<_>> = terms.iter().map(|term| term.claim.as_discrete()).collect();
+    let Some(claims) = claims else { return Ok(None) };
     let effort = if tolerance < COARSE { 1.0 } else { 0.01 };
     let most_cells = effort * (MOST_CELLS / 8) as f64;
     let body = Body::of(terms)?;
-    let unit = common_unit(&claims, (body.top - body.floor) / most_cells);
-    let (outcomes, is_direct) = match (listed(terms, &claims, effort * MOST_PRODUCTS), unit) {
-        (Some(outcomes), _) => (Some(outcomes), true),
-        (None, Some(unit)) => (on_unit(terms, &claims, body, unit, most_cells)?, false),
-        (None, None) => return Ok(None),
-    };
-    let Some(outcomes) = outcomes else { return Ok(None) };
-    let greatest = |(term, claim): (&Term, &Outcomes)| {
-        term.count.most() * claim.last().map_or(0.0, |outcome| outcome.0)
-    };
-    let upper: f64 = terms.iter().zip(&claims).map(greatest).sum();
-    let reaches_upper =
-        outcomes.last().is_some_and(|last| last.0 >= upper * (1.0 - 1e3 * SAME_AMOUNT));
-    let (values, weights) = outcomes.into_iter().unzip();
-    let outcomes = Discrete::weighted(values, weights)?;
-    Ok(Some(Listing { outcomes, is_complete: is_direct && reaches_upper, unit }))
-}
-
-fn merged(mut outcomes: Outcomes) -> Outcomes {
-    outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    outcomes.dedup_by(|next, kept| {
-        let same = next.0 <= kept.0 * (1.0 + SAME_AMOUNT);
-        kept.1 += if same { next.1 } else { 0.0 };
-        same
-    });
-    outcomes
+    let sizes = claims.iter().flat_map(|claim| claim.values()).copied();
+    let unit = common_unit(sizes, (body.top - body.floor) / most_cells);
+    if let Ok(outcomes) = convolved(terms, (effort * MOST_SUMS) as usize) {
+        let last = outcomes.upper_quantile(0.0)? * (1.0 + 1e3 * SAME_AMOUNT);
+        let is_complete = matches!(terms::tail(terms), Tail::Bounded(upper) if last >= upper);
+        return Ok(Some(Listing { outcomes, is_complete, unit }));
+    }
+    let outcomes = unit.map_or(Ok(None), |unit| on_unit(terms, body, unit, most_cells))?;
+    Ok(outcomes.map(|outcomes| Listing { outcomes, is_complete: false, unit }))
 }
 
 /// Every total by direct convolution.
-fn listed(terms: &[Term], claims: &[Outcomes], mut left: f64) -> Option<Outcomes> {
-    // `repeats` more convolutions at least as large are to come.
-    let mut convolve = |a: &Outcomes, b: &Outcomes, repeats: f64| {
-        let products = (a.len() * b.len()) as f64;
-        left -= products;
-        // The longer list runs within the shorter, which leaves the sort few runs to merge.
-        let (a, b) = if a.len() < b.len() { (a, b) } else { (b, a) };
-        let pairs = a.iter().flat_map(|a| b.iter().map(move |b| (a.0 + b.0, a.1 * b.1)));
-        (left >= products * repeats).then(|| merged(pairs.filter(|pair| pair.1 > 1e-200).collect()))
-    };
-    let mut total = vec![(0.0, 1.0)];
-    for (term, claim) in terms.iter().zip(claims) {
-        let positive = term.claim.survival(0.0);
-        let sizes: Outcomes =
-            claim.iter().filter(|a| a.0 > 0.0).map(|a| (a.0, a.1 / positive)).collect();
-        let count = term.count.thinned(positive);
+fn convolved(terms: &[Term], most_sums: usize) -> Result<Discrete> {
+    /// Of a bounded total, only outcomes near the end of the range of numbers are dropped.
+    const UNDERFLOWING: f64 = 1e-200;
+    let rare = UNLISTED_COUNT * terms::positive(terms);
+    let is_bounded = terms.iter().all(|term| term.count.most().is_finite());
+    let convolution = Convolution::of_all(if is_bounded { UNDERFLOWING } else { rare }, most_sums);
+    let mut total = vec![Atom::ZERO];
+    for Term { count, claim } in terms {
         // A count with few possible values is listed to its end, so that the list is complete.
-        let least =
-            if count.most() <= FEW_CLAIMS { 0.0 } else { UNLISTED_COUNT * count.mean().min(1.0) };
-        let chances = count.chances(least.max(f64::MIN_POSITIVE), MOST_CLAIMS)?;
-        let (mut sum, mut mixed) = (vec![(0.0, 1.0)], vec![(0.0, chances[0])]);
-        for (claims, chance) in chances.iter().enumerate().skip(1) {
-            sum = convolve(&sum, &sizes, (chances.len() - 1 - claims) as f64)?;
-            mixed.extend(sum.iter().map(|&(x, p)| (x, p * chance)));
-        }
-        total = convolve(&total, &merged(mixed), 0.0)?;
+        let least = if count.most() <= FEW_CLAIMS { 0.0 } else { rare }.max(f64::MIN_POSITIVE);
+        let sizes: Vec<Atom> = claim.outline().atoms().iter().copied().map(Atom::new).collect();
+        let own = convolution.total(*count, (&sizes, claim.survival(0.0)), least)?;
+        total = convolution.mix(Vec::new(), 1.0, &total, &own)?;
     }
-    Some(total)
+    as_law(&total)
 }
 
 /// The greatest amount of at least `least` that divides every claim.
-pub(crate) fn common_unit(claims: &[Outcomes], least: f64) -> Option<f64> {
+pub(crate) fn common_unit(mut sizes: impl Iterator<Item = f64> + Clone, least: f64) -> Option<f64> {
     let mut unit = 0.0_f64;
-    for &(x, _) in claims.iter().flatten().filter(|atom| atom.0 > 0.0) {
+    for x in sizes.clone().filter(|&x| x > 0.0) {
         let (mut a, mut b) = (x, unit);
         while b > 1e-3 * least {
             (a, b) = (b, (a - b * (a / b).round()).abs());
@@ -109,24 +73,18 @@ pub(crate) fn common_unit(claims: &[Outcomes], least: f64) -> Option<f64> {
             return None;
         }
     }
-    let divides = |&(x, _): &(f64, f64)| (x - unit * (x / unit).round()).abs() <= 1e-12 * x;
-    claims.iter().flatten().all(divides).then_some(unit)
+    sizes.all(|x| (x - unit * (x / unit).round()).abs() <= 1e-12 * x).then_some(unit)
 }
 
-/// The total by one FFT on the claims' own grid.
-fn on_unit(
-    terms: &[Term],
-    claims: &[Outcomes],
-    Body { floor, top }: Body,
-    unit: f64,
-    most: f64,
-) -> Result<Option<Outcomes>> {
+/// The total by one FFT on the claims' own grid, unless that has more than `most` cells.
+fn on_unit(terms: &[Term], body: Body, unit: f64, most: f64) -> Result<Option<Discrete>> {
+    let Body { floor, top } = body;
     // Chernoff's bound on where the probability above falls below 1e-18.
     let mut end = f64::INFINITY;
     for t in (-4..12).map(|power| 2.0_f64.powi(power) / (top - floor)) {
         end = end.min((terms::cumulant(terms, t)? + 42.0) / t);
     }
-    let largest = claims.iter().flatten().fold(0.0_f64, |most, atom| most.max(atom.0));
+    let largest = terms.iter().map(|term| term.claim.outline().upper()).fold(0.0, f64::max);
     let cells = (end - floor).max(largest) / unit + 2.0;
     if cells > most {
         return Ok(None);
@@ -154,9 +112,9 @@ fn on_unit(
     for (k, above) in survival.into_iter().enumerate() {
         let above = if above < 8.0 * noise { 0.0 } else { above };
         if before - above > 4.0 * noise {
-            outcomes.push(((window.first + k) as f64 * unit, before - above));
+            outcomes.push(Atom::new(((window.first + k) as f64 * unit, before - above)));
             before = above;
         }
     }
-    Ok(Some(outcomes))
+    as_law(&outcomes).map(Some)
 }

@@ -27,7 +27,7 @@ pub(crate) const ROUNDING_A_CLAIM: f64 = 1e-13;
 
 // What a list holds.
 
-/// A direct convolution leaves out the counts that are less likely than this.
+/// A direct convolution leaves out the counts and the outcomes that are less likely than this.
 pub(crate) const UNLISTED_COUNT: f64 = 1e-22;
 /// Sums that differ by less than this share are the same amount.
 pub(crate) const SAME_AMOUNT: f64 = 1e-13;

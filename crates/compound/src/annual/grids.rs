@@ -5,11 +5,12 @@ use cedent_numerics::Sum;
 
 use super::YearlyCost;
 use super::inside::Sums;
-use super::listing::{Atom, Listing};
+use super::listing::Listing;
 use super::mixture::Mixture;
 use super::moments::Moments;
 use super::spectra::Spectra;
 use crate::lattice::Lattice;
+use crate::outcomes::Atom;
 use crate::tolerance::{RESOLVED, ROUNDING_A_CLAIM, UNGRIDDED};
 
 /// What wraps around a grid is damped to exp(−22) of all years. Where few years reach the grid,

@@ -1,16 +1,13 @@
 //! Laws held as lists of outcomes: all of them, or the heaviest of a law that has others too.
 
-use std::cell::Cell;
-
-use cedent_core::{Error, Result};
+use cedent_core::Result;
 
 use super::inside::Sums;
 use super::mixture::{Algebra, Mixture};
 use super::value_at;
 use super::zone::Zone;
 use crate::count::Count;
-use crate::listing::MOST_CLAIMS;
-use crate::tolerance::SAME_AMOUNT;
+use crate::outcomes::{Atom, Convolution};
 
 /// A full list keeps outcomes down to this share of the least likely year, since they are many.
 const LEAST_LISTED: f64 = 1e-4;
@@ -18,48 +15,29 @@ const LEAST_LISTED: f64 = 1e-4;
 const HEAVIEST: usize = 24;
 const LEAST_KEPT_APART: f64 = 1e-9;
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Atom {
-    pub(super) amount: f64,
-    pub(super) mass: f64,
-    /// Of how many amounts it is the sum. A grid moves each by up to one step.
-    pub(super) terms: u32,
-}
-
-impl Atom {
-    fn new((amount, mass): (f64, f64)) -> Self {
-        Self { amount, mass, terms: u32::from(amount > 0.0) }
-    }
-}
-
 pub(super) struct Listing<'a> {
     mixture: &'a Mixture,
+    convolution: Convolution,
     /// Given where the list is of the heaviest outcomes of a law on a grid.
     sums: Option<&'a [Sums]>,
     /// For a full list, each band's sums of 0, 1, 2 and so on losses.
     listed_sums: Vec<Vec<Vec<Atom>>>,
-    /// How many more pairs of outcomes may be added.
-    pairs: Cell<usize>,
 }
 
 impl<'a> Listing<'a> {
     /// The heaviest outcomes, apart from those of single claims that end inside a band.
     pub(super) fn heaviest(mixture: &'a Mixture, sums: &'a [Sums]) -> Result<Vec<Atom>> {
-        mixture.year(&Self {
-            mixture,
-            sums: Some(sums),
-            listed_sums: Vec::new(),
-            pairs: Cell::new(usize::MAX),
-        })
+        let convolution = Convolution::of_likeliest(LEAST_KEPT_APART, HEAVIEST);
+        mixture.year(&Self { mixture, convolution, sums: Some(sums), listed_sums: Vec::new() })
     }
 
-    /// All outcomes, for discrete claims. It fails as `NotCovered` if they take more `pairs`.
-    pub(super) fn all(mixture: &'a Mixture, pairs: usize) -> Result<Vec<Atom>> {
-        let mut algebra =
-            Self { mixture, sums: None, listed_sums: Vec::new(), pairs: Cell::new(pairs) };
+    /// All outcomes, for discrete claims. It fails as `NotCovered` if they take more sums.
+    pub(super) fn all(mixture: &'a Mixture, most_sums: usize) -> Result<Vec<Atom>> {
+        let convolution = Convolution::of_all(LEAST_LISTED * mixture.least, most_sums);
+        let mut algebra = Self { mixture, convolution, sums: None, listed_sums: Vec::new() };
         for storey in &mixture.storeys {
             let one = algebra.claim(&storey.inside)?;
-            let mut sums = vec![algebra.certain(0.0)?];
+            let mut sums = vec![vec![Atom::ZERO]];
             for n in 1..storey.inside_onwards().len() {
                 sums.push(algebra.sum(&sums[n - 1], &one)?);
             }
@@ -67,34 +45,6 @@ impl<'a> Listing<'a> {
         }
         mixture.year(&algebra)
     }
-
-    fn least(&self) -> f64 {
-        if self.sums.is_some() { LEAST_KEPT_APART } else { LEAST_LISTED * self.mixture.least }
-    }
-
-    /// Sorts the outcomes, joins equal ones, and drops those that do not count.
-    fn tidy(&self, mut atoms: Vec<Atom>) -> Vec<Atom> {
-        atoms.sort_by(|a, b| a.amount.total_cmp(&b.amount));
-        atoms.dedup_by(|next, kept| {
-            let is_same = next.amount <= (1.0 + SAME_AMOUNT) * kept.amount;
-            if is_same {
-                kept.mass += next.mass;
-                kept.terms = kept.terms.max(next.terms);
-            }
-            is_same
-        });
-        atoms.retain(|atom| atom.mass >= self.least());
-        if self.sums.is_some() && atoms.len() > HEAVIEST {
-            atoms.sort_by(|a, b| b.mass.total_cmp(&a.mass));
-            atoms.truncate(HEAVIEST);
-            atoms.sort_by(|a, b| a.amount.total_cmp(&b.amount));
-        }
-        atoms
-    }
-}
-
-fn too_many() -> Error {
-    Error::not_covered("the cost has too many outcomes to list")
 }
 
 impl Algebra for Listing<'_> {
@@ -109,7 +59,7 @@ impl Algebra for Listing<'_> {
     }
 
     fn claim(&self, zone: &Zone) -> Result<Self::Law> {
-        Ok(self.tidy(zone.law.outline().atoms().iter().copied().map(Atom::new).collect()))
+        Ok(self.convolution.list(zone.law.outline().atoms().iter().copied()))
     }
 
     fn band(&self, position: usize, inside: usize, through: usize) -> Result<Self::Law> {
@@ -140,7 +90,7 @@ impl Algebra for Listing<'_> {
                 atoms.into_iter().map(|(amount, mass)| (below + amount, mass)).collect()
             }
         };
-        Ok(self.tidy(atoms.into_iter().map(Atom::new).collect()))
+        Ok(self.convolution.list(atoms))
     }
 
     fn mix(
@@ -150,39 +100,15 @@ impl Algebra for Listing<'_> {
         one: &Self::Law,
         other: &Self::Law,
     ) -> Result<()> {
-        let left = self.pairs.get().checked_sub(one.len() * other.len() + mixture.len());
-        self.pairs.set(left.ok_or_else(too_many)?);
-        for a in one {
-            let sums = other.iter().map(|b| Atom {
-                amount: a.amount + b.amount,
-                mass: weight * a.mass * b.mass,
-                terms: a.terms + b.terms,
-            });
-            mixture.extend(sums.filter(|sum| sum.mass >= self.least()));
-        }
-        *mixture = self.tidy(std::mem::take(mixture));
+        *mixture = self.convolution.mix(std::mem::take(mixture), weight, one, other)?;
         Ok(())
     }
 
     fn total(&self, count: Count, claim: &Self::Law) -> Result<Self::Law> {
-        // Claims that add nothing need not be counted.
         let nothing = claim.first().filter(|atom| atom.amount == 0.0).map_or(0.0, |atom| atom.mass);
-        let positive = (1.0 - nothing).max(0.0);
-        let claim: Vec<Atom> = claim
-            .iter()
-            .filter(|atom| atom.amount > 0.0)
-            .map(|atom| Atom { mass: atom.mass / positive, ..*atom })
-            .collect();
-        let Some(chances) = count.thinned(positive).chances(self.mixture.least, MOST_CLAIMS) else {
-            return if self.sums.is_some() { Ok(Vec::new()) } else { Err(too_many()) };
-        };
-        let zero = self.certain(0.0)?;
-        let mut total = Vec::new();
-        let mut sum = zero.clone();
-        for chance in chances {
-            self.mix(&mut total, chance, &sum, &zero)?;
-            sum = self.sum(&sum, &claim)?;
-        }
-        Ok(total)
+        let claim = (&claim[..], (1.0 - nothing).max(0.0));
+        // So many claims that they cannot be counted leave no outcome that is likely.
+        let total = self.convolution.total(count, claim, self.mixture.least);
+        if self.sums.is_some() { Ok(total.unwrap_or_default()) } else { total }
     }
 }

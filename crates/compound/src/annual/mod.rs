@@ -28,6 +28,7 @@ use crate::TOLERANCE;
 use crate::count::Count;
 use crate::gridded::Gridded;
 use crate::levels::Levels;
+use crate::outcomes::as_law;
 use crate::terms::Term;
 use crate::total::Total;
 
@@ -179,10 +180,7 @@ impl<'a> YearlyCost<'a> {
         }
         match Mixture::new(self, least).and_then(|mixture| Listing::all(&mixture, most_sums)) {
             Err(error) if error.kind() == ErrorKind::NotCovered => Ok(None),
-            atoms => {
-                let (amounts, masses) = atoms?.iter().map(|atom| (atom.amount, atom.mass)).unzip();
-                Discrete::weighted(amounts, masses).map(Some)
-            }
+            atoms => as_law(&atoms?).map(Some),
         }
     }
 
