@@ -26,23 +26,15 @@ const SMOOTH_DIFFERENCE: f64 = 0.015;
 const BATCH: usize = 128;
 
 /// For each cell, the mean of the survival function, and the variance that sharing adds, in steps.
-struct Cells {
-    means: Vec<f64>,
-    spreads: Vec<f64>,
+pub(crate) struct Cells {
+    pub(crate) means: Vec<f64>,
+    pub(crate) spreads: Vec<f64>,
 }
 
 /// P(X > k × step) for the first `count` k, for a law on the grid that has the claim's first two
 /// moments. An atom on the grid stays as it is. Some probabilities may be slightly negative.
 pub(crate) fn survival(claim: &dyn ClaimDistribution, step: f64, count: usize) -> Result<Vec<f64>> {
-    let Cells { mut means, spreads } = Cells::of(claim, step, count + 2)?;
-    // A node takes half the spread of the cell on each side, and node 1 all that of the first cell.
-    means[0] += 0.5 * spreads[0] + 0.25 * spreads[1];
-    means[1] += 0.25 * spreads[2] - 0.5 * spreads[0];
-    for (mean, near) in means[2..].iter_mut().zip(spreads[1..].windows(3)) {
-        *mean += 0.25 * (near[2] - near[0]);
-    }
-    means.truncate(count);
-    Ok(means)
+    Ok(Cells::of(claim, step, count + 1)?.matched(0, 1.0))
 }
 
 /// The same for the law that keeps only the mean. It has no negative probabilities, and moves no
@@ -52,6 +44,24 @@ pub(crate) fn shared(claim: &dyn ClaimDistribution, step: f64, count: usize) -> 
 }
 
 impl Cells {
+    /// The survival function with the added variance taken out, in all cells but the last. They
+    /// start at the point `first`, and each is weighted `growth` times as much as the one before.
+    pub(crate) fn matched(self, first: usize, growth: f64) -> Vec<f64> {
+        let Self { mut means, spreads } = self;
+        // A node takes half the spread of the cell on each side, and node 1 all that of the first cell.
+        let [before, after] = [0.25 * growth, 0.25 / growth];
+        means.pop();
+        means[0] += after * spreads[1];
+        for (mean, near) in means[1..].iter_mut().zip(spreads.windows(3)) {
+            *mean += after * near[2] - before * near[0];
+        }
+        if first == 0 {
+            means[0] += 0.5 * spreads[0];
+            means[1] -= before * spreads[0];
+        }
+        means
+    }
+
     fn of(claim: &dyn ClaimDistribution, step: f64, count: usize) -> Result<Self> {
         let mut cells = Self { means: vec![0.0; count], spreads: vec![0.0; count] };
         match claim.as_discrete() {
@@ -141,7 +151,8 @@ fn by_more_nodes(
     (difference <= SMOOTH_DIFFERENCE * spread).then_some((mean, spread))
 }
 
-fn by_moments(claim: &dyn ClaimDistribution, start: f64, step: f64) -> Result<(f64, f64)> {
+/// A cell's mean and spread from the moments of its layer.
+pub(crate) fn by_moments(claim: &dyn ClaimDistribution, start: f64, step: f64) -> Result<(f64, f64)> {
     let mean = claim.layer_moment(1, start, start + step)? / step;
     Ok((mean, mean - claim.layer_moment(2, start, start + step)? / step / step))
 }

@@ -2,7 +2,7 @@
 
 use cedent_core::{ClaimDistribution, Result};
 
-use crate::discretise::{GENTLE_FALL, NODE};
+use crate::discretise::{Cells, GENTLE_FALL, NODE, by_moments};
 
 /// A density can be unbounded where the support starts, so these cells are integrated exactly.
 const FIRST_CELLS: f64 = 16.0;
@@ -68,34 +68,23 @@ impl TiltedClaim<'_> {
                 || start < outline.lower() + FIRST_CELLS * step;
             cells.push(self.cell(k, step, is_near_break)?);
         }
-        let growth = (self.tilt * step).exp();
-        let corrected = |i: usize| {
-            let [mean, spread] = cells[i];
-            let after = cells[i + 1][1] / growth;
-            let before = if i > 0 { cells[i - 1][1] * growth } else { 0.0 };
-            mean + match points.start + i {
-                0 => 0.5 * spread + 0.25 * after,
-                1 => 0.25 * after - 0.5 * before,
-                _ => 0.25 * (after - before),
-            }
-        };
-        Ok((0..points.len()).map(corrected).collect())
+        let (means, spreads) = cells.into_iter().unzip();
+        Ok(Cells { means, spreads }.matched(points.start, (self.tilt * step).exp()))
     }
 
     /// The k-th cell's mean survival, and the variance that sharing its mass between its ends adds,
     /// both times the weight.
-    fn cell(&self, k: usize, step: f64, is_near_break: bool) -> Result<[f64; 2]> {
+    fn cell(&self, k: usize, step: f64, is_near_break: bool) -> Result<(f64, f64)> {
         let start = k as f64 * step;
         let log_weight = self.log_weight(k, step);
         let [left, right] =
             [0.5 - NODE, 0.5 + NODE].map(|part| self.claim.log_survival(start + part * step));
         let is_steep = left - right > 2.0 * NODE * GENTLE_FALL;
         if (is_near_break || is_steep) && self.claim.log_survival(start) > LEAST_LOG {
-            let mean = self.claim.layer_moment(1, start, start + step)? / step;
-            let spread = mean - self.claim.layer_moment(2, start, start + step)? / step / step;
-            return Ok([mean, spread].map(|value| (value.max(0.0).ln() + log_weight).exp()));
+            let (mean, spread) = by_moments(self.claim, start, step)?;
+            return Ok([mean, spread].map(|value| (value.max(0.0).ln() + log_weight).exp()).into());
         }
         let [left, right] = [left, right].map(|log| (log + log_weight).exp());
-        Ok([0.5 * (left + right), NODE * (left - right)])
+        Ok((0.5 * (left + right), NODE * (left - right)))
     }
 }
