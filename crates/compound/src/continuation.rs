@@ -1,9 +1,10 @@
 //! An estimate of a total's survival function beyond the probabilities that its grids resolve.
 
-use cedent_core::{Error, Result, Tail};
+use cedent_core::{ClaimDistribution, Error, Outline, Result, Tail};
 use cedent_numerics::find_positive_root;
 
 use crate::terms::Term;
+use crate::tolerance::BEYOND_TOLERANCE;
 
 /// The relative error that is assumed of a constant hazard.
 const CONSTANT_HAZARD_MISFIT: f64 = 0.1;
@@ -12,11 +13,13 @@ const SHEER_HAZARD: f64 = 1e3;
 /// Amounts beyond this count as infinite.
 const GREATEST_AMOUNT: f64 = 1e300;
 
-/// Where the grids end, and how the survival function goes on from there.
+/// Where the grids end. As a law, it is that of the total given that it lies beyond.
 #[derive(Debug, Clone)]
 pub(crate) struct Edge {
     pub(crate) at: f64,
-    log_survival: f64,
+    /// ln P(total > `at`).
+    pub(crate) log_beyond: f64,
+    tail: Tail,
     form: Form,
     /// The continuation's relative error over the last two resolved decades.
     pub(crate) misfit: f64,
@@ -39,43 +42,63 @@ impl Edge {
         near: (f64, f64),
         last: (f64, f64),
     ) -> Result<Self> {
-        let (at, log_survival) = last;
+        let (at, log_beyond) = last;
         if !matches!(tail, Tail::Heavy(_)) {
             let hazard =
                 if at > near.0 { 100.0_f64.ln() / (at - near.0) } else { SHEER_HAZARD / at };
             let form = Form::Hazard(hazard.min(f64::MAX));
-            return Ok(Self { at, log_survival, form, misfit: CONSTANT_HAZARD_MISFIT });
+            return Ok(Self { at, log_beyond, tail, form, misfit: CONSTANT_HAZARD_MISFIT });
         }
         let each = |term: &Term| Ok(term.count.others().mean() * term.claim.limited_mean(at)?);
         let others = terms.iter().map(each).sum::<Result<f64>>()?.min(0.5 * near.0);
         let form = Form::OneLargeClaim { terms: terms.to_vec(), others };
-        let edge = Self { at, log_survival, form, misfit: 0.0 };
-        Ok(Self { misfit: (edge.log_survival(near.0) - near.1).abs(), ..edge })
+        let edge = Self { at, log_beyond, tail, form, misfit: 0.0 };
+        Ok(Self { misfit: (log_beyond + edge.log_ratio(near.0) - near.1).abs(), ..edge })
     }
 
-    /// ln P(total > x) on the continuation.
-    pub(crate) fn log_survival(&self, x: f64) -> f64 {
-        self.log_survival
-            + match &self.form {
-                Form::Hazard(hazard) => -hazard * (x - self.at),
-                Form::OneLargeClaim { terms, others } => {
-                    log_large_claim(terms, x - others) - log_large_claim(terms, self.at - others)
-                }
+    /// ln(S(x) / S(`at`)) on the continuation.
+    fn log_ratio(&self, x: f64) -> f64 {
+        match &self.form {
+            Form::Hazard(hazard) => -hazard * (x - self.at),
+            Form::OneLargeClaim { terms, others } => {
+                log_large_claim(terms, x - others) - log_large_claim(terms, self.at - others)
             }
+        }
+    }
+}
+
+impl ClaimDistribution for Edge {
+    fn survival(&self, x: f64) -> f64 {
+        self.log_survival(x).exp()
     }
 
-    /// The amount at which the continuation has fallen to `probability`.
-    pub(crate) fn upper_quantile(&self, probability: f64) -> Result<f64> {
-        let residual = |x: f64| probability.ln() - self.log_survival(x);
-        Ok(match self.form {
-            _ if residual(self.at) >= 0.0 => self.at,
+    fn outline(&self) -> Outline {
+        Outline::new(self.at, self.tail)
+    }
+
+    fn log_survival(&self, x: f64) -> f64 {
+        if x >= self.outline().upper() { f64::NEG_INFINITY } else { self.log_ratio(x.max(self.at)) }
+    }
+
+    fn quantile(&self, probability: f64) -> Result<f64> {
+        self.upper_quantile(1.0 - probability)
+    }
+
+    fn upper_quantile(&self, probability: f64) -> Result<f64> {
+        let residual = |x: f64| probability.ln() - self.log_ratio(x);
+        let step = match self.form {
+            _ if probability >= 1.0 => 0.0,
             _ if residual(GREATEST_AMOUNT) <= 0.0 => f64::INFINITY,
-            Form::Hazard(hazard) => self.at - residual(self.at) / hazard,
+            Form::Hazard(hazard) => -probability.ln() / hazard,
             Form::OneLargeClaim { .. } => {
-                self.at
-                    + find_positive_root(|step| Ok::<_, Error>(residual(self.at + step)), self.at)?
+                find_positive_root(|step| Ok::<_, Error>(residual(self.at + step)), self.at)?
             }
-        })
+        };
+        Ok((self.at + step).min(self.outline().upper()))
+    }
+
+    fn tolerance(&self) -> f64 {
+        BEYOND_TOLERANCE
     }
 }
 

@@ -59,7 +59,7 @@ impl Gridded {
     pub(crate) fn try_log_survival(&self, x: f64) -> Result<f64> {
         match self.resolved(x)? {
             Some(above) => Ok(above.ln()),
-            None => Ok(self.levels.edge()?.log_survival(x)),
+            None => self.levels.edge().map(|edge| edge.log_beyond + edge.log_survival(x)),
         }
     }
 
@@ -102,9 +102,8 @@ impl Gridded {
         sizes: &[f64],
         results: &mut [f64],
     ) -> Result<()> {
-        let edge = self.blocks()?.range().1;
-        let above = self.survival(edge);
-        let beyond = Beyond { total: self, edge };
+        let above = self.survival(self.blocks()?.range().1);
+        let beyond = self.levels.edge()?;
         let mut matters = false;
         for pair in BEYOND_PROBES.windows(2) {
             if matters || above == 0.0 {
@@ -119,7 +118,7 @@ impl Gridded {
         }
         results.fill(0.0);
         if matters {
-            generic::expect_many(&beyond, f, kinks, results)?;
+            beyond.expect_many(f, kinks, results)?;
             results.iter_mut().for_each(|sum| *sum *= above);
         }
         Ok(())
@@ -224,9 +223,9 @@ impl ClaimDistribution for Gridded {
             sum = sum.and(inside.raised(t, start - from));
         }
         if end < to {
-            let continuation = Continuation { total: self };
-            let beyond = generic::exponential_layer(&continuation, t, end, to)?;
-            sum = sum.and(beyond.doubted(self.levels.edge()?.misfit).raised(t, end - from));
+            let edge = self.levels.edge()?;
+            let beyond = edge.exponential_layer(t, end, to)?.scaled(edge.log_beyond);
+            sum = sum.and(beyond.doubted(edge.misfit).raised(t, end - from));
         }
         Ok(sum)
     }
@@ -237,62 +236,5 @@ impl ClaimDistribution for Gridded {
 
     fn fault(&self) -> Option<Error> {
         self.fault.get().cloned()
-    }
-}
-
-/// The same law, for an integral beyond the edge. There it is a formula, with no error of its own
-/// for quadrature to allow for.
-struct Continuation<'a> {
-    total: &'a Gridded,
-}
-
-impl ClaimDistribution for Continuation<'_> {
-    fn survival(&self, x: f64) -> f64 {
-        self.total.survival(x)
-    }
-
-    fn outline(&self) -> Outline {
-        self.total.outline()
-    }
-
-    fn log_survival(&self, x: f64) -> f64 {
-        self.total.log_survival(x)
-    }
-
-    fn upper_quantile(&self, probability: f64) -> Result<f64> {
-        self.total.upper_quantile(probability)
-    }
-}
-
-/// The total, given that it exceeds the amount where its grids end.
-struct Beyond<'a> {
-    total: &'a Gridded,
-    edge: f64,
-}
-
-impl ClaimDistribution for Beyond<'_> {
-    fn survival(&self, x: f64) -> f64 {
-        self.log_survival(x).exp()
-    }
-
-    fn outline(&self) -> Outline {
-        Outline::new(self.edge, self.total.levels.outline().tail())
-    }
-
-    fn log_survival(&self, x: f64) -> f64 {
-        (self.total.log_survival(x.max(self.edge)) - self.total.log_survival(self.edge)).min(0.0)
-    }
-
-    fn quantile(&self, probability: f64) -> Result<f64> {
-        self.upper_quantile(1.0 - probability)
-    }
-
-    fn upper_quantile(&self, probability: f64) -> Result<f64> {
-        let above = (probability * self.total.survival(self.edge)).max(f64::MIN_POSITIVE);
-        Ok(self.total.upper_quantile(above)?.max(self.edge))
-    }
-
-    fn tolerance(&self) -> f64 {
-        BEYOND_TOLERANCE
     }
 }

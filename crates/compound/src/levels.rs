@@ -9,7 +9,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use cedent_core::{Error, Outline, Result, checkpoint};
+use cedent_core::{ClaimDistribution, Error, Outline, Result, checkpoint};
 use cedent_numerics::find_root;
 
 use crate::annual::Grids;
@@ -415,7 +415,8 @@ impl Levels {
     /// The quantile on the settled grids, or else on the continuation.
     pub(crate) fn upper_quantile(&self, probability: f64) -> Result<f64> {
         if probability < self.least_resolved() {
-            return self.edge()?.upper_quantile(probability);
+            let edge = self.edge()?;
+            return edge.upper_quantile(probability / edge.log_beyond.exp());
         }
         let mut level = self.level_of(probability)?;
         while self.passes(level, probability)? {
