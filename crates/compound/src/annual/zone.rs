@@ -1,16 +1,18 @@
 //! The claims between two amounts, and what each adds to the cost.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use cedent_core::{ClaimDistribution, Discrete, Law, Outline, Result, Segment, Tail, generic};
+use cedent_core::{ClaimDistribution, Contract, Discrete, Law, Outline, Result, Segment};
 
-use super::value_at;
+use super::{Straight, value_at};
 use crate::count::Count;
 use crate::discretise;
 
 /// With more claims a year than this in a zone, their grid keeps their variance too. With fewer,
 /// that would blur the atoms for little gain.
 const MANY_CLAIMS: f64 = 25.0;
+/// The claims outside a zone leave atoms at its ends by rounding, but none as likely as this.
+const SPURIOUS_ATOM: f64 = 1e-12;
 
 /// A straight function of the claims that lie in (from, to].
 #[derive(Debug, Clone)]
@@ -42,17 +44,19 @@ impl Zone {
             let (values, chances) = within.map(value).unzip();
             Arc::new(Discrete::weighted(values, chances)?)
         } else {
-            let ends = function.iter().skip(1).map(Segment::start).chain([f64::INFINITY]);
-            let pieces = function.iter().zip(ends).map(|(line, end)| {
-                let (start, end) = (line.start().max(from), end.min(to));
-                let line = Segment::new(start, (line.at(start) - offset).max(0.0), line.slope());
-                Piece { line, end, mass: above(start) - above(end), beyond: above(end) }
-            });
-            let pieces = pieces.filter(|piece| piece.mass > 0.0).collect();
-            let at_zero = above(from) - above(from.max(0.0));
-            Arc::new(Conditional { claims: claims.clone(), pieces, at_zero, probability })
+            let (held, least) = held_within(function, from.max(0.0), to);
+            let beyond = (held.ceded(to), above(to));
+            let held: Arc<dyn Contract> = Arc::new(held);
+            let (part, outline) = (held.ceded_law(claims)?, OnceLock::new());
+            let given: Law = Arc::new(Conditional { part, beyond, probability, outline });
+            given.shifted((least - offset).max(0.0))?
         };
         Ok(Self { law, probability })
+    }
+
+    /// The least value, or infinity if no claim lies in the zone.
+    pub(super) fn least(&self) -> f64 {
+        if self.probability > 0.0 { self.law.outline().lower() } else { f64::INFINITY }
     }
 
     /// The probabilities of the first `points` multiples of `step`, for the claims of this count.
@@ -69,88 +73,65 @@ impl Zone {
     }
 }
 
-/// The claims from the start of a `line` to `end`, their probability, and that of greater ones.
-struct Piece {
-    line: Segment,
-    end: f64,
-    mass: f64,
-    beyond: f64,
+/// A function less its least value between two amounts, and that value. The result is 0 before the
+/// first amount, and level after the second.
+fn held_within(function: &[Segment], from: f64, to: f64) -> (Straight, f64) {
+    let first = function.partition_point(|piece| piece.start() <= from).saturating_sub(1);
+    let inside = function[first..].iter().filter(|piece| piece.start().max(from) < to);
+    let starts = inside.map(|piece| (piece.start().max(from), piece));
+    let mut pieces: Vec<_> = starts.map(|(x, piece)| (x, piece.at(x), piece.slope())).collect();
+    pieces.extend(to.is_finite().then(|| (to, value_at(function, to), 0.0)));
+    let least = pieces.iter().map(|piece| piece.1).fold(f64::INFINITY, f64::min);
+    let before = (from > 0.0).then(|| Segment::new(0.0, 0.0, 0.0));
+    let lowered = pieces.into_iter().map(|(x, value, slope)| Segment::new(x, value - least, slope));
+    (Straight(before.into_iter().chain(lowered).collect()), least)
 }
 
-impl Piece {
-    /// The greatest of its claims on which a rising line is at most `value`.
-    fn loss_at(&self, value: f64) -> f64 {
-        let rise = (value - self.line.ceded()).max(0.0);
-        (self.line.start() + rise / self.line.slope()).min(self.end)
-    }
-}
-
-/// A zone's law, for claims that are not discrete.
+/// The law of such a `part` of a claim, given that the claim lies in the zone.
 struct Conditional {
-    claims: Law,
-    pieces: Vec<Piece>,
-    at_zero: f64,
+    part: Law,
+    /// The part of the claims above the zone, and their probability.
+    beyond: (f64, f64),
     probability: f64,
+    outline: OnceLock<Outline>,
+}
+
+impl Conditional {
+    /// The probability of a value above x in the zone, from that among all claims.
+    fn given(&self, x: f64, above: f64) -> f64 {
+        let beyond = if x < self.beyond.0 { self.beyond.1 } else { 0.0 };
+        if x < 0.0 { 1.0 } else { ((above - beyond) / self.probability).clamp(0.0, 1.0) }
+    }
+
+    fn draw(&self) -> Outline {
+        let part = self.part.outline();
+        let jump = |&(x, mass): &(f64, f64)| {
+            let above = self.part.survival(x);
+            (x, self.given(x.next_down(), above + mass) - self.given(x, above))
+        };
+        let atoms = part.atoms().iter().map(jump).filter(|atom| atom.1 > SPURIOUS_ATOM);
+        Outline::new(0.0, part.tail()).with_atoms(atoms).with_kinks(part.kinks().iter().copied())
+    }
 }
 
 impl ClaimDistribution for Conditional {
     fn survival(&self, x: f64) -> f64 {
-        let above = |piece: &Piece| match piece.line {
-            line if x < line.ceded() => piece.mass,
-            line if x >= line.at(piece.end) => 0.0,
-            _ => (self.claims.survival(piece.loss_at(x)) - piece.beyond).max(0.0),
-        };
-        if x < 0.0 { 1.0 } else { self.pieces.iter().map(above).sum::<f64>() / self.probability }
+        self.given(x, self.part.survival(x))
+    }
+
+    fn survival_many(&self, losses: &[f64], results: &mut [f64]) {
+        self.part.survival_many(losses, results);
+        results.iter_mut().zip(losses).for_each(|(above, &x)| *above = self.given(x, *above));
     }
 
     fn outline(&self) -> Outline {
-        let claims = self.claims.outline();
-        let mut atoms = vec![(0.0, self.at_zero)];
-        let mut kinks = vec![0.0];
-        for &Piece { line, end, mass, .. } in &self.pieces {
-            let holds = |loss: f64| loss > line.start() && loss <= end;
-            if line.slope() == 0.0 {
-                atoms.push((line.ceded(), mass));
-            } else {
-                let inside = claims.atoms().iter().filter(|atom| holds(atom.0));
-                atoms.extend(inside.map(|&(loss, mass)| (line.at(loss), mass)));
-            }
-            let breaks = claims.breaks().into_iter().filter(|&loss| holds(loss));
-            kinks.extend(breaks.chain([line.start(), end.min(claims.upper())]).map(|x| line.at(x)));
-        }
-        let tail = match kinks.iter().copied().fold(0.0, f64::max) {
-            f64::INFINITY => claims.tail(),
-            upper => Tail::Bounded(upper),
-        };
-        let given = atoms.into_iter().map(|(amount, mass)| (amount, mass / self.probability));
-        Outline::new(0.0, tail).with_atoms(given).with_kinks(kinks)
+        self.outline.get_or_init(|| self.draw()).clone()
     }
 
-    /// On a piece the layer holds d + slope × L, where d is what the line starts with in it, and L
-    /// a layer of the claim.
     fn layer_moment(&self, order: u32, from: f64, to: f64) -> Result<f64> {
-        if !matches!(order, 1 | 2) || to <= from {
-            return generic::layer_moment(self, order, from, to);
-        }
-        let mut moment = 0.0;
-        for piece in &self.pieces {
-            let (d, slope) =
-                ((piece.line.ceded() - from).clamp(0.0, to - from), piece.line.slope());
-            moment += d.powi(order as i32) * piece.mass;
-            let (low, high) = (piece.loss_at(from), piece.loss_at(to));
-            if slope == 0.0 || low >= high {
-                continue;
-            }
-            let of_layer = |k: u32| {
-                let full = if piece.beyond > 0.0 { (high - low).powi(k as i32) } else { 0.0 };
-                let own = self.claims.layer_moment(k, low, high)? - full * piece.beyond;
-                Ok::<_, cedent_core::Error>(slope.powi(k as i32) * own)
-            };
-            moment += of_layer(order)?;
-            if order == 2 && d > 0.0 {
-                moment += 2.0 * d * of_layer(1)?;
-            }
-        }
-        Ok(moment / self.probability)
+        let (value, chance) = self.beyond;
+        let beyond = (value.min(to) - from).max(0.0).powi(order as i32);
+        let beyond = if chance > 0.0 { chance * beyond } else { 0.0 };
+        Ok((self.part.layer_moment(order, from, to)? - beyond).max(0.0) / self.probability)
     }
 }
