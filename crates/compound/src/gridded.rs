@@ -12,7 +12,7 @@ use crate::known::Known;
 use crate::lazy::get_or_compute;
 use crate::levels::{Aim, Levels};
 use crate::terms::Term;
-use crate::tolerance::{BEYOND_TOLERANCE, LEAST_DIFFERENCE};
+use crate::tolerance::LEAST_DIFFERENCE;
 
 /// That tail is first probed where these shares of it are left, and passed over if no stretch
 /// between them can add the second share of the tolerance.

@@ -1,6 +1,6 @@
 //! Totals of discrete claims whose outcomes can be listed.
 
-use cedent_core::{Discrete, Result, Tail};
+use cedent_core::{ClaimDistribution, Discrete, Result, Tail};
 
 use crate::COARSE;
 use crate::outcomes::{Atom, Convolution, as_law};

@@ -46,6 +46,11 @@ pub(super) trait Algebra {
     /// The total of a random number of claims.
     fn total(&self, count: Count, claim: &Self::Law) -> Result<Self::Law>;
 
+    /// How many claims, each of which costs `least` or more, can lie within the amounts held.
+    fn most_claims(&self, _least: f64) -> usize {
+        usize::MAX
+    }
+
     /// The sum of two independent amounts.
     fn sum(&self, one: &Self::Law, other: &Self::Law) -> Result<Self::Law> {
         let mut sum = self.nothing();
@@ -180,9 +185,12 @@ impl Mixture {
     pub(super) fn year<A: Algebra>(&self, algebra: &A) -> Result<A::Law> {
         let mut above = vec![algebra.certain(0.0)?];
         let mut reaching_above = 0.0;
+        let mut least_cost = f64::INFINITY;
         for (position, storey) in self.storeys.iter().enumerate().rev() {
-            let through = over_the_top(algebra, storey, &above, reaching_above)?;
-            above = over_the_retention(algebra, position, storey, &through)?;
+            least_cost = least_cost.min(storey.below).min(storey.gap.least());
+            let most = algebra.most_claims(least_cost).min(storey.counts.len() - 1);
+            let through = over_the_top(algebra, storey, &above, reaching_above, most)?;
+            above = over_the_retention(algebra, position, storey, &through, most)?;
             reaching_above = storey.reaching;
         }
         let small = algebra.claim(&self.small)?;
@@ -205,15 +213,16 @@ impl Mixture {
     }
 }
 
-/// W(m) for each m, from V′ of the band above, which a claim reaches with the chance `reaching`.
+/// W(m) for each m up to `most`, from V′ of the band above, which a claim reaches with the chance `reaching`.
 fn over_the_top<A: Algebra>(
     algebra: &A,
     storey: &Storey,
     above: &[A::Law],
     reaching: f64,
+    most: usize,
 ) -> Result<Vec<A::Law>> {
     let gap = algebra.claim(&storey.gap)?;
-    let most = storey.most_through();
+    let most = most.min(storey.most_through());
     let mut laws = vec![algebra.nothing(); most + 1];
     let mut in_gap = algebra.certain(0.0)?;
     for ending in 0..=most {
@@ -229,20 +238,22 @@ fn over_the_top<A: Algebra>(
     Ok(laws)
 }
 
-/// V(j) for each j, from W.
+/// V(j) for each j up to `most`, from W.
 fn over_the_retention<A: Algebra>(
     algebra: &A,
     position: usize,
     storey: &Storey,
     over_top: &[A::Law],
+    most: usize,
 ) -> Result<Vec<A::Law>> {
     let rise = storey.band.rise();
     let one_more = algebra.certain(rise)?;
-    let mut laws = vec![algebra.nothing(); storey.counts.len()];
-    for inside in 0..storey.counts.len() {
+    let mut laws = vec![algebra.nothing(); most + 1];
+    for inside in 0..=most {
         checkpoint()?;
         let mut previous = None;
-        for through in storey.throughs(inside).into_iter().flatten() {
+        let throughs = storey.throughs(inside).into_iter().flatten();
+        for through in throughs.take_while(|through| inside + through <= most) {
             let own = match previous {
                 Some(law) if through > storey.band.claims_to_last_kink() && rise == 0.0 => law,
                 Some(law) if through > storey.band.claims_to_last_kink() => {

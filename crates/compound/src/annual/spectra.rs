@@ -122,6 +122,11 @@ impl Algebra for Spectra<'_> {
         Ok(())
     }
 
+    fn most_claims(&self, least: f64) -> usize {
+        // The grid moves a claim down by up to two steps.
+        (self.damping.len() as f64 / (least / self.step - 2.0).max(0.0)) as usize
+    }
+
     fn total(&self, count: Count, claim: &Self::Law) -> Result<Self::Law> {
         Ok(generating(count, claim.clone()))
     }
