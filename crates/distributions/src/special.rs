@@ -1,9 +1,10 @@
 //! Normal and gamma tails in logarithms, where those of statrs underflow, panic or lose digits.
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
+use std::sync::LazyLock;
 
 use cedent_core::{Error, Result};
-use cedent_numerics::newton_root;
+use cedent_numerics::{gauss_legendre, newton_root};
 
 pub(crate) fn normal_log_density(z: f64) -> f64 {
     -0.5 * (z * z + TAU.ln())
@@ -128,40 +129,39 @@ impl UnitGamma {
     /// Replaces each x by the probability above it.
     ///
     /// Where the next x lies only a little further, as on a grid, the probability is that of the next
-    /// plus the density's integral between them, by three Gauss nodes. That is ten times as fast as
-    /// the series, adds only positive terms, and errs by less than 1e-12 of each.
+    /// plus the density's integral between them, by five Gauss nodes. That is many times as fast as
+    /// the series, adds only positive terms, and errs by about 1e-12 of each.
     pub(crate) fn survival_in_place(self, values: &mut [f64]) {
-        const NODES: [f64; 3] = [0.112_701_665_379_258_3, 0.5, 0.887_298_334_620_741_7];
-        const WEIGHTS: [f64; 3] = [5.0 / 18.0, 8.0 / 18.0, 5.0 / 18.0];
-        /// The most by which the density's logarithm, and that of x, may change across a step.
-        const GENTLE: f64 = 0.08;
-        /// Above this shape, the density's logarithm is a difference that has lost its digits.
-        const MOST_SHAPE: f64 = 200.0;
+        const NODES: usize = 5;
+        static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(NODES));
+        /// Above this shape, the density's logarithm is a difference that has lost those digits.
+        const MOST_SHAPE: f64 = 1e4;
         if self.shape == 1.0 {
             values.iter_mut().for_each(|value| *value = -*value);
             return cedent_vector::exp(values);
         }
-        let nodes = |pair: &[f64]| NODES.map(|node| pair[0] + node * (pair[1] - pair[0]));
-        let places: Vec<f64> = values.windows(2).flat_map(nodes).collect();
-        let mut densities = places.clone();
+        let a = self.shape;
+        let rule: [(f64, f64); NODES] = std::array::from_fn(|i| RULE[i]);
+        // The density's logarithm is that at a, plus (a − 1) ln(x / a) − (x − a).
+        let nodes = |pair: &[f64]| rule.map(|(node, _)| pair[0] + node * (pair[1] - pair[0]));
+        let places: Vec<[f64; NODES]> = values.windows(2).map(nodes).collect();
+        let mut densities: Vec<f64> = places.as_flattened().iter().map(|x| x / a).collect();
         cedent_vector::ln(&mut densities);
-        let log_gamma = libm::lgamma(self.shape);
-        for (log, place) in densities.iter_mut().zip(places) {
-            *log = (self.shape - 1.0) * *log - place - log_gamma;
+        let at_shape = self.log_kernel(a) - a.ln();
+        for (log, x) in densities.iter_mut().zip(places.as_flattened()) {
+            *log = at_shape + (a - 1.0) * *log - (x - a);
         }
         cedent_vector::exp(&mut densities);
-        let mut next = f64::NAN;
-        let mut above = 0.0;
+        // The step is short beside the distances over which that logarithm rises by 1, bends by as
+        // much, and reaches its singularity at 0.
+        let bend = 2.0 * a.sqrt() + 5.0;
+        let is_short = |x: f64, step: f64| step >= 0.0 && step * ((a - 1.0 - x).abs() + bend) < x;
+        let (mut next, mut above) = (f64::NAN, 0.0);
         for (i, value) in values.iter_mut().enumerate().rev() {
             let x = *value;
-            let step = next - x;
-            let is_gentle = step >= 0.0
-                && step * (x + self.shape + 1.0) < GENTLE * x
-                && self.shape < MOST_SHAPE;
-            above = match is_gentle {
-                true => {
-                    above + step * (0..3).map(|k| WEIGHTS[k] * densities[3 * i + k]).sum::<f64>()
-                }
+            let term = |k: usize| rule[k].1 * densities[NODES * i + k];
+            above = match a < MOST_SHAPE && is_short(x, next - x) {
+                true => above + (next - x) * (0..NODES).map(term).sum::<f64>(),
                 false => self.log_survival(x).exp(),
             };
             *value = above.min(1.0);
