@@ -24,7 +24,7 @@ const LAST_STEP: f64 = 1e-8;
 
 /// The beta law on (0, 1), with density z^(a − 1) (1 − z)^(b − 1) / B(a, b).
 #[derive(Debug, Clone, Copy, PartialEq)]
-struct UnitBeta {
+pub(crate) struct UnitBeta {
     a: UnitGamma,
     b: UnitGamma,
     /// The gamma kernel of shape a + b, at a + b.
@@ -32,7 +32,7 @@ struct UnitBeta {
 }
 
 impl UnitBeta {
-    fn new(a: f64, b: f64) -> Self {
+    pub(crate) fn new(a: f64, b: f64) -> Self {
         let log_norm = UnitGamma::new(a + b).log_kernel(a + b);
         Self { a: UnitGamma::new(a), b: UnitGamma::new(b), log_norm }
     }
@@ -49,7 +49,7 @@ impl UnitBeta {
     }
 
     /// The logarithms of the probabilities below and above z.
-    fn log_split(self, z: f64) -> [f64; 2] {
+    pub(crate) fn log_split(self, z: f64) -> [f64; 2] {
         if z <= 0.0 {
             return [f64::NEG_INFINITY, 0.0];
         }

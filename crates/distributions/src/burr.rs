@@ -1,7 +1,7 @@
 use cedent_core::{Outline, Parameter, Result, Tail};
-use statrs::function::beta::checked_beta_reg;
 
 use crate::batch;
+use crate::beta::UnitBeta;
 use crate::family::{Formulas, SCALE, family, hazard, layer_from_partials, log_power};
 
 const SHAPE: Parameter = Parameter::number("shape", "The outer exponent").above(0.0);
@@ -32,20 +32,20 @@ impl Powered {
         }
         let (a, b) = (1.0 + k / self.power, self.shape - k / self.power);
         let raised = z.powf(self.power);
-        // Outside these bounds the beta function of statrs is not precise enough.
-        let is_extreme = z > 0.0 && z.is_finite() && !(1e-14..1e14).contains(&raised);
+        // The moment has to exist, and its logarithms of gamma functions to keep their digits.
+        let is_extreme = z > 0.0 && z.is_finite() && !raised.is_normal();
         if b < 0.01 || a + b > 100.0 || is_extreme {
             return None;
         }
         let moment = (libm::lgamma(a) + libm::lgamma(b) - libm::lgamma(self.shape)).exp();
-        let (low, high) = (1.0 / (1.0 + 1.0 / raised), 1.0 / (1.0 + raised));
-        Some(if low < a / (a + b) {
-            let below = checked_beta_reg(a, b, low).ok()?;
-            [moment * below, moment * (1.0 - below)]
+        // raised / (1 + raised) is beta. The smaller of that and its complement is the precise one.
+        let [below, above] = if raised < 1.0 {
+            UnitBeta::new(a, b).log_split(raised / (1.0 + raised))
         } else {
-            let above = checked_beta_reg(b, a, high).ok()?;
-            [moment * (1.0 - above), moment * above]
-        })
+            let [above, below] = UnitBeta::new(b, a).log_split(1.0 / (1.0 + raised));
+            [below, above]
+        };
+        Some([moment * below.exp(), moment * above.exp()])
     }
 }
 
