@@ -6,7 +6,6 @@ mod burr;
 mod discrete;
 mod family;
 mod gamma;
-mod inverse_gamma;
 mod inverse_gaussian;
 mod loggamma;
 mod lognormal;
@@ -19,8 +18,7 @@ mod truncated;
 
 pub use beta::Beta;
 pub use burr::{Burr, Loglogistic};
-pub use gamma::{Gamma, GeneralizedGamma, Weibull};
-pub use inverse_gamma::{Frechet, InverseGamma};
+pub use gamma::{Frechet, Gamma, GeneralizedGamma, InverseGamma, Weibull};
 pub use inverse_gaussian::InverseGaussian;
 pub use loggamma::Loggamma;
 pub use lognormal::Lognormal;

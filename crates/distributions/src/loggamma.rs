@@ -23,7 +23,7 @@ impl Formulas for Exponentiated {
     }
 
     fn log_survival(&self, x: f64) -> f64 {
-        self.gamma.log_survival(self.rate * x.ln())
+        self.gamma.log_tail(self.rate * x.ln(), true)
     }
 
     fn log_density(&self, x: f64) -> f64 {

@@ -113,17 +113,10 @@ impl UnitGamma {
         (self.log_kernel(x) + fraction.ln(), true)
     }
 
-    fn log_tail(self, x: f64, upper: bool) -> f64 {
+    /// The logarithm of the probability above x, or of that below it.
+    pub(crate) fn log_tail(self, x: f64, upper: bool) -> f64 {
         let (log, is_upper) = self.smaller_tail(x);
         if is_upper == upper { log } else { log_complement(log) }
-    }
-
-    pub(crate) fn log_survival(self, x: f64) -> f64 {
-        self.log_tail(x, true)
-    }
-
-    pub(crate) fn log_distribution(self, x: f64) -> f64 {
-        self.log_tail(x, false)
     }
 
     /// Replaces each x by the probability above it.
@@ -162,7 +155,7 @@ impl UnitGamma {
             let term = |k: usize| rule[k].1 * densities[NODES * i + k];
             above = match a < MOST_SHAPE && is_short(x, next - x) {
                 true => above + (next - x) * (0..NODES).map(term).sum::<f64>(),
-                false => self.log_survival(x).exp(),
+                false => self.log_tail(x, true).exp(),
             };
             *value = above.min(1.0);
             next = x;
