@@ -1,5 +1,7 @@
 //! The solution on one grid.
 
+use std::ops::Range;
+
 use cedent_core::{Error, Result};
 
 use crate::menu::AT_SURPLUS;
@@ -27,6 +29,8 @@ pub(crate) struct Curve {
     pub(crate) slopes: Vec<f64>,
     pub(crate) regimes: Vec<usize>,
     pub(crate) controls: Vec<Control>,
+    /// The cells of the retentions that were nearly as good, where a finer grid may go by them.
+    pub(crate) contenders: Vec<Range<usize>>,
     pub(crate) switches: Vec<Switch>,
     /// The rise of V over each cell, by the trapezoid rule with its corrections.
     pub(crate) rises: Vec<f64>,
@@ -85,6 +89,7 @@ impl Curve {
             slopes: self.slopes[..=cells].to_vec(),
             regimes: self.regimes[..=cells].to_vec(),
             controls: self.controls[..=cells].to_vec(),
+            contenders: Vec::new(),
             switches: self
                 .switches
                 .iter()
@@ -97,6 +102,18 @@ impl Curve {
         }
     }
 
+    /// The cells of the retentions to try at a node of the grid with half the step: those that
+    /// contend at the nodes nearby, with room to interpolate.
+    pub(crate) fn finer_retentions(&self, node: usize) -> Range<usize> {
+        /// A switch is located from four nodes before it, and a minimum from two to each side.
+        const NEARBY: usize = 3;
+        const ROOM: usize = 4;
+        let nodes = (node / 2).saturating_sub(NEARBY)..self.contenders.len().min(node / 2 + NEARBY);
+        let near = self.contenders.get(nodes).unwrap_or_default().iter().cloned();
+        let union = near.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        union.map_or(0..node, |cells| (2 * cells.start).saturating_sub(ROOM)..2 * cells.end + ROOM)
+    }
+
     /// The cell that holds a surplus up to the horizon, and the place in it.
     fn cell(&self, surplus: f64) -> (usize, f64) {
         let cell = ((surplus / self.step) as usize).min(self.cells() - 1);
@@ -104,28 +121,23 @@ impl Curve {
     }
 
     fn switch_in(&self, cell: usize) -> Option<Switch> {
+        if self.regimes[cell] == self.regimes[cell + 1] {
+            return None;
+        }
         let middle = (cell as f64 + 0.5) * self.step;
         let after = self.switches.partition_point(|switch| switch.surplus < middle);
         let near = self.switches[after.saturating_sub(1)..].iter().take(2);
-        let nearest =
-            near.min_by(|a, b| (a.surplus - middle).abs().total_cmp(&(b.surplus - middle).abs()));
-        nearest.copied().filter(|_| self.regimes[cell] != self.regimes[cell + 1])
+        near.min_by(|a, b| (a.surplus - middle).abs().total_cmp(&(b.surplus - middle).abs())).copied()
     }
 
     /// The probability of ruin at a surplus up to the horizon.
     pub(crate) fn ruin(&self, surplus: f64) -> f64 {
         let (cell, t) = self.cell(surplus);
-        let kink = |t: f64| {
-            self.switch_in(cell).map_or(0.0, |switch| {
-                0.5 * switch.curvature_jump
-                    * ((cell as f64 + t) * self.step - switch.surplus).max(0.0).powi(2)
-            })
-        };
+        let (jump, at) = self.switch_in(cell).map_or((0.0, 0.0), |s| (s.curvature_jump, s.surplus));
+        let past = |t: f64| ((cell as f64 + t) * self.step - at).max(0.0);
+        let kink = |t: f64| 0.5 * jump * past(t).powi(2);
         // V″ as the neighbours have it, so that the error is as smooth in the step as at the nodes.
-        let mut change = self.slopes[cell + 1] - self.slopes[cell];
-        change -= self.switch_in(cell).map_or(0.0, |switch| {
-            switch.curvature_jump * ((cell + 1) as f64 * self.step - switch.surplus).max(0.0)
-        });
+        let change = self.slopes[cell + 1] - self.slopes[cell] - jump * past(1.0);
         let twist = match self.regimes.get(cell.wrapping_sub(1)..cell + 3) {
             Some(near) if near.iter().all(|regime| *regime == near[0]) => {
                 0.5 * (self.slopes[cell + 2] - self.slopes[cell + 1] - self.slopes[cell]

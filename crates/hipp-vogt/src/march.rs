@@ -1,5 +1,7 @@
 //! Steps the HJB equation along one grid of surpluses.
 
+use std::ops::Range;
+
 use cedent_core::{Error, Result, checkpoint};
 
 use crate::curve::{Curve, Switch};
@@ -8,7 +10,7 @@ use crate::heavy::{Cut, best_held, has_faded, held_remainder};
 use crate::interpolate::next_root;
 use crate::menu::{AT_SURPLUS, Choices, History, INTERIOR, Menu, NO_COVER};
 use crate::terms::Terms;
-use crate::tolerance::{LEAST_SLOPE, WORTH_COVER};
+use crate::tolerance::{CONTENDING, LEAST_SLOPE, WORTH_COVER};
 
 /// A grid may take this many products, which is a few seconds.
 pub(crate) const MOST_WORK: usize = 6_000_000_000;
@@ -27,11 +29,11 @@ pub(crate) enum Stop {
     AtCut(usize, Cut),
 }
 
-/// The curve, and the work that it took.
+/// The curve, and the work that it took. `coarser` is that of the level before, or an empty one.
 pub(crate) fn march(
     terms: &Terms<'_>,
     step: f64,
-    level: u32,
+    (level, coarser): (u32, &Curve),
     stop: Stop,
 ) -> Result<(Curve, usize)> {
     let mut march = March {
@@ -42,7 +44,8 @@ pub(crate) fn march(
     };
     for node in 0.. {
         checkpoint()?;
-        march.advance(node)?;
+        march.advance(node, coarser.finer_retentions(node))?;
+        march.curve.contenders.extend(march.menu.contenders(CONTENDING / 4_f64.powi(level as i32)));
         let is_done = match stop {
             Stop::After(cells) | Stop::AtCut(cells, _) => node >= cells,
             Stop::Faded(tolerance) => has_faded(terms, &march.curve, tolerance)?,
@@ -75,7 +78,7 @@ struct March<'a> {
 
 impl March<'_> {
     /// Finds V′ and the best contract at the next node.
-    fn advance(&mut self, node: usize) -> Result<()> {
+    fn advance(&mut self, node: usize, retentions: Range<usize>) -> Result<()> {
         let step = self.curve.step;
         let before = self.curve.slopes.last().copied().unwrap_or(f64::INFINITY);
         self.curve.rises.extend((node > 0).then_some(0.5 * step * before));
@@ -88,8 +91,8 @@ impl March<'_> {
         };
         let ceiling = before * (room + 8.0 * step / self.terms.gross_income());
         let first_slope = self.curve.slopes.first().copied().unwrap_or(0.0);
-        let choices =
-            self.menu.choose(&History { rises: &self.curve.rises, first_slope, ceiling })?;
+        let history = History { rises: &self.curve.rises, first_slope, ceiling, retentions };
+        let choices = self.menu.choose(&history)?;
         let merit = |regime: &usize| match *regime {
             NO_COVER => choices.best[NO_COVER].slope * (1.0 - WORTH_COVER),
             regime => choices.best[regime].slope,

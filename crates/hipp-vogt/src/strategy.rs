@@ -76,7 +76,7 @@ pub(crate) fn refined(terms: &Terms<'_>) -> Result<DynamicStrategy> {
         let last = &curves[curves.len() - 1];
         let cells = 2 * last.cells();
         let stop = cut.map_or(Stop::After(cells), |cut| Stop::AtCut(cells, cut));
-        let (curve, work) = march(terms, 0.5 * last.step, level, stop)?;
+        let (curve, work) = march(terms, 0.5 * last.step, (level, last), stop)?;
         curves.push(curve);
         if let [.., first, second, third] = &curves[..] {
             error = in_tail + remaining_error(terms, [first, second, third]);
@@ -135,7 +135,7 @@ fn first_curve(terms: &Terms<'_>, tolerance: f64) -> Result<Curve> {
         }
     }
     let stop = if terms.stays_heavy() { Stop::Faded } else { Stop::Settled };
-    Ok(march(terms, step, 0, stop(tolerance))?.0)
+    Ok(march(terms, step, (0, &Curve::default()), stop(tolerance))?.0)
 }
 
 /// What further halvings would still change, judged by the last two extrapolations.

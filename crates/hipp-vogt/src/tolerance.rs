@@ -22,6 +22,9 @@ pub(crate) const HELD_SHARE_NOISE: f64 = 1e-9;
 
 /// Cover has to be better than none by this share, which is more than rounding.
 pub(crate) const WORTH_COVER: f64 = 1e-13;
+/// A retention whose slope exceeds the least by more than this share on the first grid cannot win
+/// on the next. The share falls as a grid's error does, to a quarter with each halving.
+pub(crate) const CONTENDING: f64 = 0.02;
 /// Below this, V′ is about to underflow.
 pub(crate) const LEAST_SLOPE: f64 = 1e-280;
 /// A limit has to beat unlimited cover by this share, or only rounding prefers it.

@@ -1,5 +1,7 @@
 //! What one step of the HJB equation is given, and what it finds.
 
+use std::ops::Range;
+
 use crate::terms::{Control, Terms};
 
 /// The three regimes of the paper's remark 1, which index a [`Choices`].
@@ -47,6 +49,8 @@ pub(crate) struct History<'a> {
     pub(crate) first_slope: f64,
     /// No contract with a greater slope is of interest.
     pub(crate) ceiling: f64,
+    /// Nor is a retention outside these cells.
+    pub(crate) retentions: Range<usize>,
 }
 
 /// One surplus s of the grid, with all that its contracts share.
@@ -54,7 +58,9 @@ pub(super) struct Node<'a> {
     pub(super) terms: &'a Terms<'a>,
     pub(super) step: f64,
     pub(super) history: &'a History<'a>,
-    /// ∫ V′(s − y) P(X > y) dy from 0 to each retention on the grid that is of interest.
+    /// The least retention of interest, in cells.
+    pub(super) first: usize,
+    /// ∫ V′(s − y) P(X > y) dy from 0 to each retention of interest, from that on.
     pub(super) below: &'a [f64],
     /// The mean of P(X > y) over the first cell.
     pub(super) first_mean: f64,

@@ -65,7 +65,7 @@ impl Cover {
         }
         kernel.extend(node.terms.claims, node.cells().max(1))?;
         let ruin = node.terms.claims.survival(node.surplus() / (1.0 - control.share));
-        let numerator = ruin + kernel.convolve(node.history.rises, 0);
+        let numerator = ruin + kernel.convolve(node.history.rises, 0..node.cells());
         *work += node.cells() / 2;
         Ok(Choice { slope: node.slope(numerator, incomes[0], kernel.means[0]), control: *control })
     }
@@ -89,55 +89,57 @@ impl Cover {
         slopes: &mut Vec<f64>,
         work: &mut usize,
     ) -> Result<()> {
-        let last = node.below.len() - 1;
+        let (first, last) = (node.first, node.first + node.below.len() - 1);
         // The derivative at the surplus needs two more incomes.
         for retention in self.incomes.len()..last + 3 {
             let control = Control { retention: retention as f64 * node.step, ..self.control };
             self.incomes.push(node.terms.income(control)?);
         }
-        if self.control.limit.is_infinite() {
-            slopes.clear();
-            let slope = |(&below, &income)| node.slope(below, income, node.first_mean);
-            slopes.extend(node.below.iter().zip(&self.incomes).map(slope));
-            // Without a retention nothing is kept, and then there is no income either.
-            slopes[0] = f64::INFINITY;
-            return Ok(());
+        slopes.clear();
+        slopes.extend(node.below);
+        // Without a retention or a limit nothing is kept, and then there is no income either.
+        let mut unretained = f64::INFINITY;
+        if self.control.limit.is_finite() {
+            let rises = node.history.rises;
+            self.kernel.extend(node.terms.claims, node.cells().max(1))?;
+            let mut above = self.ruin(node) + self.kernel.convolve(rises, last..node.cells());
+            // The running sum has a loop of its own, so that the divisions can be done side by side.
+            let means = self.kernel.means[first..last].iter().rev();
+            let cells = rises[node.cells() - last..].iter().zip(means);
+            for (sum, (rise, mean)) in slopes[1..].iter_mut().rev().zip(cells) {
+                *sum += above;
+                above += rise * mean;
+            }
+            slopes[0] += above;
+            unretained = node.slope(above, self.incomes[0], self.kernel.means[0]);
+            *work += node.cells() / 2 + 4 * (last - first);
         }
-        let rises = node.history.rises;
-        self.kernel.extend(node.terms.claims, node.cells().max(1))?;
-        let mut above = self.ruin(node) + self.kernel.convolve(rises, last);
-        slopes.resize(last + 1, 0.0);
-        // The running sum has a loop of its own, so that the divisions can be done side by side.
-        let cells = rises[node.cells() - last..].iter().zip(self.kernel.means[..last].iter().rev());
-        for (sum, (rise, mean)) in slopes[1..].iter_mut().rev().zip(cells) {
-            *sum = above;
-            above += rise * mean;
+        for (slope, &income) in slopes.iter_mut().zip(&self.incomes[first..]) {
+            *slope = node.slope(*slope, income, node.first_mean);
         }
-        for ((slope, below), &income) in slopes.iter_mut().zip(node.below).zip(&self.incomes) {
-            *slope = node.slope(below + *slope, income, node.first_mean);
+        if first == 0 {
+            slopes[0] = unretained;
         }
-        slopes[0] = node.slope(above, self.incomes[0], self.kernel.means[0]);
-        *work += node.cells() / 2 + 4 * last;
         Ok(())
     }
 
     /// The best retention at the surplus and below it, between the points of the grid.
     fn best_retentions(&self, node: &Node<'_>, slopes: &[f64]) -> Choices {
         let mut choices = Choices::NOTHING;
-        let choice = |retention: f64, slope: f64| Choice {
+        let choice = |place: f64, slope: f64| Choice {
             slope,
-            control: Control { retention: retention * node.step, ..self.control },
+            control: Control { retention: (node.first as f64 + place) * node.step, ..self.control },
         };
-        let at = |retention: usize| slopes.get(retention).copied().unwrap_or(f64::INFINITY);
+        let at = |place: usize| slopes.get(place).copied().unwrap_or(f64::INFINITY);
         for dip in dips(slopes) {
             let (offset, slope) = lowest(std::array::from_fn(|i| at((dip + i).wrapping_sub(2))));
             choices.offer(INTERIOR, choice(dip as f64 + offset, slope));
         }
         let last = slopes.len() - 1;
-        if last > 0 && slopes[0] <= slopes[1] {
+        if node.first == 0 && last > 0 && slopes[0] <= slopes[1] {
             choices.offer(INTERIOR, choice(0.0, slopes[0]));
         }
-        if last < node.cells() {
+        if node.first + last < node.cells() {
             return choices;
         }
         choices.offer(AT_SURPLUS, choice(last as f64, slopes[last]));

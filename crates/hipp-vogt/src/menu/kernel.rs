@@ -1,7 +1,10 @@
 //! A survival function on the grid, and its convolution with the past.
 
-use crate::tolerance::LEAST_DIFFERENCE;
+use std::ops::Range;
+
 use cedent_core::{ClaimDistribution, Discrete, Result};
+
+use crate::tolerance::LEAST_DIFFERENCE;
 
 /// The mean of P(X > x) over cells of `width` from `start`, computed as far as needed.
 pub(super) struct Kernel {
@@ -23,6 +26,9 @@ impl Kernel {
 
     /// Computes the cells up to `count`.
     pub(super) fn extend(&mut self, claims: &dyn ClaimDistribution, count: usize) -> Result<()> {
+        if self.means.len() >= count {
+            return Ok(());
+        }
         if let Some(losses) = claims.as_discrete() {
             self.extend_by_outcomes(losses, count);
             return Ok(());
@@ -39,9 +45,6 @@ impl Kernel {
     }
 
     fn extend_by_outcomes(&mut self, losses: &Discrete, count: usize) {
-        if self.means.len() >= count {
-            return;
-        }
         let values = losses.values();
         let above = losses.tail_probabilities();
         let mut next = values.partition_point(|&value| value <= self.edge(self.means.len()));
@@ -56,15 +59,17 @@ impl Kernel {
         }
     }
 
-    /// The sum over the cells from `first` on of the mean times the rise of V that many cells ago.
-    pub(super) fn convolve(&self, rises: &[f64], first: usize) -> f64 {
+    /// The sum over some cells of the mean times the rise of V that many cells ago.
+    pub(super) fn convolve(&self, rises: &[f64], cells: Range<usize>) -> f64 {
         /// Separate sums, which the processor adds side by side.
         const LANES: usize = 8;
-        let means = &self.means[first..rises.len()];
+        let rises = &rises[..rises.len() - cells.start];
+        let mut means = &self.means[cells];
         // The means fall, and stay at zero above the greatest claim.
-        let means = &means[..means.partition_point(|&mean| mean > 0.0)];
-        let rises = &rises[rises.len() - first - means.len()..rises.len() - first];
-        let (oldest, rises) = rises.as_rchunks::<LANES>();
+        if means.last() == Some(&0.0) {
+            means = &means[..means.partition_point(|&mean| mean > 0.0)];
+        }
+        let (oldest, rises) = rises[rises.len() - means.len()..].as_rchunks::<LANES>();
         let (means, furthest) = means.as_chunks::<LANES>();
         let add = |sums: [f64; LANES], (rise, mean): (&[f64; LANES], &[f64; LANES])| {
             std::array::from_fn(|i| sums[i] + rise[LANES - 1 - i] * mean[i])

@@ -6,13 +6,15 @@
 //! V′(s) = (P(Y > s) + ∫₀ˢ V′(s − y) P(Y > y) dy) / c,
 //!
 //! and the best contract is the one with the least. All terms are positive, so V′ keeps its digits.
-//! Retentions are tried at every point of the grid. Shares and limits come from a menu, which is
+//! Retentions are tried at every point of the grid that may win. Shares and limits come from a menu, which is
 //! scanned coarsely and then descended, and the minimum is interpolated between its entries.
 
 mod atoms;
 mod choice;
 mod cover;
 mod kernel;
+
+use std::ops::Range;
 
 use cedent_core::Result;
 
@@ -35,12 +37,13 @@ const MOST_DOUBLINGS_WITH_ATOMS: u32 = 2;
 /// Limits are spaced evenly if no claim exceeds this multiple of a typical one.
 const SHORT_TAIL: f64 = 30.0;
 /// The integral below the retention is extended by this many cells at a time.
-const BLOCK: usize = 32;
+const BLOCK: usize = 64;
 
 pub(crate) struct Menu<'a> {
     terms: &'a Terms<'a>,
     step: f64,
     gross: Kernel,
+    first: usize,
     below: Vec<f64>,
     entries: Entries,
     atoms: Atoms,
@@ -90,7 +93,8 @@ impl<'a> Menu<'a> {
             |i: usize| Cover::new(entries.control(i as f64 / size as f64), terms.family, step);
         entries.covers = (0..=size).map(cover).collect();
         let atoms = Atoms::new(&terms.outline, |x| terms.claims.survival(x));
-        Ok(Self { terms, step, gross: Kernel::new(0.0, step), below: Vec::new(), entries, atoms })
+        let gross = Kernel::new(0.0, step);
+        Ok(Self { terms, step, gross, first: 0, below: Vec::new(), entries, atoms })
     }
 
     /// How many products have been summed.
@@ -105,8 +109,9 @@ impl<'a> Menu<'a> {
 
     pub(crate) fn choose(&mut self, history: &History<'_>) -> Result<Choices> {
         let whole = self.integrate_gross(history)?;
-        let Self { terms, step, below, entries, atoms, .. } = self;
-        let node = Node { terms, step: *step, history, below, first_mean: self.gross.means[0] };
+        let Self { terms, step, first, below, entries, atoms, .. } = self;
+        let first_mean = self.gross.means[0];
+        let node = Node { terms, step: *step, history, first: *first, below, first_mean };
         let numerator = whole + terms.claims.survival(node.surplus());
         let bare = node.slope(numerator, terms.gross_income(), node.first_mean);
         let mut choices = Choices::NOTHING;
@@ -137,27 +142,46 @@ impl<'a> Menu<'a> {
         Ok(choices)
     }
 
-    /// Fills `below`, until the integral is too great for any contract to be of interest, and
-    /// returns its last value.
-    fn integrate_gross(&mut self, history: &History<'_>) -> Result<f64> {
-        let most = history.ceiling * self.terms.gross_income();
-        let mut sum = 0.0;
-        self.gross.extend(self.terms.claims, 1)?;
-        self.below.clear();
-        self.below.push(0.0);
-        for block in history.rises.rchunks(BLOCK) {
-            let done = self.below.len() - 1;
-            self.gross.extend(self.terms.claims, done + block.len())?;
-            let terms = block.iter().rev().zip(&self.gross.means[done..]);
-            self.below.extend(terms.map(|(rise, mean)| {
-                sum += rise * mean;
-                sum
-            }));
-            if sum > most || self.gross.means[self.below.len() - 2] == 0.0 {
-                break;
-            }
+    /// The cells of the retentions that came within this `share` of the best one at the last node.
+    /// Only a stop loss on a density has a slope so smooth that a finer grid can go by them.
+    pub(crate) fn contenders(&self, share: f64) -> Option<Range<usize>> {
+        if self.terms.family != Family::StopLoss || self.terms.has_atoms() {
+            return None;
         }
-        self.entries.work += 4 * self.below.len();
+        let slopes = &self.entries.slopes;
+        let most = (1.0 + share) * slopes.iter().fold(f64::INFINITY, |a, &b| if b < a { b } else { a });
+        let contends = |slope: &f64| *slope <= most;
+        let (first, last) = (slopes.iter().position(contends)?, slopes.iter().rposition(contends)?);
+        Some(self.first + first..self.first + last + 1)
+    }
+
+    /// Integrates until the integral is too great for any contract to be of interest, and returns
+    /// how far it got. `below` gets its values at the retentions of interest.
+    fn integrate_gross(&mut self, history: &History<'_>) -> Result<f64> {
+        let History { rises, ceiling, retentions, .. } = history;
+        let most = ceiling * self.terms.gross_income();
+        let last = retentions.end.min(rises.len());
+        self.first = retentions.start.min(last);
+        self.gross.extend(self.terms.claims, self.first.max(1))?;
+        let mut sum = self.gross.convolve(rises, 0..self.first);
+        self.below.clear();
+        self.below.push(sum);
+        let mut done = self.first;
+        while done < rises.len() && sum <= most && self.gross.means[done.max(1) - 1] > 0.0 {
+            let end = (done + BLOCK).min(if done < last { last } else { rises.len() });
+            self.gross.extend(self.terms.claims, end)?;
+            if done < last {
+                let terms = rises[..rises.len() - done].iter().rev().zip(&self.gross.means[done..end]);
+                self.below.extend(terms.map(|(rise, mean)| {
+                    sum += rise * mean;
+                    sum
+                }));
+            } else {
+                sum += self.gross.convolve(rises, done..end);
+            }
+            done = end;
+        }
+        self.entries.work += 4 * self.below.len() + (done + 1 - self.below.len()) / 2;
         Ok(sum)
     }
 }
