@@ -7,8 +7,6 @@ use cedent_core::{Basis, CriterionStructure, Discrete, Problem, Result};
 
 use crate::tolerance::{COARSE_TOTALS, LUMPY_TOTALS};
 
-/// With more claims a period than this, their sums are so many that the total is smooth.
-pub(crate) const FEW_A_PERIOD: f64 = 12.0;
 /// Data with more claims than this are grouped.
 const MOST_CLAIMS: usize = 1000;
 /// A group holds at most this share of the probability from it on, and of all, and spans at most
@@ -52,13 +50,13 @@ pub(crate) fn coarse(problem: &Problem) -> Result<Option<Problem>> {
     builder.build().map(Some)
 }
 
-/// The problem with slightly coarser totals, where a period has a few observed claims.
+/// The problem with slightly coarser totals, where the claims are observed ones.
 ///
-/// Such a total consists of many small atoms. A grid's error then falls only with the root of its
+/// Wherever a contract leaves few of them, the total consists of many small atoms. A grid's error then falls only with the root of its
 /// step, so the last digit of a quantile takes a hundred times the work of all the others.
 pub(crate) fn close(problem: &Problem) -> Result<Option<Problem>> {
     let is_lumpy = needs_totals(problem) && problem.claims().as_discrete().is_some();
-    let counts = problem.frequency().filter(|counts| is_lumpy && counts.mean() <= FEW_A_PERIOD);
+    let counts = problem.frequency().filter(|_| is_lumpy);
     let counts = counts.and_then(|counts| counts.loosened(LUMPY_TOTALS));
     counts.map(|counts| problem.to_builder().frequency(counts).build()).transpose()
 }

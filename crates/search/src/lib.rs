@@ -7,6 +7,7 @@ mod feasible;
 mod franchise;
 mod outcome;
 mod scan_points;
+mod screened;
 mod stages;
 mod tolerance;
 

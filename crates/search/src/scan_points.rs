@@ -6,7 +6,6 @@ use cedent_core::{ClaimDistribution, CriterionStructure, Parameter, Problem, Res
 
 use cedent_minimise::grid_search::Axis;
 
-use crate::coarse::FEW_A_PERIOD;
 use crate::convex_order::respects_convex_order;
 use crate::tolerance::BEYOND_CLIFF;
 
@@ -20,6 +19,8 @@ const SPARSE_PARTS: [f64; 7] = [0.0, 1e-3, 0.05, 0.25, 0.5, 0.8, 1.0];
 const NEAR_END: f64 = 1e-9;
 /// Every atom is tried if there are no more than this.
 const FEW_ATOMS: usize = 8;
+/// With more claims a period than this, their sums are so many that the cost is smooth.
+const FEW_A_PERIOD: f64 = 12.0;
 /// An atom with this share of the positive claims is likely.
 const LIKELY_ATOM: f64 = 1e-3;
 /// Two amounts with this ratio get points between them, unless the upper is less likely than that.

@@ -15,6 +15,7 @@ use crate::convex_order::respects_convex_order;
 use crate::family_cost::FamilyCost;
 use crate::feasible;
 use crate::scan_points::Density;
+use crate::screened::Screened;
 use crate::tolerance::{
     BEHIND, COARSE_CONVEX_PRECISION, COARSE_PRECISION, EXACT, LUMPY_TOTALS, NEAR_TOP, RUIN_NOISE,
     SAME_DIP, TIE, TIE_OF_NOISE,
@@ -35,7 +36,7 @@ pub(crate) struct Found {
 /// The lowest point of each family that may be the best, in their order.
 pub(crate) fn lowest(problem: &Problem, families: &[&dyn ContractFamily]) -> Result<Vec<Found>> {
     let real = Stage::new(problem)?;
-    let whole = || on_two_threads(families, |family| real.search(*family, &[]));
+    let whole = || on_two_threads(families, |family| real.search(*family, None));
     let Some(coarse) = coarse(problem)? else { return whole() };
     let noise = if is_convex(problem) { COARSE_CONVEX_PRECISION } else { COARSE_PRECISION };
     let first = Stage { noise, density: real.density.on_coarse(), ..Stage::new(&coarse)? };
@@ -57,7 +58,7 @@ pub(crate) fn lowest(problem: &Problem, families: &[&dyn ContractFamily]) -> Res
     let promising: Vec<_> =
         families.iter().zip(dips).filter(|(_, dips)| !dips.is_empty()).collect();
     let look_closer = |stage: Stage<'_>| {
-        on_two_threads(&promising, |(family, dips)| stage.search(**family, dips))
+        on_two_threads(&promising, |(family, dips)| stage.search(**family, Some((&first, dips))))
     };
     if let Some(close) = close(problem)? {
         let found = look_closer(Stage { problem: &close, ..real })?;
@@ -202,18 +203,37 @@ impl<'a> Stage<'a> {
         Ok((axes, start))
     }
 
-    /// The best of a family: from the coarse problem's `dips`, or else over the whole range.
-    fn search(&self, family: &dyn ContractFamily, dips: &[Lowest]) -> Result<Found> {
-        let mut costs = self.costs(family)?;
-        let axes = costs.axes()?;
+    /// The best point near the `dips` of the `coarse` stage, if it bears out the best of them.
+    fn near(
+        &self,
+        costs: &mut FamilyCost<'_>,
+        axes: &[Axis],
+        (coarse, dips): (FamilyCost<'_>, &[Lowest]),
+    ) -> Result<Option<Lowest>> {
+        let hopeless = dips[0].cost + self.behind(dips[0].cost);
+        let mut screened = Screened { real: costs, coarse, hopeless };
         let mut best: Option<Lowest> = None;
         for dip in dips {
-            let (open, start) = self.left_open(&axes, dip)?;
-            let found = grid_search::near(&mut costs, &open, self.precision(axes.len()), &start)?;
+            let (open, start) = self.left_open(axes, dip)?;
+            let found = grid_search::near(&mut screened, &open, self.precision(axes.len()), &start)?;
             best = best.filter(|best| best.cost <= found.cost).or(Some(found));
         }
-        let is_confirmed = |best: &Lowest| best.cost <= dips[0].cost + self.behind(dips[0].cost);
-        let best = match best.filter(is_confirmed) {
+        Ok(best.filter(|best| best.cost <= hopeless))
+    }
+
+    /// The best of a family: from a coarse stage's dips, or else over the whole range.
+    fn search(
+        &self,
+        family: &dyn ContractFamily,
+        coarse: Option<(&Stage<'_>, &[Lowest])>,
+    ) -> Result<Found> {
+        let mut costs = self.costs(family)?;
+        let axes = costs.axes()?;
+        let near = match coarse {
+            Some((stage, dips)) => self.near(&mut costs, &axes, (stage.costs(family)?, dips))?,
+            None => None,
+        };
+        let best = match near {
             Some(best) => best,
             None => self.everywhere(&mut costs, &axes)?.swap_remove(0),
         };
@@ -227,7 +247,7 @@ impl<'a> Stage<'a> {
         let is_empty = is_worthless(self.problem, best.cost.min(bare))
             && self.problem.constraints().is_empty();
         if can_go_further && (is_at_last || is_empty) {
-            return Self { density: Density::Far, ..*self }.search(family, &[]);
+            return Self { density: Density::Far, ..*self }.search(family, None);
         }
         if let Some(error) = costs.failure(best.cost.min(bare) < f64::INFINITY) {
             return Err(error);
