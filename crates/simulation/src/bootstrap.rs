@@ -105,7 +105,7 @@ impl Simulation {
         solve: impl Fn(&Problem) -> Result<Solution> + Sync,
     ) -> Result<Bootstrap> {
         RESAMPLES.check(resamples as f64)?;
-        let outcomes = self.in_named_blocks("resampling", resamples, resamples, |random, _| {
+        let outcomes = self.in_blocks("resampling", resamples, resamples, |random, _| {
             let resampled = context.fork().with_resample(random.next_u64());
             let found = Problem::from_table(table, &resampled).and_then(|read| solve(&read.0));
             Ok(found.map(|found| Bootstrap::figures(&found)))

@@ -31,7 +31,7 @@ pub(crate) fn objective(
     let claim = contract.retained_law(problem.claims())?;
     let retained = problem.total(claim.clone())?;
     let paths = settings.paths.map_or_else(|| usual_paths(&*retained), Ok)?;
-    let blocks = settings.in_blocks(paths, BLOCKS, |random, size| {
+    let blocks = settings.in_blocks("simulating", paths, BLOCKS, |random, size| {
         let draws =
             (0..size).map(|_| checkpoint().and_then(|()| retained.sample(&mut || uniform(random))));
         Ok(Sample::new(draws.collect::<Result<_>>()?, paths))

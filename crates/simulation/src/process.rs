@@ -72,7 +72,7 @@ fn count_ruins(
     let (height, bias) =
         climb(drift, 1e-4 * ruin(start)?.max(1e-4), |height| ruin(start + height))?;
     let (paths, barrier) = (paths(settings, height / drift), start + height);
-    let blocks = settings.in_blocks(paths, BLOCKS, |random, size| {
+    let blocks = settings.in_blocks("simulating", paths, BLOCKS, |random, size| {
         let (mut ruins, mut claims) = (0_u64, 0_u64);
         for _ in 0..size {
             checkpoint()?;
@@ -227,7 +227,7 @@ pub(crate) fn maximal_loss(
     };
     let (height, bias) = climb(fixed.drift, 1e-4 * whole, bias)?;
     let paths = paths(settings, height / fixed.drift);
-    let blocks = settings.in_blocks(paths, BLOCKS, |random, size| {
+    let blocks = settings.in_blocks("simulating", paths, BLOCKS, |random, size| {
         let mut sums = [0.0; 3];
         for _ in 0..size {
             checkpoint()?;
