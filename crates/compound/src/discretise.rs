@@ -152,7 +152,11 @@ fn by_more_nodes(
 }
 
 /// A cell's mean and spread from the moments of its layer.
-pub(crate) fn by_moments(claim: &dyn ClaimDistribution, start: f64, step: f64) -> Result<(f64, f64)> {
+pub(crate) fn by_moments(
+    claim: &dyn ClaimDistribution,
+    start: f64,
+    step: f64,
+) -> Result<(f64, f64)> {
     let mean = claim.layer_moment(1, start, start + step)? / step;
     Ok((mean, mean - claim.layer_moment(2, start, start + step)? / step / step))
 }

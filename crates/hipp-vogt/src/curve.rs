@@ -127,7 +127,8 @@ impl Curve {
         let middle = (cell as f64 + 0.5) * self.step;
         let after = self.switches.partition_point(|switch| switch.surplus < middle);
         let near = self.switches[after.saturating_sub(1)..].iter().take(2);
-        near.min_by(|a, b| (a.surplus - middle).abs().total_cmp(&(b.surplus - middle).abs())).copied()
+        near.min_by(|a, b| (a.surplus - middle).abs().total_cmp(&(b.surplus - middle).abs()))
+            .copied()
     }
 
     /// The probability of ruin at a surplus up to the horizon.

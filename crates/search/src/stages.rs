@@ -215,7 +215,8 @@ impl<'a> Stage<'a> {
         let mut best: Option<Lowest> = None;
         for dip in dips {
             let (open, start) = self.left_open(axes, dip)?;
-            let found = grid_search::near(&mut screened, &open, self.precision(axes.len()), &start)?;
+            let found =
+                grid_search::near(&mut screened, &open, self.precision(axes.len()), &start)?;
             best = best.filter(|best| best.cost <= found.cost).or(Some(found));
         }
         Ok(best.filter(|best| best.cost <= hopeless))

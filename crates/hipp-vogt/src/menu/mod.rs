@@ -149,7 +149,8 @@ impl<'a> Menu<'a> {
             return None;
         }
         let slopes = &self.entries.slopes;
-        let most = (1.0 + share) * slopes.iter().fold(f64::INFINITY, |a, &b| if b < a { b } else { a });
+        let most =
+            (1.0 + share) * slopes.iter().fold(f64::INFINITY, |a, &b| if b < a { b } else { a });
         let contends = |slope: &f64| *slope <= most;
         let (first, last) = (slopes.iter().position(contends)?, slopes.iter().rposition(contends)?);
         Some(self.first + first..self.first + last + 1)
@@ -171,7 +172,8 @@ impl<'a> Menu<'a> {
             let end = (done + BLOCK).min(if done < last { last } else { rises.len() });
             self.gross.extend(self.terms.claims, end)?;
             if done < last {
-                let terms = rises[..rises.len() - done].iter().rev().zip(&self.gross.means[done..end]);
+                let terms =
+                    rises[..rises.len() - done].iter().rev().zip(&self.gross.means[done..end]);
                 self.below.extend(terms.map(|(rise, mean)| {
                     sum += rise * mean;
                     sum

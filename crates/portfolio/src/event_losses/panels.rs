@@ -7,7 +7,7 @@
 use std::sync::LazyLock;
 
 use cedent_core::{ClaimDistribution, Result, Task};
-use cedent_numerics::gauss_legendre;
+use cedent_numerics::{gauss_legendre, legendre};
 
 use super::event::Uncertain;
 
@@ -36,14 +36,6 @@ static TRANSFORM: LazyLock<[Values; NODES]> = LazyLock::new(|| {
     };
     std::array::from_fn(|k| std::array::from_fn(|node| entry(k, RULE[node])))
 });
-
-/// P₀(t), P₁(t) and so on.
-fn legendre(t: f64) -> impl Iterator<Item = f64> {
-    let next = move |&(k, before, now): &(f64, f64, f64)| {
-        Some((k + 1.0, now, ((2.0 * k + 1.0) * t * now - k * before) / (k + 1.0)))
-    };
-    std::iter::successors(Some((0.0, 0.0, 1.0)), next).map(|state| state.2)
-}
 
 fn coefficient(k: usize, values: &Values) -> f64 {
     TRANSFORM[k].iter().zip(values).map(|(factor, value)| factor * value).sum()
