@@ -73,45 +73,42 @@ pub(super) struct Storey {
     passing: f64,
     /// The chance of each number of claims above the retention.
     counts: Vec<f64>,
-    /// Years that are less likely than this are left out.
-    least: f64,
+    /// For each number of claims inside, the numbers through that go with it often enough to count.
+    splits: Vec<Vec<Split>>,
+}
+
+/// A number of claims through a band, and its chance given the number inside and through together.
+#[derive(Debug, Clone, Copy)]
+struct Split {
+    through: usize,
+    chance: f64,
+}
+
+/// Each claim that reaches a band passes through with the chance `passing`.
+fn likely_splits(counts: &[f64], passing: f64, least: f64) -> Vec<Vec<Split>> {
+    let with_inside = |inside: usize| {
+        let split =
+            |through| Split { through, chance: binomial(through, inside + through, passing) };
+        let all = (0..counts.len() - inside).map(split);
+        all.filter(|split| counts[inside + split.through] * split.chance >= least).collect()
+    };
+    (0..counts.len()).map(with_inside).collect()
 }
 
 impl Storey {
-    /// The chance of so many claims inside and through, given their number together.
-    fn split(&self, inside: usize, through: usize) -> f64 {
-        binomial(through, inside + through, share(self.passing, self.reaching))
-    }
-
-    /// The numbers of claims through the band that go with `inside` often enough to count.
-    fn throughs(&self, inside: usize) -> Option<std::ops::RangeInclusive<usize>> {
-        let is_likely = |&through: &usize| {
-            self.counts[inside + through] * self.split(inside, through) >= self.least
-        };
-        let mut likely = (0..self.counts.len().saturating_sub(inside)).filter(is_likely);
-        let first = likely.next()?;
-        Some(first..=likely.next_back().unwrap_or(first))
-    }
-
     /// For each n that counts, the chance of n or more claims inside the band.
     pub(super) fn inside_onwards(&self) -> Vec<f64> {
-        let chance = |inside: usize| {
-            let throughs = self.throughs(inside).into_iter().flatten();
-            throughs
-                .map(|through| self.counts[inside + through] * self.split(inside, through))
-                .sum()
+        let chance = |(inside, splits): (usize, &Vec<Split>)| {
+            splits.iter().map(|split| self.counts[inside + split.through] * split.chance).sum()
         };
-        let mut onwards: Vec<f64> = (0..self.counts.len()).map(chance).collect();
+        let mut onwards: Vec<f64> = self.splits.iter().enumerate().map(chance).collect();
         (1..onwards.len()).rev().for_each(|n| onwards[n - 1] += onwards[n]);
         onwards.retain(|&chance| chance > 0.0);
         onwards
     }
 
     fn most_through(&self) -> usize {
-        (0..self.counts.len())
-            .filter_map(|inside| Some(*self.throughs(inside)?.end()))
-            .max()
-            .unwrap_or(0)
+        self.splits.iter().flatten().map(|split| split.through).max().unwrap_or(0)
     }
 }
 
@@ -155,17 +152,19 @@ impl Mixture {
             let below = (across.map_or(0.0, |piece| piece.at(band.retention)) - in_bands).max(0.0);
             in_bands += band.rise();
             let counts = count.thinned(reaching).chances(least, MOST_CLAIMS);
+            let counts =
+                counts.ok_or_else(|| Error::not_covered("too many claims a year reach a layer"))?;
+            let passing = claims.survival(top);
             let in_band = [Segment::new(band.retention, 0.0, 1.0)];
             storeys.push(Storey {
                 inside: Zone::new(claims, (band.retention, top), &in_band, 0.0)?,
                 below,
                 gap: Zone::new(claims, (top, next), kept, in_bands)?,
                 reaching,
-                passing: claims.survival(top),
-                counts: counts
-                    .ok_or_else(|| Error::not_covered("too many claims a year reach a layer"))?,
+                passing,
+                splits: likely_splits(&counts, share(passing, reaching), least),
+                counts,
                 band: band.clone(),
-                least,
             });
         }
         let lowest = bands.first().map_or(f64::INFINITY, |band| band.retention);
@@ -189,8 +188,9 @@ impl Mixture {
         for (position, storey) in self.storeys.iter().enumerate().rev() {
             least_cost = least_cost.min(storey.below).min(storey.gap.least());
             let most = algebra.most_claims(least_cost).min(storey.counts.len() - 1);
-            let through = over_the_top(algebra, storey, &above, reaching_above, most)?;
-            above = over_the_retention(algebra, position, storey, &through, most)?;
+            let through =
+                over_the_top(algebra, storey, &above, reaching_above, (most, self.least))?;
+            above = over_the_retention(algebra, position, storey, through, most)?;
             reaching_above = storey.reaching;
         }
         let small = algebra.claim(&self.small)?;
@@ -219,7 +219,7 @@ fn over_the_top<A: Algebra>(
     storey: &Storey,
     above: &[A::Law],
     reaching: f64,
-    most: usize,
+    (most, least): (usize, f64),
 ) -> Result<Vec<A::Law>> {
     let gap = algebra.claim(&storey.gap)?;
     let most = most.min(storey.most_through());
@@ -229,7 +229,7 @@ fn over_the_top<A: Algebra>(
         checkpoint()?;
         for (higher, law) in above.iter().enumerate().take(most + 1 - ending) {
             let chance = binomial(higher, higher + ending, share(reaching, storey.passing));
-            if chance >= storey.least {
+            if chance >= least {
                 algebra.mix(&mut laws[higher + ending], chance, law, &in_gap)?;
             }
         }
@@ -243,31 +243,29 @@ fn over_the_retention<A: Algebra>(
     algebra: &A,
     position: usize,
     storey: &Storey,
-    over_top: &[A::Law],
+    mut over_top: Vec<A::Law>,
     most: usize,
 ) -> Result<Vec<A::Law>> {
-    let rise = storey.band.rise();
-    let one_more = algebra.certain(rise)?;
+    // From the last kink on, a claim through the band only adds its rise, and that goes into W.
+    let kinked = storey.band.claims_to_last_kink();
+    let rise = algebra.certain(storey.band.rise())?;
+    let mut rises = rise.clone();
+    for law in over_top.iter_mut().skip(kinked.saturating_add(1)) {
+        *law = algebra.sum(law, &rises)?;
+        rises = algebra.sum(&rises, &rise)?;
+    }
     let mut laws = vec![algebra.nothing(); most + 1];
     for inside in 0..=most {
         checkpoint()?;
-        let mut previous = None;
-        let throughs = storey.throughs(inside).into_iter().flatten();
-        for through in throughs.take_while(|through| inside + through <= most) {
-            let own = match previous {
-                Some(law) if through > storey.band.claims_to_last_kink() && rise == 0.0 => law,
-                Some(law) if through > storey.band.claims_to_last_kink() => {
-                    algebra.sum(&law, &one_more)?
-                }
-                _ => algebra.band(position, inside, through)?,
+        let mut own = None;
+        let splits = storey.splits[inside].iter().filter(|split| inside + split.through <= most);
+        for &Split { through, chance } in splits {
+            let band = match own {
+                Some(band) if through > kinked => band,
+                _ => algebra.band(position, inside, through.min(kinked))?,
             };
-            algebra.mix(
-                &mut laws[inside + through],
-                storey.split(inside, through),
-                &own,
-                &over_top[through],
-            )?;
-            previous = Some(own);
+            algebra.mix(&mut laws[inside + through], chance, &band, &over_top[through])?;
+            own = Some(band);
         }
     }
     Ok(laws)

@@ -12,7 +12,8 @@ use crate::transform::{add_product, check_numbers, constant, generating};
 
 /// Probabilities on the points 0, step, 2 × step and so on. What lies beyond them is dropped.
 struct Grid {
-    step: f64,
+    /// 1 / step.
+    density: f64,
     masses: Vec<f64>,
 }
 
@@ -21,12 +22,13 @@ impl Grid {
     /// so that the mean is kept.
     #[inline]
     fn add(&mut self, one: f64, other: f64, mass: f64) {
-        let low = (one.min(other) / self.step).max(0.0);
-        let high = (one.max(other) / self.step).max(0.0);
+        let low = (one.min(other) * self.density).max(0.0);
+        let high = (one.max(other) * self.density).max(0.0);
+        let evenly = mass / (high - low);
         for cell in low as usize..self.masses.len().min((high as usize).saturating_add(1)) {
             let from = (low - cell as f64).max(0.0);
             let to = (high - cell as f64).min(1.0);
-            let part = if high > low { mass * (to - from) / (high - low) } else { mass };
+            let part = if high > low { evenly * (to - from) } else { mass };
             let upper = part * from.midpoint(to);
             self.masses[cell] += part - upper;
             self.masses.get_mut(cell + 1).into_iter().for_each(|next| *next += upper);
@@ -72,7 +74,7 @@ impl<'a> Spectra<'a> {
     }
 
     fn grid(&self) -> Grid {
-        Grid { step: self.step, masses: vec![0.0; self.damping.len()] }
+        Grid { density: self.step.recip(), masses: vec![0.0; self.damping.len()] }
     }
 
     fn transform(&self, mut masses: Vec<f64>) -> Spectrum {
