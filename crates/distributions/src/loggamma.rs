@@ -1,5 +1,6 @@
 use cedent_core::{Outline, Parameter, Result, Tail};
 
+use crate::batch;
 use crate::family::{Formulas, family, layer_from_partials, log_power};
 use crate::gamma::SHAPE;
 use crate::special::UnitGamma;
@@ -24,6 +25,12 @@ impl Formulas for Exponentiated {
 
     fn log_survival(&self, x: f64) -> f64 {
         self.gamma.log_tail(self.rate * x.ln(), true)
+    }
+
+    fn survival_in_place(&self, values: &mut [f64]) {
+        cedent_vector::ln(values);
+        batch::scale(values, self.rate);
+        self.gamma.survival_in_place(values);
     }
 
     fn log_density(&self, x: f64) -> f64 {

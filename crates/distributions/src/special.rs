@@ -97,20 +97,35 @@ impl UnitGamma {
             }
             return (self.log_kernel(x) + sum.ln(), false);
         }
-        // Legendre's continued fraction, by Lentz's method.
-        let mut b = x + 1.0 - a;
-        let (mut c, mut d) = (f64::INFINITY, 1.0 / b);
-        let mut fraction = d;
+        (self.log_kernel(x) + self.upper_fraction(x).ln(), true)
+    }
+
+    /// The probability above x over the kernel, by Legendre's continued fraction
+    /// 1 / (b₀ (1 + t₁ / (1 + t₂ / …))), with bᵢ = x + 2i + 1 − a and tᵢ = i (a − i) / (bᵢ₋₁ bᵢ).
+    ///
+    /// Wallis's recurrence gives its convergents with no division that the next step waits for.
+    fn upper_fraction(self, x: f64) -> f64 {
+        const HUGE: f64 = 1e100;
+        let first = x + 1.0 - self.shape;
+        let (mut numerators, mut denominators) = ([0.0, 1.0], [1.0, 1.0]);
+        // The last two convergents differ by this over their denominators.
+        let mut cross = 1.0_f64;
         for i in (1..1_000_000).map(f64::from) {
-            let numerator = i * (a - i);
-            b += 2.0;
-            (c, d) = (b + numerator / c, 1.0 / (b + numerator * d));
-            fraction *= c * d;
-            if (c * d - 1.0).abs() < 4e-16 || fraction.is_nan() {
+            let t = i * (self.shape - i) / ((first + 2.0 * i - 2.0) * (first + 2.0 * i));
+            let next = |[before, last]: [f64; 2]| [last, last + t * before];
+            numerators = next(numerators);
+            denominators = next(denominators);
+            cross *= t.abs();
+            if cross <= 1e-16 * numerators[1] * denominators[0] || cross.is_nan() {
                 break;
             }
+            if denominators[1] > HUGE {
+                numerators = numerators.map(|numerator| numerator / HUGE);
+                denominators = denominators.map(|denominator| denominator / HUGE);
+                cross /= HUGE * HUGE;
+            }
         }
-        (self.log_kernel(x) + fraction.ln(), true)
+        numerators[1] / denominators[1] / first
     }
 
     /// The logarithm of the probability above x, or of that below it.

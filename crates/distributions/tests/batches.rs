@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use cedent_core::{Discrete, Law, Result};
 use cedent_distributions::{
-    Burr, Exponential, Gamma, GeneralizedGamma, GeneralizedPareto, InverseGaussian, Lognormal,
-    Lomax, Mixture, Normal, Pareto, Truncated, Uniform, Weibull,
+    Burr, Exponential, Gamma, GeneralizedGamma, GeneralizedPareto, InverseGaussian, Loggamma,
+    Lognormal, Lomax, Mixture, Normal, Pareto, Truncated, Uniform, Weibull,
 };
 
 fn laws(unit: f64) -> Result<Vec<Law>> {
@@ -17,6 +17,8 @@ fn laws(unit: f64) -> Result<Vec<Law>> {
         Arc::new(Exponential::new(unit)?),
         Arc::new(Gamma::new(0.3, unit)?),
         Arc::new(Gamma::new(150.0, unit)?),
+        Arc::new(Gamma::new(3e3, unit)?),
+        Arc::new(Loggamma::new(1500.0, 105.0)?),
         Arc::new(Gamma::new(1e5, unit)?),
         Arc::new(GeneralizedGamma::new(2.2, 1.9, unit)?),
         Arc::new(GeneralizedPareto::new(-0.3, unit)?),
