@@ -111,7 +111,9 @@ impl Curve {
         let nodes = (node / 2).saturating_sub(NEARBY)..self.contenders.len().min(node / 2 + NEARBY);
         let near = self.contenders.get(nodes).unwrap_or_default().iter().cloned();
         let union = near.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
-        union.map_or(0..node, |cells| (2 * cells.start).saturating_sub(ROOM)..2 * cells.end + ROOM)
+        union.map_or(0..node, |cells| {
+            (2 * cells.start).saturating_sub(ROOM)..2 * cells.end.min(node) + ROOM
+        })
     }
 
     /// The cell that holds a surplus up to the horizon, and the place in it.

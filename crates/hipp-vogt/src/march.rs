@@ -1,5 +1,6 @@
 //! Steps the HJB equation along one grid of surpluses.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use cedent_core::{Error, Result, checkpoint};
@@ -40,12 +41,12 @@ pub(crate) fn march(
         terms,
         menu: Menu::new(terms, step, level)?,
         curve: Curve::new(step),
-        recent: Vec::new(),
+        recent: VecDeque::new(),
+        contending: CONTENDING / 4_f64.powi(level as i32),
     };
     for node in 0.. {
         checkpoint()?;
         march.advance(node, coarser.finer_retentions(node))?;
-        march.curve.contenders.extend(march.menu.contenders(CONTENDING / 4_f64.powi(level as i32)));
         let is_done = match stop {
             Stop::After(cells) | Stop::AtCut(cells, _) => node >= cells,
             Stop::Faded(tolerance) => has_faded(terms, &march.curve, tolerance)?,
@@ -73,7 +74,9 @@ struct March<'a> {
     menu: Menu<'a>,
     curve: Curve,
     /// The choices at the last four nodes.
-    recent: Vec<Choices>,
+    recent: VecDeque<Choices>,
+    /// How near the best a retention has to come for the next grid to try it.
+    contending: f64,
 }
 
 impl March<'_> {
@@ -109,8 +112,12 @@ impl March<'_> {
             )));
         }
         self.complete_rise(node, &choices, regime);
-        self.recent.drain(..self.recent.len().saturating_sub(3));
-        self.recent.push(choices);
+        if self.recent.len() == 4 {
+            self.recent.pop_front();
+        }
+        self.recent.push_back(choices);
+        let bare = choices.best[NO_COVER].slope;
+        self.curve.contenders.extend(self.menu.contenders(self.contending, bare));
         self.curve.slopes.push(slope);
         self.curve.regimes.push(regime);
         self.curve.controls.push(choices.best[regime].control);
@@ -145,7 +152,7 @@ impl March<'_> {
 
 /// Where between the last node and this one the regime changes.
 fn locate(
-    recent: &[Choices],
+    recent: &VecDeque<Choices>,
     now: &Choices,
     (former, regime): (usize, usize),
     node: usize,
@@ -155,7 +162,7 @@ fn locate(
     let root = |f: &dyn Fn(&Choices) -> f64| {
         next_root(recent.iter().map(f).collect::<Vec<_>>().try_into().ok()?)
     };
-    let (before, after) = (recent.last().map_or(f64::NAN, lead), lead(now));
+    let (before, after) = (recent.back().map_or(f64::NAN, lead), lead(now));
     let is_kink = (before - after).is_finite();
     let part = match is_kink {
         true => root(&lead).unwrap_or(before / (before - after)),

@@ -34,6 +34,8 @@ pub struct DynamicStrategy {
     limit: Control,
     decay: f64,
     error: f64,
+    /// The probability of ruin where the grids end.
+    at_horizon: f64,
     /// What follows the grids under a heavy tail.
     far_end: Option<FarEnd>,
 }
@@ -105,22 +107,17 @@ pub(crate) fn refined(terms: &Terms<'_>) -> Result<DynamicStrategy> {
         )));
     };
     check_budget(terms, &fine, 1.0)?;
-    if cut.is_some() {
+    let (limit, decay, far_end) = if cut.is_some() {
         check_budget(terms, &first, 1.0)?;
         let far_end = FarEnd::new(terms, first)?;
-        let limit = far_end.held;
-        return Ok(DynamicStrategy {
-            coarse,
-            fine,
-            limit,
-            decay: 0.0,
-            error,
-            far_end: Some(far_end),
-        });
-    }
-    let decay = fine.decay + (fine.decay - coarse.decay) / 3.0;
-    let (limit, decay) = limit::refine(terms, fine.controls[fine.cells()], decay, fine.step)?;
-    Ok(DynamicStrategy { coarse, fine, limit, decay, error, far_end: None })
+        (far_end.held, 0.0, Some(far_end))
+    } else {
+        let decay = fine.decay + (fine.decay - coarse.decay) / 3.0;
+        let (limit, decay) = limit::refine(terms, fine.controls[fine.cells()], decay, fine.step)?;
+        (limit, decay, None)
+    };
+    let at_horizon = extrapolated(&coarse, &fine, fine.horizon());
+    Ok(DynamicStrategy { coarse, fine, limit, decay, error, at_horizon, far_end })
 }
 
 /// The coarsest grid, up to where the tail can be summed to `tolerance`.
@@ -229,15 +226,15 @@ impl Strategy for DynamicStrategy {
     }
 
     fn ruin_probability(&self, surplus: f64) -> f64 {
-        if surplus < 0.0 {
-            return 1.0;
+        let end = self.horizon();
+        match &self.far_end {
+            _ if surplus < 0.0 => 1.0,
+            Some(far_end) if surplus > end => {
+                self.at_horizon * far_end.ruin(surplus) / far_end.ruin(end)
+            }
+            None if surplus > end => self.at_horizon * (-self.decay * (surplus - end)).exp(),
+            _ => extrapolated(&self.coarse, &self.fine, surplus),
         }
-        let within = surplus.min(self.horizon());
-        let fall = match &self.far_end {
-            Some(far_end) => far_end.ruin(surplus) / far_end.ruin(within),
-            None => (-self.decay * (surplus - within)).exp(),
-        };
-        extrapolated(&self.coarse, &self.fine, within) * fall
     }
 
     fn switch_points(&self) -> Vec<f64> {

@@ -173,15 +173,6 @@ impl Cover {
 
 /// The places whose value is below the one before, and not above the one after.
 fn dips(values: &[f64]) -> impl Iterator<Item = usize> {
-    /// Dips are rare, so this many places are first tested at once, with no branch.
-    const RUN: usize = 32;
-    let is_dip = |before: f64, value: f64, after: f64| (value < before) & (value <= after);
-    let end = values.len().saturating_sub(1);
-    let runs = (1..end).step_by(RUN).map(move |start| start..end.min(start + RUN));
-    let has_dip = move |run: &std::ops::Range<usize>| {
-        let pairs = values[run.start - 1..].iter().zip(&values[run.clone()]);
-        let triples = pairs.zip(&values[run.start + 1..]);
-        triples.fold(false, |any, ((&before, &value), &after)| any | is_dip(before, value, after))
-    };
-    runs.filter(has_dip).flatten().filter(move |&i| is_dip(values[i - 1], values[i], values[i + 1]))
+    let triples = values.windows(3).zip(1..);
+    triples.filter(|(three, _)| three[1] < three[0] && three[1] <= three[2]).map(|dip| dip.1)
 }

@@ -37,7 +37,7 @@ const MOST_DOUBLINGS_WITH_ATOMS: u32 = 2;
 /// Limits are spaced evenly if no claim exceeds this multiple of a typical one.
 const SHORT_TAIL: f64 = 30.0;
 /// The integral below the retention is extended by this many cells at a time.
-const BLOCK: usize = 64;
+const BLOCK: usize = 32;
 
 pub(crate) struct Menu<'a> {
     terms: &'a Terms<'a>,
@@ -143,21 +143,21 @@ impl<'a> Menu<'a> {
     }
 
     /// The cells of the retentions that came within this `share` of the best one at the last node.
-    /// Only a stop loss on a density has a slope so smooth that a finer grid can go by them.
-    pub(crate) fn contenders(&self, share: f64) -> Option<Range<usize>> {
+    /// No cover, whose slope was `bare`, counts as an infinite retention. Only a stop loss on a
+    /// density has a slope so smooth that a finer grid can go by them.
+    pub(crate) fn contenders(&self, share: f64, bare: f64) -> Option<Range<usize>> {
         if self.terms.family != Family::StopLoss || self.terms.has_atoms() {
             return None;
         }
         let slopes = &self.entries.slopes;
-        let most =
-            (1.0 + share) * slopes.iter().fold(f64::INFINITY, |a, &b| if b < a { b } else { a });
-        let contends = |slope: &f64| *slope <= most;
+        let least = slopes.iter().fold(f64::INFINITY, |a, &b| if b < a { b } else { a });
+        let contends = |slope: &f64| *slope <= (1.0 + share) * least;
         let (first, last) = (slopes.iter().position(contends)?, slopes.iter().rposition(contends)?);
-        Some(self.first + first..self.first + last + 1)
+        Some(self.first + first..if contends(&bare) { usize::MAX } else { self.first + last + 1 })
     }
 
-    /// Integrates until the integral is too great for any contract to be of interest, and returns
-    /// how far it got. `below` gets its values at the retentions of interest.
+    /// Fills `below`, until the integral is too great for any contract to be of interest. Returns
+    /// the whole integral, which is taken as infinite if the retentions of interest end before it.
     fn integrate_gross(&mut self, history: &History<'_>) -> Result<f64> {
         let History { rises, ceiling, retentions, .. } = history;
         let most = ceiling * self.terms.gross_income();
@@ -168,23 +168,20 @@ impl<'a> Menu<'a> {
         self.below.clear();
         self.below.push(sum);
         let mut done = self.first;
-        while done < rises.len() && sum <= most && self.gross.means[done.max(1) - 1] > 0.0 {
-            let end = (done + BLOCK).min(if done < last { last } else { rises.len() });
+        let goes_on =
+            |done: usize, means: &[f64]| done < rises.len() && means[done.max(1) - 1] > 0.0;
+        while done < last && sum <= most && goes_on(done, &self.gross.means) {
+            let end = last.min(done + BLOCK);
             self.gross.extend(self.terms.claims, end)?;
-            if done < last {
-                let terms =
-                    rises[..rises.len() - done].iter().rev().zip(&self.gross.means[done..end]);
-                self.below.extend(terms.map(|(rise, mean)| {
-                    sum += rise * mean;
-                    sum
-                }));
-            } else {
-                sum += self.gross.convolve(rises, done..end);
-            }
+            let terms = rises[..rises.len() - done].iter().rev().zip(&self.gross.means[done..end]);
+            self.below.extend(terms.map(|(rise, mean)| {
+                sum += rise * mean;
+                sum
+            }));
             done = end;
         }
-        self.entries.work += 4 * self.below.len() + (done + 1 - self.below.len()) / 2;
-        Ok(sum)
+        self.entries.work += 4 * self.below.len() + self.first / 2;
+        Ok(if sum <= most && goes_on(done, &self.gross.means) { f64::INFINITY } else { sum })
     }
 }
 
