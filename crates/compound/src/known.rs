@@ -228,9 +228,13 @@ fn at_anchor(
     }
     let one_elsewhere = elsewhere * (count.log_first_coefficient(elsewhere) + log_alone).exp();
     let any_elsewhere = -count.log_none(elsewhere).exp_m1();
+    // Among many observations that are about as likely, the anchor's companions are nothing special.
+    let outline = claim.outline();
+    let peers = outline.atoms().iter().filter(|atom| atom.1 > 0.5 * mass).count();
     let is_worthwhile = one_elsewhere > RARE_COMPANION * any_elsewhere
-        && (1..=MOST_COMPANIONS).contains(&shifts.len());
-    let (claim, top) = (claim.clone(), claim.outline().upper());
+        && (1..=MOST_COMPANIONS).contains(&shifts.len())
+        && peers <= MOST_COMPANIONS;
+    let (claim, top) = (claim.clone(), outline.upper());
     let companions = Companions { term, claim, top, anchor, at_anchor: mass, elsewhere, shifts };
     (multiples, is_worthwhile.then_some(companions))
 }

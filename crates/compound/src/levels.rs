@@ -24,8 +24,9 @@ use crate::tolerance::{
 use crate::transform::{MOST_CELLS, Window};
 use crate::{COARSE, DEFAULT_TOLERANCE};
 
-/// Each level reaches this many times as far from the floor as the one below.
-const RATIO: f64 = 4.0;
+/// Each level reaches so many doublings further from the floor than the one below.
+const DOUBLINGS: i32 = 2;
+const RATIO: f64 = (1 << DOUBLINGS) as f64;
 /// The index of the level that holds the body, which leaves six orders of magnitude below it.
 const BODY: usize = 10;
 /// Enough levels for 1e70 times the body.
@@ -184,7 +185,7 @@ impl Levels {
     }
 
     fn step(&self, level: usize) -> f64 {
-        self.body_step * RATIO.powi(level as i32 - BODY as i32)
+        libm::ldexp(self.body_step, DOUBLINGS * (level as i32 - BODY as i32))
     }
 
     /// The amounts that a level answers for.
