@@ -2,14 +2,17 @@
 
 use cedent_core::{ClaimDistribution, Discrete, Result, Tail};
 
-use crate::COARSE;
 use crate::outcomes::{Atom, Convolution, as_law};
 use crate::terms::{self, Body, Term};
 use crate::tolerance::{SAME_AMOUNT, UNLISTED_COUNT};
 use crate::transform::{MOST_CELLS, Window, total_survival};
+use crate::{COARSE, DEFAULT_TOLERANCE};
 
-/// How many sums of two outcomes a listing may take before a grid is the better way.
+/// How many sums of two outcomes, or multiples of a unit, a listing may take before a grid is the
+/// better way. Grids are quicker at a looser tolerance, where it gets less, down to the last share.
 const MOST_SUMS: f64 = 2e5;
+const MOST_UNITS: f64 = (MOST_CELLS / 8) as f64;
+const LEAST_EFFORT: f64 = 0.01;
 /// A count that cannot exceed this is listed whole.
 const FEW_CLAIMS: f64 = 32.0;
 
@@ -28,12 +31,12 @@ pub(crate) struct Listing {
 pub(crate) fn listing(terms: &[Term], tolerance: f64) -> Result<Option<Listing>> {
     let claims: Option<Vec<_>> = terms.iter().map(|term| term.claim.as_discrete()).collect();
     let Some(claims) = claims else { return Ok(None) };
-    let effort = if tolerance < COARSE { 1.0 } else { 0.01 };
-    let most_cells = effort * (MOST_CELLS / 8) as f64;
+    let most_sums = MOST_SUMS * (DEFAULT_TOLERANCE / tolerance).clamp(LEAST_EFFORT, 1.0);
+    let most_cells = MOST_UNITS * if tolerance < COARSE { 1.0 } else { LEAST_EFFORT };
     let body = Body::of(terms)?;
     let sizes = claims.iter().flat_map(|claim| claim.values()).copied();
     let unit = common_unit(sizes, (body.top - body.floor) / most_cells);
-    if let Ok(outcomes) = convolved(terms, (effort * MOST_SUMS) as usize) {
+    if let Ok(outcomes) = convolved(terms, most_sums as usize) {
         let last = outcomes.upper_quantile(0.0)? * (1.0 + 1e3 * SAME_AMOUNT);
         let is_complete = matches!(terms::tail(terms), Tail::Bounded(upper) if last >= upper);
         return Ok(Some(Listing { outcomes, is_complete, unit }));
