@@ -17,8 +17,8 @@ use crate::feasible;
 use crate::scan_points::Density;
 use crate::screened::Screened;
 use crate::tolerance::{
-    BEHIND, COARSE_CONVEX_PRECISION, COARSE_PRECISION, EXACT, LUMPY_TOTALS, NEAR_TOP, RUIN_NOISE,
-    SAME_DIP, TIE, TIE_OF_NOISE,
+    BEHIND, COARSE_CONVEX_PRECISION, COARSE_PRECISION, EXACT, LUMPY_PRECISION, LUMPY_TOTALS,
+    NEAR_TOP, RUIN_NOISE, SAME_DIP, TIE, TIE_OF_NOISE,
 };
 
 /// The best of one family.
@@ -61,7 +61,8 @@ pub(crate) fn lowest(problem: &Problem, families: &[&dyn ContractFamily]) -> Res
         on_two_threads(&promising, |(family, dips)| stage.search(**family, Some((&first, dips))))
     };
     if let Some(close) = close(problem)? {
-        let found = look_closer(Stage { problem: &close, ..real })?;
+        let found =
+            look_closer(Stage { problem: &close, noise: real.noise.max(LUMPY_PRECISION), ..real })?;
         if simplest_best(&found).map_or(Ok(false), |best| real.confirms(best))? {
             return Ok(found);
         }

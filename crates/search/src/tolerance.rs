@@ -12,6 +12,8 @@ pub(crate) const COARSE_CONVEX_PRECISION: f64 = 3e-4;
 pub(crate) const BEHIND: f64 = 5e-3;
 /// The error of the totals on which a dip is refined, where they consist of many small atoms.
 pub(crate) const LUMPY_TOTALS: f64 = 1e-5;
+/// The search on them stops here. Any closer, and it would follow their errors.
+pub(crate) const LUMPY_PRECISION: f64 = 3e-6;
 /// Two dips whose first parameters are this close are the same.
 pub(crate) const SAME_DIP: f64 = 0.02;
 /// A second parameter whose coarse optimum is this near the top of its range is held there.
