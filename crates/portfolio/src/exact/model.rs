@@ -174,11 +174,13 @@ impl Exact {
         let mut resolution = self.resolution.coarser();
         // A list is compared with the list before it, and grids with the grids.
         let mut before: [Option<Vec<f64>>; 2] = [None, None];
+        let mut listed = self.listed;
         loop {
             let terms = covers.iter().flat_map(|fixed| fixed.identity());
             let fineness = [resolution.doublings.into(), resolution.depth as u64];
             let key = terms.chain(shares.iter().map(|share| share.to_bits())).chain(fineness);
-            let work_out = || self.with_resolution(resolution).law(covers, &figures, shares);
+            let work_out =
+                || Self { resolution, listed, ..self.clone() }.law(covers, &figures, shares);
             let (law, means) = (*self.laws.get(key.collect(), work_out, |_| 1)?).clone();
             let before = match means {
                 Means::Final => return Ok((law, Resolution { error: 0.0, ..resolution })),
@@ -194,7 +196,11 @@ impl Exact {
                 Means::Grids { most_points } if 2 * resolution.points() > most_points => {
                     return Ok((law, resolution));
                 }
-                Means::Grids { .. } => resolution.doublings += 1,
+                Means::Grids { .. } => {
+                    // A list that had all the sums that any may take is not tried again.
+                    listed = if resolution.allows_all_sums() { Listed::None } else { listed };
+                    resolution.doublings += 1;
+                }
                 _ => resolution.depth += 1,
             }
         }

@@ -60,4 +60,8 @@ impl Resolution {
     pub(super) fn most_sums(self) -> usize {
         MOST_SUMS.min(SUMS_A_POINT * self.points())
     }
+
+    pub(super) fn allows_all_sums(self) -> bool {
+        self.most_sums() == MOST_SUMS
+    }
 }
