@@ -21,6 +21,21 @@ impl Domain {
         }
     }
 
+    /// The least value.
+    pub fn low(&self) -> f64 {
+        self.ends().0
+    }
+
+    /// The greatest value.
+    pub fn high(&self) -> f64 {
+        self.ends().1
+    }
+
+    /// Whether there is more than one value.
+    pub fn is_open(&self) -> bool {
+        self.count() > 1.0
+    }
+
     /// The number of values, which is infinite for a range.
     pub fn count(&self) -> f64 {
         match self {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use cedent_core::Tail;
 use cedent_core::goal::Goal;
+use cedent_minimise::Domain;
 
 use super::scores::Chosen;
 use crate::appraisal::{Appraisal, CoverFigures};
 use crate::book::Line;
 use crate::double_cover::DoubleCover;
-use crate::terms::{Choice, Fixed, Price, Schedule};
+use crate::terms::{Fixed, Price, Schedule};
 use crate::words::{amount, listed};
 use crate::{Basis, Years};
 
@@ -192,7 +193,7 @@ pub(super) fn of_drawing<'a>(lines: impl Iterator<Item = &'a Line>) -> Option<St
 
 /// The remark that terms were chosen at an end of their range, where a wider one might do better.
 pub(super) fn of_ranges(schedule: &Schedule, terms: &[f64], shares: &[f64]) -> Option<String> {
-    let is_at_end = |choice: &Choice, value: f64| {
+    let is_at_end = |choice: &Domain, value: f64| {
         choice.count() > 2.0
             && value.is_normal()
             && (value == choice.low() || value == choice.high())

@@ -134,8 +134,8 @@ impl Programme {
     /// Refuses values that were not among the choices, and slices placed twice or not at all where
     /// that is forbidden. Covers that pay more than a loss have been refused by the ledger.
     fn require_admissible(&self, terms: &[f64], shares: &[f64]) -> Result<()> {
-        let domains = self.schedule.terms().map(Domain::from).chain(self.schedule.share_domains());
-        let is_outside = |&(ref domain, &value): &(Domain, &f64)| {
+        let domains = self.schedule.terms().chain(self.schedule.shares());
+        let is_outside = |&(domain, &value): &(&Domain, &f64)| {
             (domain.nearest(value) - value).abs() > OVERPAID * value.abs().max(1.0)
         };
         if let Some((_, value)) = domains.zip(terms.iter().chain(shares)).find(is_outside) {

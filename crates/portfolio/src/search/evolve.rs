@@ -30,12 +30,12 @@ pub(crate) enum Starts<'a> {
 
 /// The trials that a search from nowhere needs at least.
 pub(super) fn least_trials(space: &Space<'_>) -> f64 {
-    TRIALS_AN_AXIS.0 * space.axes.iter().filter(|axis| axis.count() > 1.0).count() as f64
+    TRIALS_AN_AXIS.0 * space.axes.iter().filter(|axis| axis.is_open()).count() as f64
 }
 
 /// The best that is found with this `part` of the usual trials.
 pub(super) fn evolve(space: &Space<'_>, starts: Starts<'_>, part: f64) -> Result<Trial> {
-    let open = space.axes.iter().filter(|axis| axis.count() > 1.0).count();
+    let open = space.axes.iter().filter(|axis| axis.is_open()).count();
     let each = (SECONDS / space.effort() / open as f64).clamp(TRIALS_AN_AXIS.0, TRIALS_AN_AXIS.1);
     let usual_size = (MEMBERS_AN_AXIS * open).clamp(MEMBERS.0, MEMBERS.1);
     let corners = [0.0, 1.0].map(|end| space.axes.iter().map(|axis| axis.value_at(end)).collect());

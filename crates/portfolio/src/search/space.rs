@@ -12,7 +12,7 @@ use crate::double_cover;
 use crate::model::Model;
 use crate::no_gaps;
 use crate::place::{Placement, Placing};
-use crate::terms::{Choice, Schedule};
+use crate::terms::Schedule;
 
 /// Every structure is tried if that is estimated to take no more seconds than this.
 const ENUMERATION_SECONDS: f64 = 20.0;
@@ -94,9 +94,8 @@ pub(crate) struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub(crate) fn new(schedule: &'a Schedule, model: &'a dyn Model, goal: &'a Goal) -> Self {
-        let shares: Vec<&Choice> = schedule.shares().collect();
-        let combinations: f64 = shares.iter().map(|share| share.count()).product();
-        let structures: f64 = schedule.terms().map(Choice::count).product();
+        let combinations: f64 = schedule.shares().map(Domain::count).product();
+        let structures: f64 = schedule.terms().map(Domain::count).product();
         let is_all_searched = match goal.curvature() {
             Curvature::Unknown => true,
             Curvature::Quantile if model.years().is_none() => true,
@@ -131,19 +130,15 @@ impl<'a> Space<'a> {
         goal: &'a Goal,
         is_searched: impl Fn(usize) -> bool,
     ) -> Self {
-        let shares: Vec<Domain> = schedule.share_domains().collect();
-        let open = (0..shares.len()).filter(|&position| shares[position].count() > 1.0);
+        let shares: Vec<&Domain> = schedule.shares().collect();
+        let open = (0..shares.len()).filter(|&position| shares[position].is_open());
         let (searched, free): (Vec<usize>, Vec<usize>) =
             open.partition(|&position| is_searched(position));
         Self {
             schedule,
             model,
             goal,
-            axes: schedule
-                .terms()
-                .map(Domain::from)
-                .chain(searched.iter().map(|&position| shares[position].clone()))
-                .collect(),
+            axes: schedule.terms().chain(searched.iter().map(|&at| shares[at])).cloned().collect(),
             searched,
             domains: free.iter().map(|&position| shares[position].clone()).collect(),
             free,
@@ -200,7 +195,7 @@ impl<'a> Space<'a> {
     /// The better of a trial and its terms with every share at its least, which is often no cover.
     pub(super) fn or_least_cover(&self, best: Trial) -> Result<Trial> {
         let wider = Self::searching(self.schedule, self.model, self.goal, |_| true);
-        let shares: Vec<f64> = self.schedule.shares().map(Choice::low).collect();
+        let shares = self.schedule.least_shares();
         if shares == best.placement.shares {
             return Ok(best);
         }
@@ -256,7 +251,7 @@ impl<'a> Space<'a> {
     /// The terms at a point, and the shares of all covers, with the free ones at their least.
     pub(super) fn choices_at<'p>(&self, point: &'p [f64]) -> (&'p [f64], Vec<f64>) {
         let (terms, searched) = point.split_at(point.len() - self.searched.len());
-        let mut shares: Vec<f64> = self.schedule.shares().map(Choice::low).collect();
+        let mut shares = self.schedule.least_shares();
         self.searched.iter().zip(searched).for_each(|(&position, &share)| shares[position] = share);
         (terms, shares)
     }
@@ -338,10 +333,10 @@ fn inures(schedule: &Schedule, position: usize) -> bool {
 
 fn ways_of_inuring(schedule: &Schedule) -> f64 {
     let mut moving = 1.0;
-    let ways = |(position, share): (usize, &Choice)| {
+    let ways = |(position, share): (usize, &Domain)| {
         // A cover moves with all that it stands on.
         let below = if schedule.is_above(position) { moving } else { 1.0 };
-        let own: f64 = schedule.terms_of(position).map(Choice::count).product();
+        let own: f64 = schedule.terms_of(position).map(Domain::count).product();
         moving = below * own;
         let is_counted = position > 0 && inures(schedule, position - 1);
         let terms = if is_counted { own } else { moving };

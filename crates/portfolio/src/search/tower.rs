@@ -89,9 +89,9 @@ impl Graph {
         let mut nodes: Vec<(usize, Option<usize>)> = vec![(0, None)];
         let mut count = 0.0;
         let last = schedule.clauses().count() - 1;
-        for (index, shares) in schedule.share_domains().enumerate() {
+        for (index, shares) in schedule.shares().enumerate() {
             let Domain::Among(shares) = shares else { return Ok(None) };
-            let terms: Vec<Domain> = schedule.terms_of(index).map(Domain::from).collect();
+            let terms: Vec<Domain> = schedule.terms_of(index).cloned().collect();
             let ways: f64 = terms.iter().map(Domain::count).product();
             count += nodes.len() as f64 * ways * shares.len() as f64;
             if count > MOST_STEPS as f64 {

@@ -25,127 +25,81 @@ pub const OPEN_TERM: &[Parameter] = &[
 /// A last step that misses `to` by this share of a step misses it by rounding alone.
 const STEP_ROUNDING: f64 = 1e-9;
 
-/// The values that a term may take.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Choice {
-    /// One of these, which ascend. A fixed term has one.
-    Among(Vec<f64>),
-    /// Any from the first to the second, which is greater.
-    Between(f64, f64),
+/// Whether a table is meant as an open term, and not as a nested kind.
+pub(super) fn is_written_in(table: &Table) -> bool {
+    table.get("kind").is_none()
+        && LIST.iter().chain(RANGE).any(|key| table.get(key.name()).is_some())
 }
 
-impl From<&Choice> for Domain {
-    fn from(choice: &Choice) -> Self {
-        match choice {
-            Choice::Among(values) => Self::Among(values.clone()),
-            Choice::Between(low, high) => Self::Between(*low, *high),
-        }
+/// Reads `{ choose }` or `{ from, to, step }`. A range of a count has a step of 1.
+pub(super) fn read(table: &Table, is_count: bool, context: &Context) -> Result<Domain> {
+    if table.get("choose").is_some() {
+        return among(Arguments::new(table, LIST, context)?.numbers("choose")?);
+    }
+    let given = Arguments::new(table, RANGE, context)?;
+    let from = given.number("from")?;
+    let to = given.number("to")?;
+    if to < from {
+        return Err(Error::invalid(format!("is {to}, which is below `from`, {from}")).at("to"));
+    }
+    match given.number("step").ok().or(is_count.then_some(1.0)) {
+        _ if from == to => Ok(Domain::Among(vec![from])),
+        Some(step) => stepped(from, to, step),
+        None => Ok(Domain::Between(from, to)),
     }
 }
 
-impl Choice {
-    /// Whether a table is meant as an open term, and not as a nested kind.
-    pub(super) fn is_written_in(table: &Table) -> bool {
-        table.get("kind").is_none()
-            && LIST.iter().chain(RANGE).any(|key| table.get(key.name()).is_some())
+fn among(mut values: Vec<f64>) -> Result<Domain> {
+    if !(1..=MOST_CHOICES).contains(&values.len()) {
+        let message = format!("needs 1 to {MOST_CHOICES} values, not {}", values.len());
+        return Err(Error::invalid(message).at("choose"));
     }
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    Ok(Domain::Among(values))
+}
 
-    /// Reads `{ choose }` or `{ from, to, step }`. A range of a count has a step of 1.
-    pub(super) fn read(table: &Table, is_count: bool, context: &Context) -> Result<Self> {
-        if table.get("choose").is_some() {
-            return Self::among(Arguments::new(table, LIST, context)?.numbers("choose")?);
-        }
-        let given = Arguments::new(table, RANGE, context)?;
-        let from = given.number("from")?;
-        let to = given.number("to")?;
-        if to < from {
-            return Err(Error::invalid(format!("is {to}, which is below `from`, {from}")).at("to"));
-        }
-        match given.number("step").ok().or(is_count.then_some(1.0)) {
-            _ if from == to => Ok(Self::Among(vec![from])),
-            Some(step) => Self::stepped(from, to, step),
-            None => Ok(Self::Between(from, to)),
-        }
+fn stepped(from: f64, to: f64, step: f64) -> Result<Domain> {
+    let steps = ((to - from) / step + STEP_ROUNDING).floor();
+    if steps > MOST_CHOICES as f64 {
+        let message = format!(
+            "gives {steps} steps, and a term may have at most {MOST_CHOICES}; take a larger step, \
+             or none for any value in the range"
+        );
+        return Err(Error::invalid(message).at("step"));
     }
+    // Fourteen digits make three steps of 0.1 into 0.3.
+    let value = |k: usize| {
+        let exact = from + k as f64 * step;
+        format!("{exact:.13e}").parse().unwrap_or(exact).clamp(from, to)
+    };
+    Ok(Domain::Among((0..=steps as usize).map(value).collect()))
+}
 
-    fn among(mut values: Vec<f64>) -> Result<Self> {
-        if !(1..=MOST_CHOICES).contains(&values.len()) {
-            let message = format!("needs 1 to {MOST_CHOICES} values, not {}", values.len());
-            return Err(Error::invalid(message).at("choose"));
+/// Those of some open shares that are 0 or at least `least`.
+pub(super) fn zero_or_at_least(shares: Domain, least: f64) -> Result<Domain> {
+    if shares.is_open() && shares.high() < least {
+        let message = format!("is {least}, but at most {} may be placed", shares.high());
+        return Err(Error::invalid(message));
+    }
+    Ok(match shares {
+        Domain::Among(values) if values.len() > 1 => {
+            Domain::Among(values.into_iter().filter(|&v| v == 0.0 || v >= least).collect())
         }
-        values.sort_by(f64::total_cmp);
-        values.dedup();
-        Ok(Self::Among(values))
-    }
-
-    fn stepped(from: f64, to: f64, step: f64) -> Result<Self> {
-        let steps = ((to - from) / step + STEP_ROUNDING).floor();
-        if steps > MOST_CHOICES as f64 {
-            let message = format!(
-                "gives {steps} steps, and a term may have at most {MOST_CHOICES}; take a larger \
-                 step, or none for any value in the range"
-            );
-            return Err(Error::invalid(message).at("step"));
+        Domain::Between(low, high) if high == least => {
+            Domain::Among([0.0, high].into_iter().filter(|&share| share >= low).collect())
         }
-        // Fourteen digits make three steps of 0.1 into 0.3.
-        let value = |k: usize| {
-            let exact = from + k as f64 * step;
-            format!("{exact:.13e}").parse().unwrap_or(exact).clamp(from, to)
-        };
-        Ok(Self::Among((0..=steps as usize).map(value).collect()))
-    }
+        Domain::Between(low, high) if low > 0.0 => Domain::Between(low.max(least), high),
+        Domain::Between(_, high) if least > 0.0 => Domain::ZeroOrBetween(least, high),
+        whole => whole,
+    })
+}
 
-    pub(crate) fn low(&self) -> f64 {
-        match self {
-            Self::Among(values) => values[0],
-            Self::Between(low, _) => *low,
-        }
-    }
-
-    pub(crate) fn high(&self) -> f64 {
-        match self {
-            Self::Among(values) => values[values.len() - 1],
-            Self::Between(_, high) => *high,
-        }
-    }
-
-    /// The number of values, which is infinite for a range.
-    pub(crate) fn count(&self) -> f64 {
-        match self {
-            Self::Among(values) => values.len() as f64,
-            Self::Between(..) => f64::INFINITY,
-        }
-    }
-
-    pub(crate) fn is_open(&self) -> bool {
-        self.count() > 1.0
-    }
-
-    /// The open shares that are 0 or at least `least`. A range from 0 stays whole, and has its gap
-    /// only as a [`Domain`].
-    pub(super) fn zero_or_at_least(self, least: f64) -> Result<Self> {
-        if self.is_open() && self.high() < least {
-            let message = format!("is {least}, but at most {} may be placed", self.high());
-            return Err(Error::invalid(message));
-        }
-        Ok(match self {
-            Self::Among(values) if values.len() > 1 => {
-                Self::Among(values.into_iter().filter(|&v| v == 0.0 || v >= least).collect())
-            }
-            Self::Between(low, high) if high == least => {
-                Self::Among([0.0, high].into_iter().filter(|&share| share >= low).collect())
-            }
-            Self::Between(low, high) if low > 0.0 => Self::Between(low.max(least), high),
-            whole => whole,
-        })
-    }
-
-    /// Refuses values outside the parameter's range.
-    pub(super) fn check(&self, parameter: &Parameter) -> Result<()> {
-        let values = match self {
-            Self::Among(values) => &values[..],
-            Self::Between(low, high) => &[*low, *high],
-        };
-        values.iter().try_for_each(|&value| parameter.check(value).map(drop))
-    }
+/// Refuses values outside the parameter's range.
+pub(super) fn check(values: &Domain, parameter: &Parameter) -> Result<()> {
+    let values = match values {
+        Domain::Among(values) => &values[..],
+        range => &[range.low(), range.high()],
+    };
+    values.iter().try_for_each(|&value| parameter.check(value).map(drop))
 }

@@ -13,7 +13,6 @@ mod schedule;
 mod written;
 
 pub(crate) use business::Business;
-pub(crate) use choice::Choice;
 pub use choice::OPEN_TERM;
 pub(crate) use curve::Curve;
 pub(crate) use fixed::{Fixed, Structure, inuring_to, stages};

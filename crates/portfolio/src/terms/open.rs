@@ -2,8 +2,9 @@
 
 use cedent_core::registry::{self, Category, Context, Shape};
 use cedent_core::{Parameter, Result, Table};
+use cedent_minimise::Domain;
 
-use super::choice::Choice;
+use super::choice;
 use crate::Cover;
 
 /// Open terms are looked for this many tables deep: in the cover, its contract, and so on.
@@ -14,7 +15,7 @@ const DEEPEST: usize = 4;
 pub(super) struct OpenTerm {
     /// The keys that lead to it within the cover's table.
     pub(super) path: Vec<String>,
-    pub(super) choice: Choice,
+    pub(super) choice: Domain,
 }
 
 /// The parameters of the registered kind that a table names, or none.
@@ -38,11 +39,11 @@ fn open_within(
     for (key, nested) in table.entries().filter_map(|(key, _)| Some((key, table.table(key)?))) {
         let parameter = known.iter().find(|parameter| parameter.name() == key);
         let shape = parameter.map(Parameter::shape);
-        if Choice::is_written_in(&nested) {
+        if choice::is_written_in(&nested) {
             // The count of reinstatements is declared as a number, because it may be infinite.
             let is_count = shape == Some(Shape::Count) || key == "reinstatements";
-            let choice = Choice::read(&nested, is_count, context).map_err(|error| error.at(key))?;
-            parameter.into_iter().try_for_each(|parameter| choice.check(parameter))?;
+            let choice = choice::read(&nested, is_count, context).map_err(|error| error.at(key))?;
+            parameter.into_iter().try_for_each(|parameter| choice::check(&choice, parameter))?;
             terms.push(OpenTerm { path: vec![key.into()], choice });
         } else if depth > 1 {
             let known = match shape {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use cedent_core::registry::Context;
 use cedent_core::{Error, Result};
+use cedent_minimise::Domain;
 
-use super::choice::Choice;
 use super::curve::Curve;
 use super::fixed::{Fixed, Structure};
 use super::income::is_share;
@@ -20,7 +20,7 @@ impl Schedule {
             self.check_cover(index).map_err(|error| cover.clause.blame(error))?;
         }
         let [low, high] =
-            [Choice::low, Choice::high].map(|end| self.terms().map(end).collect::<Vec<_>>());
+            [Domain::low, Domain::high].map(|end| self.terms_at(end));
         let ends = [&low, &high].map(|values| self.structure(values));
         // Terms may contradict each other at both ends and still agree in between.
         if let [Err(error), Err(other)] = &ends
@@ -92,8 +92,7 @@ impl Schedule {
         const RETENTIONS: [(f64, f64); 2] = [(3.0, 0.1), (300.0, 0.02)];
         /// The same for a limit, and for a retention that only some events count towards.
         const OTHERS: [(f64, f64); 1] = [(300.0, 1e-3)];
-        let high: Vec<f64> = self.terms().map(Choice::high).collect();
-        for fixed in self.structure(&high).unwrap_or_default() {
+        for fixed in self.structure(&self.terms_at(Domain::high)).unwrap_or_default() {
             let terms = fixed.written.table(&fixed.values, 1.0);
             if fixed.cover.form() != Form::StopLoss || terms.get("of_income").is_some() {
                 continue;
@@ -126,7 +125,7 @@ impl Schedule {
     /// total that is a share of the income, since that is the income of another year, and warns of a
     /// stop loss in money.
     pub(crate) fn check_as_if(&self, context: &Context) -> Result<()> {
-        let ends = [Choice::low, Choice::high].map(|end| self.terms().map(end).collect::<Vec<_>>());
+        let ends = [Domain::low, Domain::high].map(|end| self.terms_at(end));
         for fixed in ends.iter().find_map(|values| self.structure(values).ok()).unwrap_or_default()
         {
             let (cover, is_stop_loss) = (&fixed.written, fixed.cover.form() == Form::StopLoss);

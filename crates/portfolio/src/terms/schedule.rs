@@ -5,7 +5,6 @@ use std::sync::Arc;
 use cedent_core::{Error, Result, Table};
 use cedent_minimise::Domain;
 
-use super::choice::Choice;
 use super::fixed::{Clause, Fixed, Structure};
 use super::written::{Surroundings, Written};
 use crate::Basis;
@@ -48,8 +47,16 @@ impl Schedule {
 
     /// The covers at the least value of each open term, and their least shares.
     pub(crate) fn lowest(&self) -> Result<(Vec<Arc<Fixed>>, Vec<f64>)> {
-        let terms: Vec<f64> = self.terms().map(Choice::low).collect();
-        Ok((self.structure(&terms)?, self.shares().map(Choice::low).collect()))
+        Ok((self.structure(&self.terms_at(Domain::low))?, self.least_shares()))
+    }
+
+    /// Every open term at one end of its values.
+    pub(super) fn terms_at(&self, end: fn(&Domain) -> f64) -> Vec<f64> {
+        self.terms().map(end).collect()
+    }
+
+    pub(crate) fn least_shares(&self) -> Vec<f64> {
+        self.shares().map(Domain::low).collect()
     }
 
     /// Claims up to this size, on a line's risks with this sum insured, matter to every choice of
@@ -58,7 +65,7 @@ impl Schedule {
     pub(crate) fn sums_below(&self, line: usize, sum_insured: Option<f64>) -> f64 {
         /// With more open terms than this in one cover, its corners are not gone through.
         const MOST_OPEN: usize = 8;
-        let mut values: Vec<f64> = self.terms().map(Choice::low).collect();
+        let mut values = self.terms_at(Domain::low);
         let mut least = f64::INFINITY;
         let mut first = 0;
         for (index, cover) in self.covers.iter().enumerate() {
@@ -102,7 +109,7 @@ impl Schedule {
     }
 
     /// The open terms of all covers in order, without the shares placed.
-    pub(crate) fn terms(&self) -> impl Iterator<Item = &Choice> {
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Domain> {
         self.covers.iter().flat_map(|cover| cover.open.iter().map(|term| &term.choice))
     }
 
@@ -114,22 +121,12 @@ impl Schedule {
     }
 
     /// The shares that may be placed of each cover.
-    pub(crate) fn shares(&self) -> impl Iterator<Item = &Choice> {
+    pub(crate) fn shares(&self) -> impl Iterator<Item = &Domain> {
         self.covers.iter().map(|cover| &cover.placed)
     }
 
-    /// The same with the gaps that `min_placed` leaves.
-    pub(crate) fn share_domains(&self) -> impl Iterator<Item = Domain> {
-        self.covers.iter().map(|cover| match cover.placed {
-            Choice::Between(low, high) if low < cover.min_placed => {
-                Domain::ZeroOrBetween(cover.min_placed, high)
-            }
-            _ => Domain::from(&cover.placed),
-        })
-    }
-
     /// The open terms of the cover at this position.
-    pub(crate) fn terms_of(&self, index: usize) -> impl Iterator<Item = &Choice> {
+    pub(crate) fn terms_of(&self, index: usize) -> impl Iterator<Item = &Domain> {
         self.covers[index].open.iter().map(|term| &term.choice)
     }
 

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use cedent_core::registry::{self, Arguments, Category, Context};
 use cedent_core::{Error, Parameter, Result, Table};
+use cedent_minimise::Domain;
 use serde_json::Value;
 
-use super::choice::Choice;
+use super::choice;
 use super::fixed::{Clause, Fixed, blame};
 use super::income::{self, Income, Insured};
 use super::open::{OpenTerm, open_terms, parameters, with_nested};
@@ -39,9 +40,7 @@ pub(crate) struct Surroundings {
 pub(crate) struct Written {
     pub(super) clause: Arc<Clause>,
     pub(super) open: Vec<OpenTerm>,
-    pub(super) placed: Choice,
-    /// An open share is 0 or at least this.
-    pub(super) min_placed: f64,
+    pub(super) placed: Domain,
     pub(super) is_above: bool,
     /// Whether the top of its slice depends on what is chosen.
     pub(super) has_open_top: bool,
@@ -91,7 +90,7 @@ impl Written {
             common = common.without("placed");
         }
         let is_open =
-            |key: &&str| common.table(key).is_some_and(|table| Choice::is_written_in(&table));
+            |key: &&str| common.table(key).is_some_and(|table| choice::is_written_in(&table));
         if let Some(key) = PRICE_KEYS.into_iter().chain(["stage", "min_placed"]).find(is_open) {
             return Err(
                 Error::invalid("cannot be left open, since it is not the buyer's choice").at(key)
@@ -99,12 +98,12 @@ impl Written {
         }
         let given = Arguments::new(&common, <dyn Cover>::COMMON, context)?;
         let placed = match open_share {
-            Some(open) => Choice::read(&open, false, context).map_err(|e| e.at("placed"))?,
-            None => Choice::Among(vec![given.number("placed")?]),
+            Some(open) => choice::read(&open, false, context).map_err(|e| e.at("placed"))?,
+            None => Domain::Among(vec![given.number("placed")?]),
         };
-        placed.check(&PLACED)?;
+        choice::check(&placed, &PLACED)?;
         let min_placed = given.number("min_placed").unwrap_or(0.0);
-        let placed = placed.zero_or_at_least(min_placed).map_err(|error| error.at("min_placed"))?;
+        let placed = choice::zero_or_at_least(placed, min_placed).map_err(|error| error.at("min_placed"))?;
         if let Some(warning) = rate_in_percent(&name, &terms) {
             context.warn(warning);
         }
@@ -137,7 +136,6 @@ impl Written {
             }),
             open,
             placed,
-            min_placed,
             is_above,
             has_open_top,
             is_on_net_income,
