@@ -39,10 +39,7 @@ impl Experience<'_> {
             for &position in &stage {
                 let column = self.column_at(position, &covers, shares, &mut columns)?;
                 let fixed = &covers[position];
-                costs.push((
-                    &fixed.clause.lines[..],
-                    shares[position] * fixed.income_taken(&column.figures),
-                ));
+                costs.push((&**fixed, shares[position] * fixed.income_taken(&column.figures)));
             }
             income = income.map(|income| income.less(costs.into_iter()));
         }

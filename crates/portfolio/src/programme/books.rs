@@ -67,9 +67,7 @@ impl<'a> Books<'a> {
                     payers[cover] = crate::terms::split(claims, lines).collect();
                 }
             }
-            let cost = |&i: &usize| {
-                (&covers[i].clause.lines[..], shares[i] * covers[i].income_taken(&figures[i]))
-            };
+            let cost = |&i: &usize| (&*covers[i], shares[i] * covers[i].income_taken(&figures[i]));
             income = income.less(stage.iter().map(cost));
         }
         let quiet = |i: usize| shares[i] * covers[i].premium_as_if(figures[i].premium, 0.0, 1.0);

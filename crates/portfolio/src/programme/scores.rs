@@ -139,7 +139,7 @@ fn of_cover(fixed: &Fixed, placed: f64, figures: &Priced) -> CoverFigures {
     let finite = |figure: f64| Some(figure).filter(|figure| figure.is_finite());
     let limit = Some(fixed.cover.limit()).filter(|limit| limit.is_normal());
     let is_own = matches!(fixed.price, Price::Own { .. });
-    let ceded_income = is_own.then(|| placed * fixed.income_taken(figures).amount);
+    let ceded_income = is_own.then(|| placed * fixed.income_taken(figures));
     CoverFigures {
         name: fixed.clause.name.clone(),
         placed,

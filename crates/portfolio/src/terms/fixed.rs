@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cedent_core::{Error, ErrorKind, Result};
 
 use super::curve::Curve;
-use super::income::{Income, Insured, Taken};
+use super::income::{Income, Insured};
 use super::price::{Price, Priced};
 use super::written::Written;
 use crate::{Basis, Cover, Form, SubjectLosses};
@@ -151,12 +151,11 @@ impl Fixed {
     }
 
     /// What it takes off the subject income of later stages, for 100%.
-    pub(crate) fn income_taken(&self, figures: &Priced) -> Taken<'_> {
-        let amount = match self.price {
+    pub(crate) fn income_taken(&self, figures: &Priced) -> f64 {
+        match self.price {
             Price::Own { ceded_income } => ceded_income,
             _ => figures.premium,
-        };
-        Taken { by: self, amount }
+        }
     }
 
     /// The income that its price refers to, where earlier stages leave this one.

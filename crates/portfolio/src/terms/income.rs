@@ -103,22 +103,6 @@ impl Insured {
     }
 }
 
-/// What a cover takes off the subject income of later stages.
-#[derive(Clone, Copy)]
-pub(crate) struct Taken<'a> {
-    pub(super) by: &'a Fixed,
-    pub(crate) amount: f64,
-}
-
-/// What the share placed takes.
-impl<'a> std::ops::Mul<Taken<'a>> for f64 {
-    type Output = Taken<'a>;
-
-    fn mul(self, taken: Taken<'a>) -> Taken<'a> {
-        Taken { amount: self * taken.amount, ..taken }
-    }
-}
-
 /// The income that is subject to one stage. What the problem does not give is NaN.
 #[derive(Debug, Clone)]
 pub(crate) struct Income {
@@ -155,11 +139,11 @@ impl Income {
         bands.map(move |&(sum, premium)| premium * cover.ceded_share(Some(sum)).unwrap_or(0.0))
     }
 
-    /// What is left once a stage's covers are paid for, each given by its lines and its cost.
-    pub(crate) fn less<'a>(&self, costs: impl Iterator<Item = (&'a [bool], Taken<'a>)>) -> Self {
+    /// What is left once a stage's covers are paid for, each given with what it takes.
+    pub(crate) fn less<'a>(&self, costs: impl Iterator<Item = (&'a Fixed, f64)>) -> Self {
         let mut left = self.clone();
-        for (lines, Taken { by, amount: cost }) in costs.filter(|cover| cover.1.amount != 0.0) {
-            let (subject, cover) = (by.subject_income(self), &*by.cover);
+        for (by, cost) in costs.filter(|cover| cover.1 != 0.0) {
+            let (subject, cover, lines) = (by.subject_income(self), &*by.cover, &by.clause.lines);
             // A surplus treaty is paid by the bands that it cedes, and any other cover by all alike.
             let of_bands = |(line, _)| subject.ceded_by_band(cover, line);
             let ceded: f64 = subject.split(lines).flat_map(of_bands).sum();
