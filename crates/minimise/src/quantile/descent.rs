@@ -4,6 +4,7 @@
 //! where the set was chosen. So minimising it and choosing the set afresh never makes things worse.
 
 use std::f64::consts::GOLDEN_RATIO;
+use std::ops::Range;
 
 use super::{Quantile, Search};
 use crate::affine::{Affine, Tangent};
@@ -17,11 +18,46 @@ const PINNINGS: usize = 30;
 const WORTHWHILE: f64 = 1e-8;
 /// The work of a probe beside its pass over the outcomes.
 pub(super) const PROBE: usize = 10_000;
+/// Of the outcomes that are held below a quantile, at first only so many of the highest are watched.
+const FIRST_WATCHED: usize = 512;
+
+/// The outcomes that are held at or below a quantile. Most lie far below it, so a minimisation sees
+/// only the first `watched`, and is repeated with more if it lets another pass those.
+struct Pin<'a> {
+    quantile: &'a Quantile,
+    within: Vec<u32>,
+    watched: usize,
+}
+
+impl<'a> Pin<'a> {
+    fn at(quantile: &'a Quantile, x: &[f64]) -> Self {
+        let within = quantile.within(x);
+        Self { quantile, watched: within.len().min(FIRST_WATCHED), within }
+    }
+
+    /// The highest at x of the outcomes at these places.
+    fn highest(&self, places: Range<usize>, x: &[f64]) -> Option<(f64, u32)> {
+        let values = self.within[places].iter().map(|&i| (self.quantile.outcome(i).at(x), i));
+        values.max_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// Doubles the outcomes that are watched, if another is higher than they are at x.
+    fn watches_more(&mut self, x: &[f64]) -> bool {
+        let (watched, all) = (self.watched, self.within.len());
+        let is_passed = self.highest(watched..all, x) > self.highest(0..watched, x);
+        if is_passed {
+            let others = self.quantile.highest_first(self.within.drain(watched..), x);
+            self.within.extend(others);
+            self.watched = all.min(2 * watched);
+        }
+        is_passed
+    }
+}
 
 /// The problem with each quantile replaced by the highest of some outcomes.
 struct Pinned<'a, P> {
     problem: &'a mut P,
-    pins: Vec<(&'a Quantile, Vec<u32>)>,
+    pins: Vec<Pin<'a>>,
     probes: usize,
 }
 
@@ -33,13 +69,13 @@ impl<P: Convex> Convex for Pinned<'_, P> {
     }
 
     fn tangent(&mut self, function: usize, x: &[f64]) -> Result<Tangent, P::Error> {
-        let Some((quantile, within)) = self.pins.iter().find(|pin| pin.0.function == function)
-        else {
+        let Some(pin) = self.pins.iter().find(|pin| pin.quantile.function == function) else {
             return self.problem.tangent(function, x);
         };
-        let values = within.iter().map(|&i| (quantile.outcome(i).at(x), i));
-        let highest = values.max_by(|a, b| a.0.total_cmp(&b.0));
-        let plane = highest.map_or_else(|| quantile.base.clone(), |(_, i)| quantile.plane(i));
+        let plane = match pin.highest(0..pin.watched, x) {
+            Some((_, i)) => pin.quantile.plane(i),
+            None => pin.quantile.base.clone(),
+        };
         Ok(Tangent { value: plane.at(x), slopes: plane.slopes })
     }
 
@@ -79,13 +115,8 @@ impl<P: Convex> Search<'_, P> {
     pub(super) fn descend(&mut self, mut x: Vec<f64>) -> Result<(), P::Error> {
         let mut last = Merit::WORST;
         for _ in 0..PINNINGS {
-            let pins = self.quantiles.iter().map(|quantile| (quantile, quantile.within(&x)));
-            let mut pinned = Pinned { problem: self.problem, pins: pins.collect(), probes: 0 };
-            let settings = Settings { cutoff: f64::INFINITY, start: Some(x), ..*self.settings };
-            let found = cutting_planes(&mut pinned, self.domains, &settings)?;
-            self.spent += (pinned.probes + 10) * (self.pass + PROBE);
-            let Some(point) = found.best else { break };
-            x = point.x;
+            let Some(point) = self.least_pinned_at(x)? else { break };
+            x = point;
             let merit = self.offer(&x)?;
             let has_gained = match last.is_feasible() {
                 true => merit.cutoff() + WORTHWHILE * merit.cost.abs() < last.cost,
@@ -97,6 +128,24 @@ impl<P: Convex> Search<'_, P> {
             last = merit;
         }
         Ok(())
+    }
+
+    /// The best point at which no other outcomes are beyond the quantiles than at x.
+    fn least_pinned_at(&mut self, x: Vec<f64>) -> Result<Option<Vec<f64>>, P::Error> {
+        let pins = self.quantiles.iter().map(|quantile| Pin::at(quantile, &x)).collect();
+        let mut pinned = Pinned { problem: self.problem, pins, probes: 0 };
+        let settings = Settings { cutoff: f64::INFINITY, start: Some(x), ..*self.settings };
+        loop {
+            let found = cutting_planes(&mut pinned, self.domains, &settings)?;
+            let watched: usize = pinned.pins.iter().map(|pin| pin.watched).sum();
+            let probe = PROBE + self.pass.min(watched * self.domains.len());
+            self.spent += 10 * (self.pass + PROBE) + std::mem::take(&mut pinned.probes) * probe;
+            let Some(point) = found.best else { return Ok(None) };
+            let pins = pinned.pins.iter_mut();
+            if !pins.fold(false, |is_more, pin| pin.watches_more(&point.x) || is_more) {
+                return Ok(Some(point.x));
+            }
+        }
     }
 
     /// The merit of an allowed point, which is kept if it is the best so far.

@@ -99,16 +99,22 @@ impl Quantile {
         open.kept.iter().map(|&i| self.outcome(i).at(x)).fold(level, f64::max)
     }
 
+    /// Some outcomes, from the highest at x down.
+    pub(super) fn highest_first(&self, some: impl Iterator<Item = u32>, x: &[f64]) -> Vec<u32> {
+        let mut all: Vec<(f64, u32)> = some.map(|i| (self.outcome(i).at(x), i)).collect();
+        all.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        all.into_iter().map(|entry| entry.1).collect()
+    }
+
     /// The outcomes that are not beyond the quantile at x, from the highest down.
     pub(super) fn within(&self, x: &[f64]) -> Vec<u32> {
-        let mut all: Vec<(f64, u32)> = self.outcomes.iter().map(|one| one.at(x)).zip(0..).collect();
-        all.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let all = self.highest_first(0..self.outcomes.len() as u32, x);
         let mut room = self.depth;
         let is_beyond = |i: &u32| {
             room -= self.outcome(*i).chance;
             room >= 0.0
         };
-        all.into_iter().map(|entry| entry.1).skip_while(is_beyond).collect()
+        all.into_iter().skip_while(is_beyond).collect()
     }
 
     /// The number of slopes of the undecided outcomes, which measures the work of one pass.
