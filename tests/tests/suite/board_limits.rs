@@ -1,6 +1,7 @@
-//! Capital, volatility, budget and the chance of a loss on one contract, against closed forms for
-//! exponential claims of mean 1 at a loading of 0.5.
+//! Capital, volatility, budget and the chance of a loss: on one contract, against closed forms for
+//! exponential claims of mean 1 at a loading of 0.5, and on a whole renewal.
 
+use cedent::study::Example;
 use cedent::{Result, Solution, Status};
 use cedent_tests::problem;
 use serde_json::{Value, json};
@@ -52,5 +53,21 @@ fn a_bound_on_the_chance_of_a_loss_is_met_at_least_cost() -> Result<()> {
     let verdict = &solution.constraints[0];
     assert_eq!((&*verdict.criterion, verdict.multiplier), ("probability-of-loss", None));
     assert_near(verdict.value, 0.02);
+    Ok(())
+}
+
+/// The renewal's covers stand in for each other across its stages, so its search has several valleys.
+#[test]
+fn dropping_a_limit_makes_no_renewal_dearer() -> Result<()> {
+    for seed in 1..=3 {
+        let mut study = Example::named("renewal")?.study()?;
+        study.set("simulation", json!({"years": 3000, "seed": seed}))?;
+        study.set("skip_hold_out", true)?;
+        let within_all = study.programme()?;
+        let others = within_all.constraints().skip(1).cloned().collect();
+        let (looser, tighter) =
+            (within_all.with_constraints(others)?.solve()?, within_all.solve()?);
+        assert!(looser.objective <= tighter.objective * (1.0 + 1e-6), "seed {seed}");
+    }
     Ok(())
 }

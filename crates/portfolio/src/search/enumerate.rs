@@ -29,9 +29,7 @@ pub(super) fn enumerate(space: &Space<'_>) -> Result<(Trial, Option<f64>)> {
             (first..count.min(first + batch)).map(|index| (point_at(&space.axes, index), cutoff));
         for trial in space.try_all(points.collect(), &task)? {
             bound = bound.zip(trial.placement.bound).map(|(least, own)| least.min(own));
-            if trial.beats(&best) {
-                best = trial;
-            }
+            best = best.or_better(trial);
         }
     }
     Ok((best, bound))

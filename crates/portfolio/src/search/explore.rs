@@ -2,6 +2,7 @@
 
 use cedent_core::goal::Curvature;
 use cedent_core::{Result, Watch};
+use cedent_minimise::{Domain, Work};
 
 use super::evolve::{Starts, evolve, least_trials};
 use super::linearise::{Region, descend};
@@ -12,41 +13,49 @@ use crate::experience::Experience;
 /// Evolution runs on condensed years if it would take more than these estimated seconds on all.
 const EVOLUTION_SECONDS: f64 = 1.0;
 const FEWEST_YEARS: usize = 2_000;
-/// It then only has to find the right valley, and gets this share of its trials.
+/// It then only has to give the steps a start, and gets this share of its trials.
 const ROUGH: f64 = 0.4;
-/// The local steps on condensed years, on all years, and on those after a stop, which only have to
-/// bring the constraints to hold. They start long, since a listed term's next value may pay only
-/// if the shares around it change by much.
-const ON_FEW: Region = Region { first: 0.25, least: 0.02, rounds: 10, looks_far: false };
-const ON_ALL: Region = Region { first: 0.3, least: 5e-4, rounds: 14, looks_far: true };
-const REPAIR: Region = Region { first: 0.06, least: 0.01, rounds: 2, looks_far: false };
+/// Steps across whole ranges, which can drop one cover for another. They may also exchange the years
+/// beyond a value at risk for quite others, which one descent does not see.
+const LONG: Region = Region {
+    first: 1.0,
+    least: 0.1,
+    rounds: 8,
+    work: Work { descents: 50_000_000, branching: 100_000_000 },
+};
+/// Steps within the valley that those have found.
+const SHORT: Region = Region { first: 0.06, least: 5e-4, rounds: 10, work: NO_WORK };
+const ON_CONDENSED: Region = Region { least: 0.02, work: NO_WORK, ..LONG };
+/// After a stop, steps only have to bring the constraints to hold on all years.
+const REPAIR: Region = Region { rounds: 2, ..SHORT };
+const NO_WORK: Work = Work { descents: 0, branching: 0 };
 
 pub(super) fn explore(space: &Space<'_>, starts: Starts<'_>) -> Result<Trial> {
     let Some(book) = space.model.years() else { return polish(space, evolve(space, starts, 1.0)?) };
     let affordable = EVOLUTION_SECONDS / (least_trials(space) * space.effort());
     let count = FEWEST_YEARS.max((affordable * book.budgeted as f64) as usize);
     if 2 * count > book.budgeted {
-        return on_all_years(space, starts);
+        return polish(space, from_both_sides(space, &evolved(space, starts, 1.0)?)?);
     }
-    let start = match starts {
-        Starts::Between([safer, _]) if can_linearise(space) => safer.clone(),
-        _ => on_condensed_years(space, book, starts, count)?,
-    };
-    let found = improve(space, &start, ON_ALL)?;
-    if can_linearise(space) { Ok(found) } else { polish(space, found) }
+    match starts {
+        _ if !can_linearise(space) => {
+            polish(space, on_condensed_years(space, book, starts, count)?)
+        }
+        Starts::Between([safer, _]) => improve(space, &improve(space, safer, LONG)?, SHORT),
+        _ => from_both_sides(space, &on_condensed_years(space, book, starts, count)?),
+    }
 }
 
-/// Among so many structures, each one's shares get a single descent towards a least quantile, which
-/// may end in the wrong valley and mislead evolution. So it also runs with those shares as axes.
-fn on_all_years(space: &Space<'_>, starts: Starts<'_>) -> Result<Trial> {
-    let found = polish(space, improve(space, &evolve(space, starts, 1.0)?, ON_ALL)?)?;
-    if !space.places_shares() || space.goal.curvature() != Curvature::Quantile {
-        return Ok(found);
+/// Under a value at risk, every share evolves like a term. Placing them for each of so many
+/// structures would allow one descent, which may end in the wrong valley and mislead evolution.
+fn evolved(space: &Space<'_>, starts: Starts<'_>, part: f64) -> Result<Trial> {
+    match space.goal.curvature() {
+        Curvature::Quantile => evolve(&space.with_shares_as_axes(), starts, part),
+        _ => evolve(space, starts, part),
     }
-    let other = space.adopt(&on_all_years(&space.with_shares_as_axes(), starts)?);
-    Ok(if other.beats(&found) { other } else { found })
 }
 
+/// The answer on a few years that stand for all, scored on all.
 fn on_condensed_years(
     space: &Space<'_>,
     book: &Experience<'_>,
@@ -56,7 +65,8 @@ fn on_condensed_years(
     let years = book.condensed(count)?;
     let condensed = Experience::ranked(&years);
     let rough = Space::new(space.schedule, &condensed, space.goal).in_haste();
-    let found = evolve(&rough, starts, ROUGH).and_then(|found| improve(&rough, &found, ON_FEW));
+    let found =
+        evolved(&rough, starts, ROUGH).and_then(|found| improve(&rough, &found, ON_CONDENSED));
     space.count_trials(rough.tried());
     if found.is_err()
         && Watch::current().is_stopped()
@@ -64,7 +74,21 @@ fn on_condensed_years(
     {
         Watch::new().run(|| improve(space, &so_far, REPAIR))?;
     }
-    found
+    space.try_point(space.point_of(&found?), f64::INFINITY)
+}
+
+/// Steps from a trial, and from its terms with all covers placed in full.
+///
+/// What a cover is worth depends on what the other stages take. So a step that buys one may not pay
+/// where the step that drops it would not pay either, and the two starts end in different valleys.
+fn from_both_sides(space: &Space<'_>, start: &Trial) -> Result<Trial> {
+    let mut full = start.clone();
+    full.placement.shares = space.schedule.shares().map(Domain::high).collect();
+    let mut best = improve(space, start, LONG)?;
+    if space.point_of(&full) != space.point_of(start) {
+        best = best.or_better(improve(space, &full, LONG)?);
+    }
+    improve(space, &best, SHORT)
 }
 
 /// Whether a placement can be found under the goal, and so one of steps.
@@ -79,6 +103,5 @@ fn improve(space: &Space<'_>, start: &Trial, region: Region) -> Result<Trial> {
     let wider = space.with_shares_as_axes();
     let moved = descend(&wider, book, wider.adopt(&here), region)?;
     let placed = space.try_point(space.point_of(&moved), f64::INFINITY)?;
-    let better = |best: Trial, other: Trial| if other.beats(&best) { other } else { best };
-    Ok([space.adopt(&moved), here].into_iter().fold(placed, better))
+    Ok(placed.or_better(space.adopt(&moved)).or_better(here))
 }

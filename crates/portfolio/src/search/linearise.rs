@@ -29,15 +29,12 @@ const KEPT_PROMISE: f64 = 0.5;
 const PROPOSALS: usize = 4;
 /// A constraint that a proposal misses is tightened by this multiple of the model's error.
 const CORRECTION: f64 = 1.2;
-/// A step that passes this many values of a list may be taken in part.
-const LONG_STEP: usize = 4;
+/// Up to this many values of a list within a step are each a move. More are one, taken in part.
+const FEW_VALUES: usize = 4;
+/// An axis has about so many moves, by which progress is counted.
+const MOVES_AN_AXIS: usize = 2;
 /// The points that a proposal may try for each column.
 const PROBES_A_COLUMN: usize = 20;
-/// Steps of this length may exchange the years beyond a value at risk for quite others, which a
-/// descent from where it stands does not see. They get this work, and shorter ones the descent.
-const FAR: f64 = 0.1;
-const FAR_WORK: Work = Work { descents: 50_000_000, branching: 100_000_000 };
-const NO_WORK: Work = Work { descents: 0, branching: 0 };
 
 /// The first and the least step, as shares of each range, and the most rounds.
 #[derive(Debug, Clone, Copy)]
@@ -45,8 +42,8 @@ pub(super) struct Region {
     pub(super) first: f64,
     pub(super) least: f64,
     pub(super) rounds: usize,
-    /// Whether long steps get more work than one descent.
-    pub(super) looks_far: bool,
+    /// What a proposal may spend on a value at risk, beyond one descent.
+    pub(super) work: Work,
 }
 
 /// A programme, settled.
@@ -56,14 +53,57 @@ struct Settled {
     columns: Vec<Arc<Column>>,
 }
 
-/// One step along one axis.
+/// A change along one axis.
 struct Move {
     axis: usize,
+    /// The cover whose term or share that is.
+    cover: usize,
     to: f64,
-    /// Whether a part of it may be taken. Along a long list that part is rounded.
-    is_divisible: bool,
-    /// The shares of all covers after it.
-    shares: Vec<f64>,
+    /// The parts of it that may be taken. Along a long list a part is rounded.
+    parts: Domain,
+}
+
+/// The moves from a point that go at most this share of each axis, or to a list's next value.
+fn moves(space: &Space<'_>, point: &[f64], step: f64) -> Vec<Move> {
+    let axes = &space.axes;
+    let (whole, any) =
+        (|to| (to, Domain::Among(vec![0.0, 1.0])), |to| (to, Domain::Between(0.0, 1.0)));
+    let along = |axis: usize| -> Vec<(f64, Domain)> {
+        let from = point[axis];
+        let within = |low: f64, high: f64| {
+            [-step, step].map(|step| (from + step * (high - low)).clamp(low, high))
+        };
+        match axes[axis] {
+            Domain::Among(ref values) => {
+                let here = values.partition_point(|&value| value < from);
+                let count = (step * values.len() as f64).ceil() as usize;
+                let down: Vec<f64> = values[..here].iter().rev().take(count).copied().collect();
+                let up: Vec<f64> = values.iter().skip(here + 1).take(count).copied().collect();
+                let side = |passed: Vec<f64>| match passed[..] {
+                    // A list may end in infinity, of which there are no parts.
+                    [.., end] if passed.len() > FEW_VALUES && (end - from).is_finite() => {
+                        vec![any(end)]
+                    }
+                    _ => passed.into_iter().take(FEW_VALUES).map(whole).collect(),
+                };
+                [down, up].into_iter().flat_map(side).collect()
+            }
+            Domain::Between(low, high) => within(low, high).map(any).into(),
+            Domain::ZeroOrBetween(low, high) if from == 0.0 => {
+                let to = low + step * (high - low);
+                vec![(to, Domain::ZeroOrBetween(low / to, 1.0))]
+            }
+            Domain::ZeroOrBetween(low, high) => {
+                let [down, up] = within(low, high);
+                [any(down), any(up)].into_iter().chain((down == low).then(|| whole(0.0))).collect()
+            }
+        }
+    };
+    let of_axis = |(axis, cover)| {
+        along(axis).into_iter().map(move |(to, parts)| Move { axis, cover, to, parts })
+    };
+    let all = space.owners().enumerate().flat_map(of_axis);
+    all.filter(|step| step.to != point[step.axis]).collect()
 }
 
 /// Improves on a trial. All open shares are axes of the space.
@@ -73,25 +113,24 @@ pub(super) fn descend(
     mut best: Trial,
     region: Region,
 ) -> Result<Trial> {
-    let task = Task::new("improving", (2 * space.axes.len() * region.rounds) as u64);
+    let task = Task::new("improving", (MOVES_AN_AXIS * space.axes.len() * region.rounds) as u64);
     let mut step = region.first;
     for _ in 0..region.rounds {
         if step < region.least || best.refusal.is_some() {
             break;
         }
         let here = task.step(0, || settle(space, book, &best.point))?;
-        let steps = space.neighbours(&best.point, step).into_par_iter().enumerate();
-        let steps = steps.map(|(i, point)| {
-            task.step(1, || column_of(space, book, (&best.point, &here), i / 2, &point))
+        let tried = moves(space, &best.point, step).into_par_iter().map(|step| {
+            let found = task.step(1, || effect_of(space, book, (&best.point, &here), &step))?;
+            Ok(found.map(|(shares, column)| (step, shares, column)))
         });
-        let steps = steps.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        let tried = tried.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
         let whole = Column::sum(book, here.shares.iter().copied().zip(&here.columns));
-        let (moves, columns): (Vec<Move>, Vec<Column>) = steps.into_iter().flatten().unzip();
+        let (moves, shares_after, columns): (_, _, Vec<_>) = tried.into_iter().flatten().collect();
         let columns = [whole].into_iter().chain(columns).map(Arc::new).collect();
         let arranged = Arranged::of_columns(book, columns);
-        let mut model = Linearised { arranged, covers: &here.covers, shares: &here.shares, moves };
-        let work = if region.looks_far && step >= FAR { FAR_WORK } else { NO_WORK };
-        let (found, is_trusted) = task.step(0, || model.improve(space, &best, work))?;
+        let mut model = Linearised { arranged, here: &here, moves, shares_after };
+        let (found, is_trusted) = task.step(0, || model.improve(space, &best, region.work))?;
         best = found.unwrap_or(best);
         if !is_trusted {
             step *= SHRINK;
@@ -106,19 +145,17 @@ fn settle(space: &Space<'_>, book: &Experience<'_>, point: &[f64]) -> Result<Set
     Ok(Settled { covers, shares, columns })
 }
 
-/// What the step to `point` does to each year, unless it goes nowhere or is not allowed.
-fn column_of(
+/// The shares of all covers after a move and what it does to each year, unless it is not allowed.
+fn effect_of(
     space: &Space<'_>,
     book: &Experience<'_>,
     (from, here): (&[f64], &Settled),
-    axis: usize,
-    point: &[f64],
-) -> Result<Option<(Move, Column)>> {
-    if point == from {
-        return Ok(None);
-    }
+    step: &Move,
+) -> Result<Option<(Vec<f64>, Column)>> {
+    let mut point = from.to_vec();
+    point[step.axis] = step.to;
     space.count_trials(1);
-    let Some(there) = allowed(settle(space, book, point))? else { return Ok(None) };
+    let Some(there) = allowed(settle(space, book, &point))? else { return Ok(None) };
     // A share may move together with others, which the model sees to. A term may not.
     if there.shares == here.shares && too_much(&there.covers, &there.shares).is_some() {
         return Ok(None);
@@ -131,22 +168,7 @@ fn column_of(
         }
     });
     let column = Column::sum(book, parts);
-    let (by, middle) = (point[axis] - from[axis], point[axis].midpoint(from[axis]));
-    let is_divisible = match &space.axes[axis] {
-        Domain::Among(values) => {
-            let is_passed = |value: &&f64| (*value - middle).abs() < 0.5 * by.abs();
-            values.iter().filter(is_passed).count() >= LONG_STEP
-        }
-        range => range.nearest(middle) == middle,
-    };
-    // A list may end in infinity.
-    let step = Move {
-        axis,
-        to: point[axis],
-        is_divisible: is_divisible && by.is_finite(),
-        shares: there.shares,
-    };
-    Ok(Some((step, column)))
+    Ok(Some((there.shares, column)))
 }
 
 /// An overlap or a gap that is forbidden, as rates whose sum over the shares may not pass 1 - shift.
@@ -159,9 +181,10 @@ fn too_much(covers: &Structure, shares: &[f64]) -> Option<(Overpayment, f64)> {
 /// The programme as a column that is placed in full, and then a column for each move.
 struct Linearised<'a> {
     arranged: Arranged<'a>,
-    covers: &'a Structure,
-    shares: &'a [f64],
+    here: &'a Settled,
     moves: Vec<Move>,
+    /// The shares of all covers after each move.
+    shares_after: Vec<Vec<f64>>,
 }
 
 impl Linearised<'_> {
@@ -215,10 +238,10 @@ impl Linearised<'_> {
 
     /// The best parts of the moves, up to `reach`.
     fn propose(&mut self, goal: &Goal, reach: f64, work: Work) -> Result<Placement> {
-        let part = |step: &Move| match step.is_divisible {
-            true => Domain::Between(0.0, reach),
-            _ if reach < 1.0 => Domain::Among(vec![0.0]),
-            _ => Domain::Among(vec![0.0, 1.0]),
+        let part = |step: &Move| match &step.parts {
+            parts if reach == 1.0 => parts.clone(),
+            Domain::Between(..) => Domain::Between(0.0, reach),
+            _ => Domain::Among(vec![0.0]),
         };
         let domains: Vec<Domain> = self.moves.iter().map(part).collect();
         let free: Vec<usize> = (1..=domains.len()).collect();
@@ -259,30 +282,35 @@ impl Arrangement for Linearised<'_> {
         self.arranged.quantile(form, ends, free, unit)
     }
 
-    /// The two steps along an axis may not add up to more than one, and the shares that the moves
-    /// lead to have to be allowed.
+    /// The moves along an axis may not add up to more than one. Nor do they add to a jump in another
+    /// term of the same cover, which changes what they are worth. The shares have to be allowed.
     fn overpayment(&mut self, parts: &[f64]) -> Result<Option<Overpayment>> {
-        let is_both = |&i: &usize| {
-            self.moves[i - 1].axis == self.moves[i].axis && parts[i] + parts[i + 1] > 1.0 + OVERPAID
-        };
-        if let Some(second) = (1..self.moves.len()).find(is_both) {
-            let rates =
-                (0..parts.len()).map(|i| f64::from(i == second || i == second + 1)).collect();
-            return Ok(Some(Overpayment { rates, error: Error::invalid("a step goes both ways") }));
+        for own in self.moves.chunk_by(|a, b| a.axis == b.axis).map(|moves| &moves[0]) {
+            let is_rival = |step: &Move| {
+                step.axis == own.axis || step.cover == own.cover && step.parts.count().is_finite()
+            };
+            let along = self.moves.iter().map(|step| f64::from(is_rival(step)));
+            let rates: Vec<f64> = [0.0].into_iter().chain(along).collect();
+            if dot(&rates, parts) > 1.0 + OVERPAID {
+                let error = Error::invalid("a term moves in two ways at once");
+                return Ok(Some(Overpayment { rates, error }));
+            }
         }
-        let mut shares = self.shares.to_vec();
-        for (step, part) in self.moves.iter().zip(&parts[1..]) {
-            for ((share, after), before) in shares.iter_mut().zip(&step.shares).zip(self.shares) {
+        let Settled { covers, shares: before, .. } = self.here;
+        let mut shares = before.clone();
+        for (after, part) in self.shares_after.iter().zip(&parts[1..]) {
+            for ((share, after), before) in shares.iter_mut().zip(after).zip(before) {
                 *share += part * (after - before);
             }
         }
-        Ok(too_much(self.covers, &shares).map(|(Overpayment { rates, error }, shift)| {
-            let paid = |shares: &[f64]| rates.iter().zip(shares).map(|(r, s)| r * s).sum::<f64>();
-            let of_moves = self.moves.iter().map(|step| paid(&step.shares) - paid(self.shares));
-            Overpayment {
-                rates: [paid(self.shares) + shift].into_iter().chain(of_moves).collect(),
-                error,
-            }
+        Ok(too_much(covers, &shares).map(|(Overpayment { rates, error }, shift)| {
+            let paid = dot(&rates, before);
+            let of_moves = self.shares_after.iter().map(|after| dot(&rates, after) - paid);
+            Overpayment { rates: [paid + shift].into_iter().chain(of_moves).collect(), error }
         }))
     }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

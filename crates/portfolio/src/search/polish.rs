@@ -1,7 +1,7 @@
 //! A local search: steps along each axis, and along the limits that bind.
 
 use cedent_core::{Result, Task};
-use cedent_minimise::{Affine, Lp, LpExit};
+use cedent_minimise::{Affine, Domain, Lp, LpExit};
 
 use super::space::{Space, Trial};
 
@@ -31,7 +31,7 @@ pub(super) fn polish(space: &Space<'_>, start: Trial) -> Result<Trial> {
     let wider = space.with_shares_as_axes();
     let moved = descend(&wider, wider.try_point(wider.point_of(&best), f64::INFINITY)?)?;
     let placed = space.try_point(space.point_of(&moved), f64::INFINITY)?;
-    Ok(if placed.beats(&best) { placed } else { best })
+    Ok(best.or_better(placed))
 }
 
 fn descend(space: &Space<'_>, mut best: Trial) -> Result<Trial> {
@@ -45,11 +45,7 @@ fn descend(space: &Space<'_>, mut best: Trial) -> Result<Trial> {
         let neighbours = space.try_all(neighbours(space, &best, step), &task)?;
         let along = task.step(0, || along_limits(space, &best, &neighbours))?;
         let before = best.merit();
-        for trial in neighbours.into_iter().chain(along) {
-            if trial.beats(&best) {
-                best = trial;
-            }
-        }
+        best = neighbours.into_iter().chain(along).fold(best, Trial::or_better);
         let gain = before.cost - best.merit().cost;
         if best.merit().excess == before.excess
             && (gain.is_nan() || gain <= NEGLIGIBLE * before.cost.abs())
@@ -63,14 +59,28 @@ fn descend(space: &Space<'_>, mut best: Trial) -> Result<Trial> {
     Ok(best)
 }
 
-/// The neighbours of a trial, each with its cutoff.
+/// The points one step down and one step up each axis, in that order, each with its cutoff. A step
+/// is this share of the range, and along a list at least to the next value.
 fn neighbours(space: &Space<'_>, from: &Trial, step: f64) -> Vec<(Vec<f64>, f64)> {
-    // A step along a limit needs the neighbours' full figures.
-    let with_cutoff = |(i, point): (usize, Vec<f64>)| {
-        let is_needed = space.axes[i / 2].count().is_infinite() && !space.places_shares();
+    let moved = |i: usize, sign: f64| {
+        let (axis, mut point) = (&space.axes[i], from.point.clone());
+        point[i] = match *axis {
+            Domain::Among(ref values) => {
+                let here = values.partition_point(|&value| value < point[i]) as f64;
+                let there = here + sign * (step * values.len() as f64).ceil();
+                values[(there.max(0.0) as usize).min(values.len() - 1)]
+            }
+            Domain::ZeroOrBetween(low, _) if point[i] == 0.0 && sign > 0.0 => low,
+            Domain::ZeroOrBetween(low, _) if point[i] <= low && sign < 0.0 => 0.0,
+            Domain::ZeroOrBetween(low, high) | Domain::Between(low, high) => {
+                (point[i] + sign * step * (high - low)).clamp(low, high)
+            }
+        };
+        // A step along a limit needs the neighbours' full figures.
+        let is_needed = axis.count().is_infinite() && !space.places_shares();
         (point, if is_needed { f64::INFINITY } else { from.merit().cutoff() })
     };
-    space.neighbours(&from.point, step).into_iter().enumerate().map(with_cutoff).collect()
+    (0..space.axes.len()).flat_map(|i| [moved(i, -1.0), moved(i, 1.0)]).collect()
 }
 
 /// The least of the linearised cost within the box of the neighbours, under the linearised

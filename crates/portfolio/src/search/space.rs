@@ -62,6 +62,11 @@ impl Trial {
     pub(crate) fn beats(&self, other: &Self) -> bool {
         self.standing() < other.standing()
     }
+
+    /// The other trial if it beats this one.
+    pub(crate) fn or_better(self, other: Self) -> Self {
+        if other.beats(&self) { other } else { self }
+    }
 }
 
 /// What has been tried, in a space and in those made from it.
@@ -148,6 +153,12 @@ impl<'a> Space<'a> {
         }
     }
 
+    /// The position of the cover that each axis belongs to.
+    pub(super) fn owners(&self) -> impl Iterator<Item = usize> {
+        let of_terms = self.schedule.term_names().map(|(clause, _)| clause.index);
+        of_terms.chain(self.searched.iter().copied())
+    }
+
     /// The number of structures, which is infinite if a range is among the axes.
     pub(super) fn count(&self) -> f64 {
         self.axes.iter().map(|axis| axis.count()).product()
@@ -215,28 +226,6 @@ impl<'a> Space<'a> {
     /// A trial of another space on the same model, as one of this.
     pub(super) fn adopt(&self, trial: &Trial) -> Trial {
         Trial { point: self.point_of(trial), ..trial.clone() }
-    }
-
-    /// The points one step down and one step up each axis, in that order. A step is this share of
-    /// the range, and along a list at least to the next value.
-    pub(super) fn neighbours(&self, from: &[f64], step: f64) -> Vec<Vec<f64>> {
-        let moved = |i: usize, sign: f64| {
-            let (axis, mut point) = (&self.axes[i], from.to_vec());
-            point[i] = match *axis {
-                Domain::Among(ref values) => {
-                    let here = values.partition_point(|&value| value < from[i]) as f64;
-                    let there = here + sign * (step * values.len() as f64).ceil();
-                    values[(there.max(0.0) as usize).min(values.len() - 1)]
-                }
-                Domain::ZeroOrBetween(low, _) if from[i] == 0.0 && sign > 0.0 => low,
-                Domain::ZeroOrBetween(low, _) if from[i] <= low && sign < 0.0 => 0.0,
-                Domain::ZeroOrBetween(low, high) | Domain::Between(low, high) => {
-                    (from[i] + sign * step * (high - low)).clamp(low, high)
-                }
-            };
-            point
-        };
-        (0..from.len()).flat_map(|i| [moved(i, -1.0), moved(i, 1.0)]).collect()
     }
 
     /// The point with these terms, and these shares of all covers.

@@ -19,8 +19,7 @@ impl Schedule {
         for (index, cover) in self.covers.iter().enumerate() {
             self.check_cover(index).map_err(|error| cover.clause.blame(error))?;
         }
-        let [low, high] =
-            [Domain::low, Domain::high].map(|end| self.terms_at(end));
+        let [low, high] = [Domain::low, Domain::high].map(|end| self.terms_at(end));
         let ends = [&low, &high].map(|values| self.structure(values));
         // Terms may contradict each other at both ends and still agree in between.
         if let [Err(error), Err(other)] = &ends

@@ -103,7 +103,8 @@ impl Written {
         };
         choice::check(&placed, &PLACED)?;
         let min_placed = given.number("min_placed").unwrap_or(0.0);
-        let placed = choice::zero_or_at_least(placed, min_placed).map_err(|error| error.at("min_placed"))?;
+        let placed =
+            choice::zero_or_at_least(placed, min_placed).map_err(|error| error.at("min_placed"))?;
         if let Some(warning) = rate_in_percent(&name, &terms) {
             context.warn(warning);
         }
