@@ -18,7 +18,7 @@ pub use minimum::{minimise, minimise_to};
 pub use roots::{find_positive_root, find_root, newton_root};
 #[cfg(feature = "minimise")]
 pub use simplex::minimise_near;
-pub use sort::ascending;
+pub use sort::{ascending, ascending_by};
 pub use sum::{Sum, dot};
 
 /// Why a numerical method gave no answer.

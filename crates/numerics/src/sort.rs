@@ -1,51 +1,50 @@
 //! Sorting a sample of losses.
 
-/// Between these sizes, dealing a sample into buckets first is two or three times as quick as
-/// sorting it whole. A greater one would need much memory for its copy, and miss the cache.
+/// Between these sizes, dealing a sample out by its leading digits is several times as quick as
+/// comparing. A greater one would need much memory for its copy, and miss the cache.
 const DEALT: std::ops::RangeInclusive<usize> = 2_000..=2_000_000;
-/// There are at most 2 to this power of buckets, and no more than values.
-const MOST_BUCKET_BITS: u32 = 16;
-
-/// Numbers of one sign order as their bits do, which compare faster. Adding 0 turns −0 into 0.
-fn key(value: &f64) -> u64 {
-    (value + 0.0).to_bits()
-}
+/// The bits of each of two digits. One digit's counts fit the nearest cache.
+const DIGIT: u32 = 11;
 
 /// The values in ascending order, but with any that are negative or NaN at the end.
-pub fn ascending(mut values: Vec<f64>) -> Vec<f64> {
-    if !DEALT.contains(&values.len()) {
-        values.sort_unstable_by_key(key);
-        return values;
-    }
-    if values.is_sorted_by_key(key) {
-        return values;
+pub fn ascending(values: Vec<f64>) -> Vec<f64> {
+    ascending_by(values, |&value| value)
+}
+
+/// The same for items that each have such a value.
+pub fn ascending_by<T: Copy>(mut items: Vec<T>, value: impl Fn(&T) -> f64) -> Vec<T> {
+    // Numbers of one sign order as their bits do, which compare faster. Adding 0 turns −0 into 0.
+    let key = |item: &T| (value(item) + 0.0).to_bits();
+    if !DEALT.contains(&items.len()) || items.is_sorted_by_key(key) {
+        items.sort_unstable_by_key(key);
+        return items;
     }
     // Equal ranges of keys are about equal ratios of losses. Zeros would stretch them, and go first.
     let widen =
         |(least, most): (u64, u64), key: u64| (least.min(key.wrapping_sub(1)), most.max(key));
-    let (least, most) = values.iter().map(key).fold((u64::MAX, 0), widen);
-    let bits = values.len().ilog2().min(MOST_BUCKET_BITS);
-    let shift = (u64::BITS - most.saturating_sub(least).leading_zeros()).saturating_sub(bits);
-    let bucket = |value: &f64| (key(value).saturating_sub(least) >> shift) as usize;
+    let (least, most) = items.iter().map(key).fold((u64::MAX, 0), widen);
+    let shift = (u64::BITS - most.saturating_sub(least).leading_zeros()).saturating_sub(2 * DIGIT);
+    let leading = |item: &T| (key(item).saturating_sub(least) >> shift) as usize;
 
-    let mut places = vec![0_u32; 1 << bits];
-    values.iter().for_each(|value| places[bucket(value)] += 1);
-    let mut start = 0;
-    for place in &mut places {
-        start += std::mem::replace(place, start);
+    let mut dealt = items.clone();
+    for below in [0, DIGIT] {
+        let digit = |item: &T| (leading(item) >> below) % (1 << DIGIT);
+        let mut places = [0_u32; 1 << DIGIT];
+        items.iter().for_each(|item| places[digit(item)] += 1);
+        let mut start = 0;
+        for place in &mut places {
+            start += std::mem::replace(place, start);
+        }
+        for item in &items {
+            let place = &mut places[digit(item)];
+            dealt[*place as usize] = *item;
+            *place += 1;
+        }
+        std::mem::swap(&mut items, &mut dealt);
     }
-    let mut dealt = vec![0.0; values.len()];
-    for value in &values {
-        let place = &mut places[bucket(value)];
-        dealt[*place as usize] = *value;
-        *place += 1;
-    }
-    let mut start = 0;
-    for &end in &places {
-        dealt[start..end as usize].sort_unstable_by_key(key);
-        start = end as usize;
-    }
-    dealt
+    let alike = items.chunk_by_mut(|a, b| leading(a) == leading(b));
+    alike.for_each(|run| run.sort_unstable_by_key(key));
+    items
 }
 
 #[cfg(test)]
@@ -53,7 +52,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn buckets_give_the_order_of_a_plain_sort() {
+    fn digits_give_the_order_of_a_plain_sort() {
         let shapes: [fn(f64) -> f64; 5] = [
             |u| 1e9 / u,
             |u| (3.0 * u).floor(),

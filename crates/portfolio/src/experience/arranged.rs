@@ -104,13 +104,10 @@ impl<'a> Arranged<'a> {
     fn position_by_year(&self, measure: &Measure, shares: &[f64]) -> Result<(Position, Vec<u32>)> {
         let (costs, premium, rebate) = self.costs(measure.party, shares);
         let chances = self.book.chances();
-        // Numbers of one sign order as their bits do.
         let years = costs.into_iter().zip(0..).filter(|year| chances.of(year.1) > 0.0);
-        let mut years: Vec<(u64, u32)> =
-            years.map(|(cost, rank)| ((cost + 0.0).to_bits(), rank)).collect();
-        years.sort_unstable_by_key(|year| year.0);
+        let years = cedent_numerics::ascending_by(years.collect(), |year: &(f64, u32)| year.0);
         let law = Discrete::weighted(
-            years.iter().map(|year| f64::from_bits(year.0)).collect(),
+            years.iter().map(|year| year.0).collect(),
             years.iter().map(|year| chances.weights.map_or(1.0, |_| chances.of(year.1))).collect(),
         )?;
         let ranks = years.into_iter().map(|year| year.1).collect();

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use cedent_core::Result;
-use cedent_numerics::Sum;
+use cedent_numerics::{Sum, ascending_by};
 
 use super::column::{Chances, Column};
 use super::later::Excerpt;
@@ -72,11 +72,9 @@ impl<'a> Experience<'a> {
 
     /// For many programmes: the years are ranked from the greatest gross loss down.
     pub(crate) fn ranked(years: &'a Years) -> Self {
-        let totals = years.totals().iter().zip(0..);
-        let mut keyed: Vec<(u64, u32)> =
-            totals.map(|(total, year)| (!total.to_bits(), year)).collect();
-        keyed.sort_unstable();
-        let order: Vec<u32> = keyed.into_iter().map(|entry| entry.1).collect();
+        let totals = years.totals().iter().copied().zip(0..).collect();
+        let totals = ascending_by(totals, |year: &(f64, u32)| year.0);
+        let order: Vec<u32> = totals.into_iter().rev().map(|year| year.1).collect();
         let mut ranks = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&year, rank)| ranks[year as usize] = rank);
         let by_rank = |values: &[f64]| order.iter().map(|&year| values[year as usize]).collect();
