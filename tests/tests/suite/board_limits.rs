@@ -2,7 +2,7 @@
 //! exponential claims of mean 1 at a loading of 0.5, and on a whole renewal.
 
 use cedent::study::Example;
-use cedent::{Result, Solution, Status};
+use cedent::{Progress, Result, Solution, Status, Watch};
 use cedent_tests::problem;
 use serde_json::{Value, json};
 
@@ -69,5 +69,23 @@ fn dropping_a_limit_makes_no_renewal_dearer() -> Result<()> {
             (within_all.with_constraints(others)?.solve()?, within_all.solve()?);
         assert!(looser.objective <= tighter.objective * (1.0 + 1e-6), "seed {seed}");
     }
+    Ok(())
+}
+
+/// Evolution runs on condensed years here, and its best there need not meet the limits on all.
+#[test]
+fn a_renewal_that_is_stopped_early_still_meets_its_limits() -> Result<()> {
+    let mut study = Example::named("renewal")?.study()?;
+    study.set("simulation", json!({"years": 10_000}))?;
+    let programme = study.programme()?;
+    let watch = Watch::new();
+    let handle = watch.clone();
+    let listener = move |at: Progress| {
+        if at.task == "searching" && at.done >= 200 {
+            handle.stop();
+        }
+    };
+    let so_far = watch.with_progress(listener).run(|| programme.solve())?;
+    assert!(so_far.held_out.is_none() && so_far.constraints.iter().all(|limit| limit.is_met));
     Ok(())
 }

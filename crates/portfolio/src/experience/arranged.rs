@@ -241,7 +241,7 @@ impl<'a> Arranged<'a> {
 }
 
 /// What the covers cost the insurer, they bring the reinsurer.
-fn side(party: Party) -> f64 {
+pub(crate) fn side(party: Party) -> f64 {
     if party == Party::Insurer { 1.0 } else { -1.0 }
 }
 

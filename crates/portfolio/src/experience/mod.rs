@@ -21,7 +21,7 @@ mod worst;
 use cedent_core::Result;
 use cedent_core::goal::Goal;
 
-pub(crate) use arranged::Arranged;
+pub(crate) use arranged::{Arranged, side};
 pub(crate) use book::Experience;
 pub(crate) use column::Column;
 

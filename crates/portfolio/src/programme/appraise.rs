@@ -80,14 +80,24 @@ impl Programme {
         found: &Appraisal,
         is_dropped: impl Fn(usize) -> bool,
     ) -> Result<Appraisal> {
+        self.scored_again(&self.goal, found, is_dropped)
+    }
+
+    /// The same under any goal.
+    pub(super) fn scored_again(
+        &self,
+        goal: &Goal,
+        found: &Appraisal,
+        is_dropped: impl Fn(usize) -> bool,
+    ) -> Result<Appraisal> {
         let fixed = self.with_covers(&found.covers)?;
         let (covers, shares) = fixed.as_written()?;
         let kept = |(position, &share)| if is_dropped(position) { 0.0 } else { share };
         let shares: Vec<f64> = shares.iter().enumerate().map(kept).collect();
         let chosen = Chosen { covers: &covers, shares: &shares };
         match found.method {
-            Method::Exact => fixed.appraise(&self.goal, chosen),
-            method => fixed.on_years(&self.goal, self.losses.years()?, chosen, method),
+            Method::Exact => fixed.appraise(goal, chosen),
+            method => fixed.on_years(goal, self.losses.years()?, chosen, method),
         }
     }
 

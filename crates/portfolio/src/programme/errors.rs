@@ -14,7 +14,7 @@ use super::scores::{Chosen, Scores};
 use crate::Years;
 use crate::appraisal::{Appraisal, StandardErrors};
 use crate::book::SECTIONS;
-use crate::experience::{Arranged, Experience};
+use crate::experience::{Arranged, Experience, side};
 
 /// One section, with the covers priced on its own years.
 struct Section {
@@ -23,11 +23,6 @@ struct Section {
     means: Vec<f64>,
     /// For each party that is scored: its cost in each year, apart from those premiums.
     costs: Vec<(Party, Vec<f64>)>,
-}
-
-/// The sign with which the premiums enter a party's cost.
-fn side(party: Party) -> f64 {
-    if party == Party::Insurer { 1.0 } else { -1.0 }
 }
 
 impl Section {

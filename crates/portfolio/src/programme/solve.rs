@@ -1,14 +1,14 @@
 //! The best programme.
 
 use cedent_core::goal::Goal;
-use cedent_core::{ErrorKind, Result, Status, Watch, checkpoint};
+use cedent_core::{Result, Status, Watch, checkpoint};
 
 use super::check::feasible;
 use super::problem::Programme;
 use super::scores::Chosen;
 use crate::appraisal::{Appraisal, Method, Search};
 use crate::experience::Experience;
-use crate::search::{Searched, Space, Starts, Trial, search};
+use crate::search::{Searched, Space, Starts, Trial, is_stop, search};
 
 impl Programme {
     /// Chooses the open terms and shares. It is an error of the kind `NoSolution` if no choice
@@ -27,31 +27,28 @@ impl Programme {
         let book = Experience::ranked(self.losses.years()?);
         let on_years = search(&Space::new(&self.schedule, &book, &self.goal), Starts::Nowhere)?;
         drop(book);
-        let is_stopped = || Watch::current().is_stopped() && on_years.best.merit().is_feasible();
-        match checkpoint().and_then(|()| self.held_out(on_years.clone())) {
-            Err(error) if error.kind() == ErrorKind::Cancelled && is_stopped() => {
-                Watch::new().run(|| Ok(self.conclude_on_years(&self.goal, on_years, Vec::new())?.0))
-            }
-            concluded => concluded,
-        }
-    }
-
-    /// The answer of a search, with its score on other years.
-    fn held_out(&self, on_years: Searched) -> Result<Appraisal> {
         let (mut appraisal, best) = self.conclude(&self.goal, on_years)?;
         if self.holds_out && appraisal.method != Method::Exact {
             let covers = self.schedule.structure(&best.terms)?;
-            self.hold_out(
-                &mut appraisal,
-                Chosen { covers: &covers, shares: &best.placement.shares },
-            )?;
+            let chosen = Chosen { covers: &covers, shares: &best.placement.shares };
+            let held_out = checkpoint().and_then(|()| self.hold_out(&mut appraisal, chosen));
+            held_out.or_else(|error| if is_stop(&error) { Ok(()) } else { Err(error) })?;
         }
         Ok(appraisal)
     }
 
     /// The best programme for a goal, from a search on the years. Where the exact method applies,
-    /// that only shows it where to start.
+    /// that only shows it where to start, unless the run is stopped.
     pub(super) fn conclude(&self, goal: &Goal, on_years: Searched) -> Result<(Appraisal, Trial)> {
+        match checkpoint().and_then(|()| self.conclude_in_full(goal, on_years.clone())) {
+            Err(error) if is_stop(&error) && on_years.best.merit().is_feasible() => {
+                Watch::new().run(|| self.conclude_on_years(goal, on_years, Vec::new()))
+            }
+            concluded => concluded,
+        }
+    }
+
+    fn conclude_in_full(&self, goal: &Goal, on_years: Searched) -> Result<(Appraisal, Trial)> {
         if let Some(refusal) = on_years.best.refusal {
             return Err(match (on_years.tried, on_years.bound) {
                 (..=1, _) => refusal,

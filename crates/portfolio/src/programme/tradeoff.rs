@@ -4,14 +4,13 @@ use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use cedent_core::goal::{Finances, Goal, Measure};
-use cedent_core::{Constraint, Error, Party, Result, RiskCriterion, Status};
+use cedent_core::{Constraint, Error, Party, Result, RiskCriterion, Status, Watch};
 use cedent_criteria::Mean;
 
 use super::problem::Programme;
-use super::scores::Chosen;
-use crate::appraisal::{Appraisal, Method, Search};
+use crate::appraisal::{Appraisal, Search};
 use crate::experience::Experience;
-use crate::search::{Space, Starts, Trial, search};
+use crate::search::{Space, Starts, Trial, is_stop, search};
 
 /// A programme's expected net cost against its risk. The searches share what they work out.
 ///
@@ -179,14 +178,9 @@ impl Tradeoff<'_> {
         Ok((best, trial))
     }
 
-    /// The same covers by the same method, under another goal.
+    /// The same covers under another goal. A stop does not lose an answer that is already found.
     fn scored(&self, found: &Appraisal, goal: &Goal) -> Result<Appraisal> {
-        let fixed = self.programme.with_covers(&found.covers)?;
-        let (covers, shares) = fixed.as_written()?;
-        let chosen = Chosen { covers: &covers, shares: &shares };
-        match found.method {
-            Method::Exact => fixed.appraise(goal, chosen),
-            method => fixed.on_years(goal, self.book.years, chosen, method),
-        }
+        let score = || self.programme.scored_again(goal, found, |_| false);
+        score().or_else(|error| if is_stop(&error) { Watch::new().run(score) } else { Err(error) })
     }
 }

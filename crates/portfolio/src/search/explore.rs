@@ -5,6 +5,7 @@ use cedent_core::{Result, Watch};
 use cedent_minimise::{Domain, Work};
 
 use super::evolve::{Starts, evolve, least_trials};
+use super::is_stop;
 use super::linearise::{Region, descend};
 use super::polish::polish;
 use super::space::{Space, Trial};
@@ -26,8 +27,7 @@ const LONG: Region = Region {
 /// Steps within the valley that those have found.
 const SHORT: Region = Region { first: 0.06, least: 5e-4, rounds: 10, work: NO_WORK };
 const ON_CONDENSED: Region = Region { least: 0.02, work: NO_WORK, ..LONG };
-/// After a stop, steps only have to bring the constraints to hold on all years.
-const REPAIR: Region = Region { rounds: 2, ..SHORT };
+const REPAIR: Region = Region { first: 0.2, rounds: 3, ..SHORT };
 const NO_WORK: Work = Work { descents: 0, branching: 0 };
 
 pub(super) fn explore(space: &Space<'_>, starts: Starts<'_>) -> Result<Trial> {
@@ -68,13 +68,21 @@ fn on_condensed_years(
     let found =
         evolved(&rough, starts, ROUGH).and_then(|found| improve(&rough, &found, ON_CONDENSED));
     space.count_trials(rough.tried());
-    if found.is_err()
-        && Watch::current().is_stopped()
-        && let Some(so_far) = rough.best_so_far()
-    {
-        Watch::new().run(|| improve(space, &so_far, REPAIR))?;
+    let on_all = |trial: &Trial| space.try_point(space.point_of(trial), f64::INFINITY);
+    let found = found.and_then(|found| on_all(&found));
+    if let Some(so_far) = rough.best_so_far().filter(|_| found.as_ref().is_err_and(is_stop)) {
+        Watch::new().run(|| on_all(&so_far))?;
     }
-    space.try_point(space.point_of(&found?), f64::INFINITY)
+    found
+}
+
+/// After a stop: the best so far, if it meets the constraints or a few steps bring it to.
+pub(super) fn repaired(space: &Space<'_>) -> Result<Option<Trial>> {
+    let is_feasible = |trial: &Trial| trial.standing().is_feasible();
+    Ok(match space.best_so_far() {
+        Some(near) if !is_feasible(&near) => Some(improve(space, &near, REPAIR)?).filter(is_feasible),
+        best => best,
+    })
 }
 
 /// Steps from a trial, and from its terms with all covers placed in full.

@@ -8,13 +8,10 @@ mod polish;
 mod space;
 mod tower;
 
-use cedent_core::{ErrorKind, Result, Watch};
+use cedent_core::{Certificate, Error, ErrorKind, Result, Watch};
 
 pub(crate) use evolve::Starts;
 pub(crate) use space::{Space, Trial};
-
-/// An answer within this share of its bound need not be held against plainer choices.
-const PROVED: f64 = 1e-6;
 
 /// The answer of a search.
 #[derive(Debug, Clone)]
@@ -40,19 +37,25 @@ pub(crate) fn search(space: &Space<'_>, starts: Starts<'_>) -> Result<Searched> 
         }
         None => ("enumeration", enumerate::enumerate(space)),
     };
+    // An answer that is proved need not be held against plainer choices.
     let found = found.and_then(|(best, bound)| match bound {
-        Some(bound) if best.merit().cutoff() - bound <= PROVED * bound.abs() => {
+        Some(bound) if best.merit().cutoff() - bound <= Certificate::CLOSED_GAP * bound.abs() => {
             Ok((best, Some(bound)))
         }
         _ => Ok((space.or_least_cover(best)?, bound)),
     });
     let (best, bound) = match found {
-        Err(error) if error.kind() == ErrorKind::Cancelled && Watch::current().is_stopped() => {
-            (space.best_so_far().ok_or(error)?, None)
+        Err(error) if is_stop(&error) => {
+            (Watch::new().run(|| explore::repaired(space))?.ok_or(error)?, None)
         }
         found => found?,
     };
     Ok(Searched { best, bound, solver, tried: space.tried() })
+}
+
+/// Whether the error only says that the run is to end with what it has.
+pub(crate) fn is_stop(error: &Error) -> bool {
+    error.kind() == ErrorKind::Cancelled && Watch::current().is_stopped()
 }
 
 /// Improves on an answer nearby.

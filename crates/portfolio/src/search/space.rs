@@ -198,7 +198,7 @@ impl<'a> Space<'a> {
         self.record.tried.fetch_add(count, Ordering::Relaxed);
     }
 
-    /// The best of all trials, if it meets the constraints.
+    /// The best of all trials.
     pub(super) fn best_so_far(&self) -> Option<Trial> {
         self.record.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
@@ -284,7 +284,7 @@ impl<'a> Space<'a> {
         };
         let trial = Trial { terms: terms.to_vec(), point, placement, refusal };
         let mut best = self.record.best.lock().unwrap_or_else(PoisonError::into_inner);
-        if trial.standing().is_feasible() && best.as_ref().is_none_or(|best| trial.beats(best)) {
+        if best.as_ref().is_none_or(|best| trial.beats(best)) {
             *best = Some(trial.clone());
         }
         Ok(trial)
