@@ -10,6 +10,7 @@ use std::sync::Arc;
 use cedent_core::goal::{Goal, Measure, TailForm};
 use cedent_core::{Error, Result, Task};
 use cedent_minimise::{Domain, Quantile, Tangent, Work};
+use cedent_numerics::dot;
 use rayon::prelude::*;
 
 use super::space::{Space, Trial, allowed};
@@ -309,8 +310,4 @@ impl Arrangement for Linearised<'_> {
             Overpayment { rates: [paid + shift].into_iter().chain(of_moves).collect(), error }
         }))
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
