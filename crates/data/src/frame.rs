@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use cedent_core::{Error, Result};
 
-use crate::table::collect::{Collector, Sink};
+use crate::table::collect::Collector;
 use crate::table::row::Cell;
+use crate::table::sink::Sink;
 
 /// So many rows of one column are asked for at a time.
 const BATCH: usize = 1 << 17;
@@ -17,9 +18,8 @@ const BATCH: usize = 1 << 17;
 pub enum Series {
     /// Numbers, with NaN for an empty cell.
     Numbers(Vec<f64>),
-    /// Text, which is empty for an empty cell. Dates are written as 2024-12-31.
-    Texts(Vec<String>),
-    /// For each row the position of its text. One beyond them is an empty cell.
+    /// For each row the position of its text. One beyond them is an empty cell, and dates are
+    /// written as 2024-12-31.
     Coded(Vec<u32>, Vec<String>),
 }
 
@@ -27,31 +27,24 @@ impl Series {
     fn rows(&self) -> usize {
         match self {
             Self::Numbers(numbers) => numbers.len(),
-            Self::Texts(texts) => texts.len(),
             Self::Coded(codes, _) => codes.len(),
         }
     }
 
-    fn pour(&self, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        fn cell(text: &String) -> Cell<'_> {
-            Cell::of_text(text.as_bytes())
-        }
+    /// Pours the first so many cells into a sink.
+    fn pour(&self, rows: usize, sink: &mut Sink<'_>) -> Result<()> {
         match self {
-            Self::Numbers(numbers) => sink.extend(numbers[rows].iter().map(|&x| Cell::Number(x))),
-            Self::Texts(texts) => sink.extend(texts[rows].iter().map(cell)),
+            Self::Numbers(numbers) => sink.extend(numbers[..rows].iter().map(|&x| Cell::Number(x))),
             Self::Coded(codes, texts) => {
-                let text = |&code: &u32| texts.get(code as usize).map_or(Cell::Empty, cell);
-                sink.extend(codes[rows].iter().map(text))
+                let text =
+                    |&code: &u32| texts.get(code as usize).map_or(Cell::Empty, Cell::of_text);
+                sink.extend(codes[..rows].iter().map(text))
             }
         }
     }
 }
 
-#[derive(Clone)]
-enum Cells {
-    Held(Series),
-    Lent(Arc<dyn Fn(Range<usize>) -> Result<Series> + Send + Sync>),
-}
+type Cells = Arc<dyn Fn(usize, &mut Sink<'_>) -> Result<()> + Send + Sync>;
 
 /// Named columns in memory. As an [object](cedent_core::registry::Context::with_object) of a
 /// context it stands for a file: a kind whose `path` is the object's name reads the frame.
@@ -69,7 +62,7 @@ impl Frame {
 
     /// Adds a column, which must be as long as the others.
     pub fn with_column(self, name: impl Into<String>, cells: Series) -> Result<Self> {
-        self.with(name.into(), cells.rows(), Cells::Held(cells))
+        self.with(name.into(), cells.rows(), Arc::new(move |rows, sink| cells.pour(rows, sink)))
     }
 
     /// Adds a column that stays with its owner, who is asked for a few rows at a time.
@@ -79,7 +72,13 @@ impl Frame {
         rows: usize,
         cells: impl Fn(Range<usize>) -> Result<Series> + Send + Sync + 'static,
     ) -> Result<Self> {
-        self.with(name.into(), rows, Cells::Lent(Arc::new(cells)))
+        let pour = move |rows: usize, sink: &mut Sink<'_>| {
+            (0..rows).step_by(BATCH).try_for_each(|first| {
+                let batch = cells(first..rows.min(first + BATCH))?;
+                batch.pour(batch.rows(), sink)
+            })
+        };
+        self.with(name.into(), rows, Arc::new(pour))
     }
 
     fn with(mut self, name: String, rows: usize, cells: Cells) -> Result<Self> {
@@ -94,15 +93,6 @@ impl Frame {
 
     pub(crate) fn read(&self, collector: &mut Collector<'_>) -> Result<()> {
         let names = self.columns.iter().map(|column| column.0.clone()).collect();
-        collector.read_columns(names, self.rows, &mut |column, rows, sink| {
-            let lend = match &self.columns[column].1 {
-                Cells::Held(series) => return series.pour(0..rows, sink),
-                Cells::Lent(lend) => lend,
-            };
-            (0..rows).step_by(BATCH).try_for_each(|first| {
-                let batch = lend(first..rows.min(first + BATCH))?;
-                batch.pour(0..batch.rows(), sink)
-            })
-        })
+        collector.read_columns(names, self.rows, &|at, rows, sink| self.columns[at].1(rows, sink))
     }
 }

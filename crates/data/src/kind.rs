@@ -5,10 +5,11 @@ use std::sync::Arc;
 use cedent_core::registry::{Arguments, Context};
 use cedent_core::{Discrete, Parameter, Result, Table, register};
 
-use crate::claims::observations::Observations;
+use crate::claims::{self, observations::Observations};
+use crate::formats::{self, Input};
 use crate::keys::{PARAMETERS, READING};
-use crate::reader::Input;
-use crate::{AsIf, Field, Reader, Records};
+use crate::request::Request;
+use crate::{AsIf, Field, Records};
 
 /// The keys that change the claims after the file has been read.
 const AFTERWARDS: [&str; 3] = ["threshold", "limit", "inflation"];
@@ -18,37 +19,41 @@ const AFTERWARDS: [&str; 3] = ["threshold", "limit", "inflation"];
 /// The file is read once for a context and its forks, and resampled if the context asks for
 /// that. The context gets the warnings, the remarks, the yearly counts, and the observations as a note.
 pub fn read(given: &Arguments<'_>) -> Result<Arc<Observations>> {
-    let mut keys = keys(given);
     // One limit for all claims says how they are censored.
-    if given.has("limit") {
-        keys = without_limits(keys);
-    }
-    read_with(keys, given)
+    read_with(&keys(given, !given.has("limit")), given)
 }
 
-/// The keys, with no need for a column of limits.
-fn without_limits(keys: Table) -> Table {
-    if keys.get("limit_column").is_some() { keys } else { keys.with("limit_column", false) }
+/// The keys of the claims. Unless limits matter, no column of them is asked for.
+fn keys(given: &Arguments<'_>, do_limits_matter: bool) -> Table {
+    let keys =
+        if do_limits_matter { Table::new() } else { Table::new().with("limit_column", false) };
+    let entries =
+        PARAMETERS.iter().filter_map(|key| Some((key.name(), given.table().get(key.name())?)));
+    entries.fold(keys, |keys, (key, value)| keys.with(key, value.clone()))
 }
 
-fn read_with(keys: Table, given: &Arguments<'_>) -> Result<Arc<Observations>> {
-    let (context, path) = (given.context(), given.text("path")?);
-    let adjustment = AsIf::from_keys(&keys)?;
+fn read_with(keys: &Table, given: &Arguments<'_>) -> Result<Arc<Observations>> {
+    let (context, path, as_if) = (given.context(), given.text("path")?, AsIf::from_keys(keys)?);
     let of_file = AFTERWARDS.into_iter().fold(keys.clone(), Table::without);
     let mut claims = context.cached(&of_file.to_string(), || {
-        let mut reader = Reader::new().with_reading(&keys)?.with_claims_keys(&keys)?;
-        reader.wanted.known_years = adjustment.as_ref().and_then(AsIf::exposed_years);
-        let claims = reader.claims(Input::Named(context, path))?;
-        match &adjustment {
-            Some(AsIf { exposure: Some(volumes), to_year, .. }) => {
-                claims.with_exposure(volumes, *to_year)
-            }
-            _ => claims.compact(),
+        let claims = claims::read(Input::Path(path.as_ref(), context), &of_file)?;
+        match &as_if.exposure {
+            Some(volumes) => claims.with_exposure(volumes, as_if.to_year),
+            None => claims.compact(),
         }
     })?;
-    if keys != of_file {
-        claims =
-            context.cached(&keys.to_string(), || adjusted(&claims, &keys, adjustment.as_ref()))?;
+    if *keys != of_file {
+        claims = context.cached(&keys.to_string(), || {
+            // The threshold and the limit are in the money of the file, so they come first.
+            let mut claims = claims.at_least(keys.number("threshold").unwrap_or(0.0))?;
+            if let Some(limit) = keys.number("limit") {
+                claims = claims.censored_at(limit)?;
+            }
+            match &as_if.inflation {
+                Some(inflation) => claims.inflated(inflation, as_if.to_year),
+                None => claims.compact(),
+            }
+        })?;
     }
     if let Some(seed) = context.resample() {
         claims = Arc::new(claims.resample(seed));
@@ -57,43 +62,40 @@ fn read_with(keys: Table, given: &Arguments<'_>) -> Result<Arc<Observations>> {
     Ok(claims)
 }
 
-/// Any columns of the file or the data frame in `path`, read as the keys of
-/// [`READING`] say, and audited.
+/// Any columns of what a kind's `path` names, read as its keys of [`READING`] say, and audited. That
+/// is a [`Frame`](crate::Frame) of the context, or else a file beside the problem.
 ///
-/// They are read once for a context and its forks, and the context gets the warnings.
+/// They are read once for a context and its forks, and the context gets the warnings and the notes.
 pub fn read_table(given: &Arguments<'_>, fields: &[Field]) -> Result<Arc<Records>> {
-    let context = given.context();
     let reading = READING.iter().map(Parameter::name).chain(["path", "weight"]);
-    let key =
-        format!("{:?} {fields:?}", reading.map(|key| given.table().get(key)).collect::<Vec<_>>());
-    let records = context.cached(&key, || Reader::read_given(given, fields))?;
-    records.notes().iter().for_each(|note| context.remark(note));
-    records.warnings().iter().for_each(|warning| context.warn(warning));
-    Ok(records)
+    let keys: Vec<_> = reading.map(|key| given.table().get(key)).collect();
+    once(&format!("{keys:?}"), given, fields, |records| Ok(records.clone()))
 }
 
-fn keys(given: &Arguments<'_>) -> Table {
-    let entries =
-        PARAMETERS.iter().filter_map(|key| Some((key.name(), given.table().get(key.name())?)));
-    entries.fold(Table::new(), |table, (key, value)| table.with(key, value.clone()))
+/// The same, where only what `make` makes of the records with the kind's keys is kept.
+pub fn read_table_as<T: Send + Sync + 'static>(
+    given: &Arguments<'_>,
+    fields: &[Field],
+    make: impl FnOnce(&mut Records) -> Result<T>,
+) -> Result<Arc<T>> {
+    once(&given.table().to_string(), given, fields, make)
 }
 
-/// The threshold and the limit are in the money of the file, so they come before inflation.
-fn adjusted(
-    claims: &Observations,
-    keys: &Table,
-    adjustment: Option<&AsIf>,
-) -> Result<Observations> {
-    let mut claims = claims.at_least(keys.number("threshold").unwrap_or(0.0))?;
-    if let Some(limit) = keys.number("limit") {
-        claims = claims.censored_at(limit)?;
-    }
-    match adjustment {
-        Some(AsIf { inflation: Some(inflation), to_year, .. }) => {
-            claims.inflated(inflation, *to_year)
-        }
-        _ => claims.compact(),
-    }
+fn once<T: Send + Sync + 'static>(
+    key: &str,
+    given: &Arguments<'_>,
+    fields: &[Field],
+    make: impl FnOnce(&mut Records) -> Result<T>,
+) -> Result<Arc<T>> {
+    let (context, takes) = (given.context(), |key: &str| given.takes(key));
+    let (made, warnings, notes) = &*context.cached(&format!("{key} {fields:?}"), || {
+        let input = Input::Path(given.text("path")?.as_ref(), context);
+        let mut records = formats::read(input, &Request::new(given.table(), fields, &takes)?)?;
+        Ok((Arc::new(make(&mut records)?), records.warnings, records.notes))
+    })?;
+    warnings.iter().for_each(|warning| context.warn(warning));
+    notes.iter().for_each(|note| context.remark(note));
+    Ok(made.clone())
 }
 
 /// The file that a context has read, and the counts that it gave.
@@ -126,7 +128,8 @@ register!(
     *PARAMETERS,
     |given| {
         // Limits change nothing where each claim counts at its recorded amount.
-        let (claims, context) = (read_with(without_limits(keys(given)), given)?, given.context());
+        let keys = keys(given, false);
+        let (claims, context) = (read_with(&keys, given)?, given.context());
         let censored = claims.censored().unwrap_or_default().iter().filter(|&&flag| flag).count();
         if censored > 0 {
             context.warn(format!(
@@ -136,7 +139,7 @@ register!(
         }
         let law: Arc<Discrete> = match context.resample() {
             Some(_) => claims.law()?,
-            None => Arc::clone(&*context.cached(&keys(given).to_string(), || claims.law())?),
+            None => Arc::clone(&*context.cached(&keys.to_string(), || claims.law())?),
         };
         Ok(law)
     }

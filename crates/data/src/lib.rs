@@ -8,27 +8,23 @@ mod keys;
 mod kind;
 mod memory;
 mod reader;
+mod request;
 mod table;
 
-pub use audit::Suspects;
-pub use audit::years::observed_years;
 pub use claims::adjust::{AsIf, Inflation};
 pub use claims::observations::Observations;
 pub use claims::tally::Tally;
-pub use formats::text::decode;
+pub use formats::encoding::decode;
 pub use frame::{Frame, Series};
 pub use keys::{
     AS_IF, PARAMETERS, READING, column_or_false, columns_or_false, joined, with_reading,
 };
-pub use kind::{read, read_table};
+pub use kind::{read, read_table, read_table_as};
 pub use memory::has_room;
-pub use reader::Reader;
-pub use table::calendar::{Date, DateOrder};
+pub use reader::{DateOrder, Reader, Totals};
+pub use table::calendar::Date;
 pub use table::codes::Codes;
 pub use table::column::Column;
 pub use table::field::Field;
 pub use table::number::Decimal;
-pub use table::records::Records;
-
-/// What to do with rows that are totals.
-pub type Totals = Suspects;
+pub use table::records::{Records, Which};

@@ -1,6 +1,6 @@
 //! What a column may hold, by its heading and its first cells. That only says what to look for.
 
-use super::Audit;
+use crate::request::Request;
 use crate::table::column::fold;
 use crate::table::row::Cell;
 use crate::table::{currency, number};
@@ -53,10 +53,9 @@ const PERSPECTIVES: &str = "gu gr rl gul il gross net groundup netprecat ceded r
 const ENDINGS: &str =
     " id no nr nbr num number nummer numéro numero número n° nº ref reference code cd name";
 
+/// The number in a cell, which may be a percentage.
 pub(super) fn value(cell: Cell<'_>) -> Option<f64> {
-    let text = cell.text();
-    number::parse(Cell::of_text(text.trim_end_matches('%').as_bytes()))
-        .and_then(|number| number.point.or(number.comma))
+    number::value(Cell::of_text(cell.text().trim_end_matches('%')))
 }
 
 fn is_perspective(cell: Cell<'_>) -> bool {
@@ -64,56 +63,50 @@ fn is_perspective(cell: Cell<'_>) -> bool {
     PERSPECTIVES.split(' ').any(|known| known == entry)
 }
 
-impl Audit<'_> {
-    /// What a column with this heading and these first cells may hold, if that matters here.
-    pub(super) fn sense<'c>(
-        &self,
-        heading: &str,
-        cells: &mut dyn Iterator<Item = Cell<'c>>,
-    ) -> Option<Sense> {
-        let heading = fold(heading);
-        let cells: Vec<Cell<'_>> = cells.take(100).filter(|cell| *cell != Cell::Empty).collect();
-        let all = |test: &dyn Fn(Cell<'_>) -> bool| cells.iter().all(|&cell| test(cell));
-        let is_headed = |stem: &str| {
-            let rest = heading.strip_prefix(stem).or_else(|| heading.strip_suffix(stem));
-            rest.is_some_and(|rest| ENDINGS.split(' ').any(|ending| ending == rest))
-        };
-        let sense = match HEADINGS.iter().find(|entry| entry.1.split(' ').any(is_headed)) {
-            _ if !cells.is_empty() && all(&|cell| currency::named(&cell.text()).is_some()) => {
-                Sense::Currency
-            }
-            None if !cells.is_empty() && all(&is_perspective) => Sense::Version,
-            None if heading == "id" && (self.takes)("sd") => Sense::Key("event"),
-            None if heading == "id" && !self.fields.iter().any(|field| field.key == "year") => {
-                Sense::Key("id")
-            }
-            None if ["lossid", "lossno", "fileno"].contains(&&*heading) => Sense::Key("id"),
-            found => found?.0,
-        };
-        let matters = match sense {
-            Sense::Version | Sense::Variant | Sense::Run => !self.options.is_declined("where"),
-            Sense::Model => !self.options.is_declined("where") && !self.is_of_claims(),
-            Sense::Type => {
-                !self.options.is_declined("where")
-                    && all(&|cell| matches!(&*cell.text(), "1" | "2"))
-            }
-            Sense::Currency => {
-                !self.options.is_declined("currency") && all(&|cell| value(cell).is_none())
-            }
-            // Under the plain heading `Claim` there may also be an amount or a description.
-            Sense::Key("id") if ["claim", "id"].contains(&&*heading) => {
-                let is_code = |cell: Cell<'_>| {
-                    cell.text().contains(char::is_numeric)
-                        && value(cell).is_none_or(|number| number.fract() == 0.0)
-                };
-                self.is_open("id") && all(&is_code)
-            }
-            Sense::Key("rate" | "count") => self.is_open("weight") && self.is_of_claims(),
-            Sense::Key("limit_column" | "censored") => {
-                ["limit_column", "censored"].iter().all(|key| self.is_open(key))
-            }
-            Sense::Key(key) => self.is_open(key),
-        };
-        matters.then_some(sense)
-    }
+/// What a column with this heading and these first cells may hold, if that matters here.
+pub(super) fn sense<'c>(
+    request: &Request<'_>,
+    heading: &str,
+    cells: impl Iterator<Item = Cell<'c>>,
+) -> Option<Sense> {
+    let heading = fold(heading);
+    let cells: Vec<Cell<'_>> = cells.take(100).filter(|cell| *cell != Cell::Empty).collect();
+    let all = |test: &dyn Fn(Cell<'_>) -> bool| cells.iter().all(|&cell| test(cell));
+    let is_headed = |stem: &str| {
+        let rest = heading.strip_prefix(stem).or_else(|| heading.strip_suffix(stem));
+        rest.is_some_and(|rest| ENDINGS.split(' ').any(|ending| ending == rest))
+    };
+    let sense = match HEADINGS.iter().find(|entry| entry.1.split(' ').any(is_headed)) {
+        _ if !cells.is_empty() && all(&|cell| currency::named(&cell.text()).is_some()) => {
+            Sense::Currency
+        }
+        None if !cells.is_empty() && all(&is_perspective) => Sense::Version,
+        None if heading == "id" && (request.takes)("sd") => Sense::Key("event"),
+        None if heading == "id" && !request.fields.iter().any(|field| field.key == "year") => {
+            Sense::Key("id")
+        }
+        None if ["lossid", "lossno", "fileno"].contains(&&*heading) => Sense::Key("id"),
+        found => found?.0,
+    };
+    let may_be_chosen = !request.is_declined("where");
+    let matters = match sense {
+        Sense::Version | Sense::Variant | Sense::Run => may_be_chosen,
+        Sense::Model => may_be_chosen && !request.is_of_claims(),
+        Sense::Type => may_be_chosen && all(&|cell| matches!(&*cell.text(), "1" | "2")),
+        Sense::Currency => !request.is_declined("currency") && all(&|cell| value(cell).is_none()),
+        // Under the plain heading `Claim` there may also be an amount or a description.
+        Sense::Key("id") if ["claim", "id"].contains(&&*heading) => {
+            let is_code = |cell: Cell<'_>| {
+                cell.text().contains(char::is_numeric)
+                    && value(cell).is_none_or(|number| number.fract() == 0.0)
+            };
+            request.is_open("id") && all(&is_code)
+        }
+        Sense::Key("rate" | "count") => request.is_open("weight") && request.is_of_claims(),
+        Sense::Key("limit_column" | "censored") => {
+            ["limit_column", "censored"].iter().all(|key| request.is_open(key))
+        }
+        Sense::Key(key) => request.is_open(key),
+    };
+    matters.then_some(sense)
 }

@@ -3,13 +3,16 @@
 use std::collections::HashSet;
 
 use cedent_core::Result;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
 
 use super::totals::matches;
-use super::{Audit, Suspects, leave_out, years};
+use super::{leave_out, years};
+use crate::request::Request;
 use crate::table::codes::Codes;
 use crate::table::header::is_value;
-use crate::table::layout::Layout;
 use crate::table::records::{Records, Values};
+use crate::table::row::Cell;
 
 /// Lines are compared in so many groups of years, of which the second number must have a loss.
 const GROUPS: usize = 16;
@@ -18,74 +21,76 @@ const FEWEST_GROUPS: usize = 3;
 const MOST_COMBINED: usize = 12;
 
 /// How many names a column has in the first rows, if they are few enough for one to add up others.
-pub(crate) fn classes(layout: &Layout<'_>, column: usize) -> Option<usize> {
-    let cells = layout.body().iter().map(|row| row.cell(column)).filter(|&cell| !is_value(cell));
-    let names: HashSet<_> = cells.map(|cell| cell.text()).filter(|name| !name.is_empty()).collect();
+pub(super) fn classes<'c>(cells: impl Iterator<Item = Cell<'c>>) -> Option<usize> {
+    let names = cells.filter(|&cell| !is_value(cell)).map(Cell::text);
+    let names: HashSet<_> = names.filter(|name| !name.is_empty()).collect();
     (1..=MOST_COMBINED).contains(&names.len()).then_some(names.len())
 }
 
-impl Audit<'_> {
-    /// Finds a column of losses, or an entry in a column such as that of the lines, whose losses are
-    /// the sum of some others'.
-    pub(super) fn summed_lines(&self, records: &mut Records) -> Result<()> {
-        let Some(amounts) = self.amounts(records).filter(|_| self.options.totals != Suspects::Keep)
-        else {
-            return Ok(());
-        };
-        let refusal = |what: String, cure: &str| {
-            format!(
-                "{what} is the sum of others, so those losses would count twice; {cure}, or set `totals` to \"keep\" if it is no total"
-            )
-        };
-        let columns: Vec<usize> = records.fields("columns").collect();
-        let by_group = |&field: &usize| {
-            let mut sums = [0.0; GROUPS];
-            (0..)
-                .zip(records.numbers(field).unwrap_or_default())
-                .for_each(|(row, amount)| sums[row % GROUPS] += amount);
-            sums
-        };
-        if let Some(total) = summed(&columns.iter().map(by_group).collect::<Vec<_>>()) {
-            let what = format!("the column `{}`", records.column_name(columns[total]));
-            if self.options.totals == Suspects::Refuse {
-                return Err(records.error(refusal(what, "leave it out of `columns`")));
-            }
-            records.warnings.push(format!("As the sum of others, {what} is left out."));
-            records.values[columns[total]] = Values::Absent;
-            return self.summed_lines(records);
+/// Finds a column of losses, or an entry in a column such as that of the lines, whose losses are
+/// the sum of some others'.
+pub(super) fn check(request: &Request<'_>, records: &mut Records) -> Result<()> {
+    let drops = match request.text("totals") {
+        Some("keep") => return Ok(()),
+        choice => choice == Some("drop"),
+    };
+    let refusal = |records: &Records, what: &str, cure: &str| {
+        Err(records.error(format!(
+            "{what} is the sum of others, so those losses would count twice; {cure}, or set \
+             `totals` to \"keep\" if it is no total"
+        )))
+    };
+    while let Some(total) = summed_column(records) {
+        let what = format!("the column `{}`", records.column_name(total));
+        if !drops {
+            return refusal(records, &what, "leave it out of `columns`");
         }
-
-        let (year, event) = (years(records), super::values(records, "event"));
-        let group = |row: usize| year.map_or(event.word(row), |year| year(row)) as usize % GROUPS;
-        let lines = records
-            .field("line")
-            .and_then(|field| Some((records.column_name(field), records.codes(field)?)));
-        let others = records.others.iter().filter(|other| {
-            other.1.words().nth(2).is_some() && other.1.words().nth(MOST_COMBINED).is_none()
-        });
-        for (name, codes) in lines.into_iter().chain(others.map(|other| (&*other.0, &other.1))) {
-            let mut sums: indexmap::IndexMap<u32, [f64; GROUPS], foldhash::fast::RandomState> =
-                Default::default();
-            // A column that is kept only in part may end within a year, which then does not count.
-            let kept = codes.codes.len();
-            let is_cut = |row: &usize| kept < amounts.len() && group(*row) == group(kept - 1);
-            let whole = kept - (0..kept).rev().take_while(is_cut).count();
-            for (row, &code) in codes.codes[..whole].iter().enumerate() {
-                sums.entry(code).or_default()[group(row)] += amounts[row];
-            }
-            let Some(total) = summed(&sums.values().copied().collect::<Vec<_>>()) else { continue };
-            let total = *sums.keys().nth(total).unwrap_or(&Codes::BLANK);
-            if self.options.totals == Suspects::Refuse || codes.codes.len() < amounts.len() {
-                let what = format!("{} in the column `{name}`", codes.cell(total));
-                return Err(records.error(refusal(what, "choose the rows with `where`")));
-            }
-            let rows: Vec<usize> =
-                (0..amounts.len()).filter(|&row| codes.codes[row] == total).collect();
-            leave_out(records, &rows, "totals");
-            return self.summed_lines(records);
-        }
-        Ok(())
+        records.warn([format!("As the sum of others, {what} is left out.")]);
+        records.columns[total].values = Values::Absent;
     }
+    while let Some((name, codes, total)) = summed_entry(records) {
+        if !drops || codes.codes.len() < records.count() {
+            let what = format!("{} in the column `{name}`", codes.cell(total));
+            return refusal(records, &what, "choose the rows with `where`");
+        }
+        let rows: Vec<_> = (0..records.count()).filter(|&row| codes.codes[row] == total).collect();
+        leave_out(records, &rows, "totals", None);
+    }
+    Ok(())
+}
+
+/// The field among `columns` that adds up others.
+fn summed_column(records: &Records) -> Option<usize> {
+    let by_group = |field: usize| {
+        let mut sums = [0.0; GROUPS];
+        let amounts = records.numbers(field).unwrap_or_default().iter().enumerate();
+        amounts.for_each(|(row, amount)| sums[row % GROUPS] += amount);
+        sums
+    };
+    let sums: Vec<_> = records.fields("columns").map(by_group).collect();
+    records.fields("columns").nth(summed(&sums)?)
+}
+
+/// A column, and the code in it whose rows add up those of others.
+fn summed_entry(records: &Records) -> Option<(&str, &Codes, u32)> {
+    let ((_, amounts), year, event) = (records.amounts()?, years(records), records.values("event"));
+    let group = |row: usize| year.map_or(event.word(row), |year| year(row)) as usize % GROUPS;
+    let lines =
+        records.fields("line").filter_map(|at| Some((records.column_name(at), records.codes(at)?)));
+    let has_classes = |codes: &Codes| (3..=MOST_COMBINED).contains(&codes.words().len());
+    let others = records.others.iter().filter(|other| has_classes(&other.1));
+    lines.chain(others.map(|other| (&*other.0, &other.1))).find_map(|(name, codes)| {
+        // A column that is kept only in part may end within a year, which then does not count.
+        let kept = codes.codes.len();
+        let is_cut = |row: &usize| kept < amounts.len() && group(*row) == group(kept - 1);
+        let whole = kept - (0..kept).rev().take_while(is_cut).count();
+        let mut sums: IndexMap<u32, [f64; GROUPS], RandomState> = IndexMap::default();
+        for (row, &code) in codes.codes[..whole].iter().enumerate() {
+            sums.entry(code).or_default()[group(row)] += amounts[row];
+        }
+        let (distinct, sums): (Vec<u32>, Vec<_>) = sums.into_iter().unzip();
+        Some((name, codes, distinct[summed(&sums)?]))
+    })
 }
 
 /// The position of a line whose losses are, in every group, the sum of two or more others'.

@@ -4,6 +4,8 @@
 //! shows that it is not what the problem says, and the answer would change materially, it is
 //! refused with the key that settles the matter either way. Only matters of judgement get a warning.
 
+mod amounts;
+mod duplicates;
 mod headings;
 mod lines;
 mod repeats;
@@ -14,9 +16,7 @@ pub(crate) mod years;
 
 use cedent_core::Result;
 
-pub(crate) use self::lines::classes;
-use crate::reader::Options;
-use crate::table::field::{Field, Sort};
+use crate::request::Request;
 use crate::table::layout::Layout;
 use crate::table::records::{Records, Values};
 
@@ -24,160 +24,107 @@ use crate::table::records::{Records, Values};
 const MATERIAL: f64 = 0.01;
 /// A message lists so many rows.
 const LISTED: usize = 20;
+/// Of columns that seem to mean nothing for the losses, so many are kept for so many rows.
+const MOST_SAMPLED: usize = 64;
+const SAMPLE: usize = 20_000;
+/// So many columns that sort the rows into a few classes are kept whole, since a class that adds up
+/// the others may start in any row. Each costs four bytes a row.
+const MOST_CLASSIFYING: usize = 8;
 
-/// What to do with rows that seem to be totals or duplicates.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Suspects {
-    /// Stop, and name the row.
-    #[default]
-    Refuse,
-    /// Leave them out, with a warning.
-    Drop,
-    /// Count them.
-    Keep,
+/// Those of the columns that no key names which the audit needs, each with how many of its rows.
+pub(crate) fn needed(
+    request: &Request<'_>,
+    layout: &Layout<'_>,
+    mut columns: Vec<usize>,
+) -> Vec<(usize, usize)> {
+    let sense = |at: usize| headings::sense(request, &layout.label(at), layout.cells(at));
+    let mut whole: Vec<usize> = columns.extract_if(.., |at| sense(*at).is_some()).collect();
+    let classes = |&at: &usize| Some((lines::classes(layout.cells(at))?, at));
+    let mut classifying: Vec<(usize, usize)> = columns.iter().filter_map(classes).collect();
+    classifying.sort_unstable();
+    whole.extend(classifying.iter().take(MOST_CLASSIFYING).map(|column| column.1));
+    columns.retain(|column| !whole.contains(column));
+    // A row is dropped as a repeat only if all its cells have been compared.
+    let rows = if request.text("duplicates") == Some("drop") { usize::MAX } else { SAMPLE };
+    let sampled = columns.into_iter().take(MOST_SAMPLED).map(|column| (column, rows));
+    whole.into_iter().map(|column| (column, usize::MAX)).chain(sampled).collect()
 }
 
-/// What a table is read for.
-#[derive(Clone, Copy)]
-pub(crate) struct Audit<'a> {
-    pub(crate) options: &'a Options,
-    pub(crate) fields: &'a [Field],
-    /// Whether the table's kind has a key, so that a refusal may ask for it.
-    pub(crate) takes: &'a dyn Fn(&str) -> bool,
+pub(crate) fn run(request: &Request<'_>, records: &mut Records) -> Result<()> {
+    selection::select(request, records)?;
+    totals::check(request, records)?;
+    bad_rows(request, records)?;
+    unnamed::check_versions(request, records)?;
+    duplicates::check(request, records)?;
+    selection::keep_last_valuations(records)?;
+    lines::check(request, records)?;
+    unnamed::check_keys(request, records)?;
+    amounts::check(request, records)
 }
 
-impl Audit<'_> {
-    /// Whether all rows of a column that no field asks for are needed.
-    pub(crate) fn watches(&self, layout: &Layout<'_>, column: usize) -> bool {
-        self.sense(&layout.label(column), &mut layout.body().iter().map(|row| row.cell(column)))
-            .is_some()
+/// Refuses all rows that cannot be read at once, or leaves them out.
+fn bad_rows(request: &Request<'_>, records: &mut Records) -> Result<()> {
+    /// Leaving rows out is no cure where they are more than this share of the file.
+    const MOST_TO_SKIP: f64 = 0.25;
+    let rows: Vec<usize> = records.bad().map(|row| row.0).collect();
+    let (bad, all) = (rows.len(), records.count());
+    if bad == 0 {
+        return Ok(());
     }
-
-    pub(crate) fn run(&self, records: &mut Records) -> Result<()> {
-        self.select(records)?;
-        self.totals(records)?;
-        self.bad_rows(records)?;
-        self.versions(records)?;
-        self.duplicates(records)?;
-        self.last_valuations(records)?;
-        self.summed_lines(records)?;
-        self.unnamed_columns(records)?;
-        let placeholders = self.amounts(records).and_then(|amounts| placeholders(amounts, records));
-        records.warnings.extend(placeholders);
-        Ok(())
+    let told = |(row, fault): (_, Option<_>)| Some(format!("{}: {}", records.place(row), fault?));
+    let mut faults: Vec<String> = records.bad().filter_map(told).take(LISTED).collect();
+    faults.extend((bad > faults.len()).then(|| format!("and {} more", bad - faults.len())));
+    let faults = faults.join("; ");
+    if request.is_set("skip_bad_rows") && bad < all {
+        let most = if 2 * bad > all { ", and they are most of the file" } else { "" };
+        leave_out(records, &rows, &format!("unreadable{most}"), Some(faults));
+        return Ok(());
     }
-
-    /// Whether the kind has this key, and the problem says nothing of it.
-    fn is_open(&self, key: &str) -> bool {
-        let is_named = self.fields.iter().any(|field| field.key == key && field.column.is_some());
-        (self.takes)(key) && !is_named && !self.options.is_declined(key)
-    }
-
-    /// Whether the rows are a list of claims, and not of a model's years, events or states.
-    fn is_of_claims(&self) -> bool {
-        (self.takes)("threshold")
-    }
-
-    /// The first field of amounts.
-    fn amount_field(&self, records: &Records) -> Option<usize> {
-        (0..self.fields.len())
-            .find(|&at| self.fields[at].sort == Sort::Amount && records.numbers(at).is_some())
-    }
-
-    fn amounts<'r>(&self, records: &'r Records) -> Option<&'r [f64]> {
-        records.numbers(self.amount_field(records)?)
-    }
-
-    /// Whether these records carry a material share of the amounts, or of their squares, on which a
-    /// layer rests.
-    fn are_material(&self, records: &Records, rows: &[usize], share_looked_at: f64) -> bool {
-        let amounts = self.amounts(records).unwrap_or_default();
-        [1, 2].into_iter().any(|power| {
-            let own: f64 = rows.iter().map(|&row| amounts[row].powi(power)).sum();
-            own > 0.0
-                && own
-                    > MATERIAL
-                        * share_looked_at
-                        * amounts.iter().map(|amount| amount.powi(power)).sum::<f64>()
-        })
-    }
-
-    /// Refuses all rows that cannot be read at once, or leaves them out.
-    fn bad_rows(&self, records: &mut Records) -> Result<()> {
-        /// Leaving rows out is no cure where they are more than this share of the file.
-        const MOST_TO_SKIP: f64 = 0.25;
-        let (bad, all) = (records.is_bad.iter().filter(|&&is_bad| is_bad).count(), records.count());
-        if bad == 0 {
-            return Ok(());
+    let advice = match bad {
+        1 if all > 2 => "correct it, list it in `ignore_rows`, or set `skip_bad_rows`".into(),
+        _ if bad as f64 <= MOST_TO_SKIP * all as f64 => {
+            format!("correct them, or set `skip_bad_rows` to leave out {bad} of the {all} rows")
         }
-        let mut faults: Vec<String> = records
-            .faults
-            .iter()
-            .take(LISTED)
-            .map(|(&record, fault)| format!("{}: {fault}", records.place(record)))
-            .collect();
-        faults.extend((bad > faults.len()).then(|| format!("and {} more", bad - faults.len())));
-        let faults = faults.join("; ");
-        if self.options.skip_bad_rows && bad < all {
-            let most = if 2 * bad > all { ", and they are most of the file" } else { "" };
-            records
-                .warnings
-                .push(format!("{} left out as unreadable{most} ({faults}).", rows_are(bad)));
-            let kept: Vec<bool> = (0..all).map(|record| !is_bad(records, record)).collect();
-            records.retain(&kept);
-            return Ok(());
-        }
-        let advice = match bad {
-            1 if all > 2 => "correct it, list it in `ignore_rows`, or set `skip_bad_rows`".into(),
-            _ if bad as f64 <= MOST_TO_SKIP * all as f64 => {
-                format!("correct them, or set `skip_bad_rows` to leave out {bad} of the {all} rows")
-            }
-            _ => format!(
-                "{bad} of the {all} rows cannot be read, so check that the right columns are named, \
-                 and correct the file or choose rows with `where` or `ignore_rows`"
-            ),
-        };
-        let has_gaps = faults.contains("date is empty") || faults.contains("year is empty");
-        let fill = if has_gaps {
-            ". If an empty cell means the entry above it, set `fill_down`"
-        } else {
-            ""
-        };
-        Err(records.error(format!("{faults}; {advice}{fill}")))
-    }
+        _ => format!(
+            "{bad} of the {all} rows cannot be read, so check that the right columns are named, \
+             and correct the file or choose rows with `where` or `ignore_rows`"
+        ),
+    };
+    let fill = match faults.contains("date is empty") || faults.contains("year is empty") {
+        true => ". If an empty cell means the entry above it, set `fill_down`",
+        false => "",
+    };
+    Err(records.error(format!("{faults}; {advice}{fill}")))
 }
 
-fn is_bad(records: &Records, record: usize) -> bool {
-    records.is_bad.get(record) == Some(&true)
-}
-
-fn rows_are(count: usize) -> String {
-    if count == 1 { "1 row is".into() } else { format!("{count} rows are") }
-}
-
-/// Leaves out these records, with a warning that says as what.
-fn leave_out(records: &mut Records, rows: &[usize], what: &str) {
-    let listed: Vec<String> = rows.iter().take(LISTED).map(|&row| records.place(row)).collect();
-    let more = if rows.len() > LISTED { ", and more" } else { "" };
-    records.warnings.push(format!(
-        "{} left out as {what} ({}{more}).",
-        rows_are(rows.len()),
-        listed.join(", ")
-    ));
+/// Leaves out these records, with a warning that says as what, and `why` or else where they are.
+fn leave_out(records: &mut Records, rows: &[usize], what: &str, why: Option<String>) {
+    let count = match rows.len() {
+        0 => return,
+        1 => "1 row is".into(),
+        count => format!("{count} rows are"),
+    };
+    let mut places: Vec<String> = rows.iter().take(LISTED).map(|&row| records.place(row)).collect();
+    places.extend((rows.len() > LISTED).then(|| "and more".into()));
+    records.warn([format!("{count} left out as {what} ({}).", why.unwrap_or(places.join(", ")))]);
     let mut kept = vec![true; records.count()];
     rows.iter().for_each(|&row| kept[row] = false);
     records.retain(&kept);
 }
 
-/// The first field with this key, or an absent one.
-fn values<'r>(records: &'r Records, key: &str) -> &'r Values {
-    records.field(key).map_or(&Values::Absent, |field| &records.values[field])
+/// Whether these records carry a material share of the amounts, or of their squares, on which a
+/// layer rests. They were found in a `share` of all.
+fn are_material(amounts: &[f64], rows: &[usize], share: f64) -> bool {
+    [1, 2].into_iter().any(|power| {
+        let own: f64 = rows.iter().map(|&row| amounts[row].powi(power)).sum();
+        let all = || amounts.iter().map(|amount| amount.powi(power)).sum::<f64>();
+        own > 0.0 && own > MATERIAL * share * all()
+    })
 }
 
 /// A number for each record's year, if the table has years.
 fn years(records: &Records) -> Option<impl Fn(usize) -> u64 + Copy> {
-    let years = &records.values[records.field("year").or(records.field("date"))?];
+    let years = records.values(["year", "date"].into_iter().find(|key| records.has(key))?);
     Some(move |record: usize| match years {
         Values::Dates(dates) => dates[record].year().into(),
         _ => years.word(record),
@@ -187,18 +134,4 @@ fn years(records: &Records) -> Option<impl Fn(usize) -> u64 + Copy> {
 /// Whether an amount has at most so many significant digits.
 fn is_round(amount: f64, digits: usize) -> bool {
     format!("{amount:.*e}", digits - 1).parse() == Ok(amount)
-}
-
-/// The warning on a largest amount that is all nines, as systems write one that is not known.
-fn placeholders(amounts: &[f64], records: &Records) -> Option<String> {
-    let largest =
-        amounts.iter().fold(0.0, |most, &amount| if amount > most { amount } else { most });
-    let is_nines =
-        largest >= 999_999.0 && largest.to_string().bytes().all(|byte| b"9.".contains(&byte));
-    let first = is_nines.then(|| amounts.iter().position(|&amount| amount == largest))??;
-    Some(format!(
-        "The largest amount, first in {}, is all nines, as systems write one that is not known. It \
-         counts as a loss; list such rows in `ignore_rows` if they are none.",
-        records.place(first)
-    ))
 }

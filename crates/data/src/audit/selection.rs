@@ -1,131 +1,118 @@
 //! The rows that the keys `where`, `id` and `valuation` keep.
 
+use std::collections::{HashMap, HashSet};
+
 use cedent_core::Result;
 use foldhash::fast::RandomState;
-use indexmap::{IndexMap, IndexSet};
+use serde_json::Value;
 
-use super::{Audit, values};
+use super::repeats::repeats;
+use crate::request::Request;
 use crate::table::codes::Codes;
+use crate::table::column::as_list;
 use crate::table::number;
 use crate::table::records::Records;
+use crate::table::row::Cell;
 
 /// The entry of `where` that every row has.
 const ANY: &str = "*";
 
-/// Those of the `distinct` codes that have an entry as their text in any letter case, and those
-/// that only have the same number, as 1.10 has for 1.1.
-fn with_entry(codes: &Codes, distinct: &[u32], entry: &str) -> (Vec<u32>, Vec<u32>) {
-    let value = |cell| number::parse(cell).and_then(|number| number.point.or(number.comma));
-    let (text, number) = (entry.trim().to_lowercase(), entry.parse().ok());
-    let is_spelt = |code: &u32| entry == ANY || codes.name(*code).to_lowercase() == text;
-    let is_equal = |code: &u32| number.is_some() && value(codes.cell(*code)) == number;
-    distinct.iter().copied().filter(|code| is_spelt(code) || is_equal(code)).partition(is_spelt)
-}
-
 /// The first few different entries of a column, as a message lists them.
 pub(super) fn entries(codes: &Codes) -> String {
-    let mut seen: IndexSet<u32, RandomState> = IndexSet::default();
-    let mut listed: Vec<String> = codes
-        .codes
-        .iter()
-        .filter(|&&code| seen.insert(code))
-        .take(7)
-        .map(|&code| codes.cell(code).to_string())
-        .collect();
-    listed.get_mut(6).into_iter().for_each(|last| *last = "and more".into());
-    listed.join(", ")
+    const FEW: usize = 6;
+    let distinct = codes.distinct().0;
+    let listed = distinct.iter().take(FEW).map(|&code| codes.cell(code).to_string());
+    Vec::from_iter(listed.chain((distinct.len() > FEW).then(|| "and more".into()))).join(", ")
 }
 
-impl Audit<'_> {
-    /// Keeps the rows that `where` asks for. Its columns are the first of the others.
-    pub(super) fn select(&self, records: &mut Records) -> Result<()> {
-        if self.options.selection.is_empty() {
-            return Ok(());
-        }
-        let mut kept = vec![true; records.count()];
-        for ((name, codes), (_, wanted)) in records.others.iter().zip(&self.options.selection) {
-            let distinct = codes.distinct().0;
-            let (mut chosen, mut alike) = (IndexSet::<u32, RandomState>::default(), Vec::new());
-            for entry in wanted {
-                let (spelt, equal) = with_entry(codes, &distinct, entry);
-                if !spelt.is_empty() {
-                    chosen.extend(spelt);
-                    alike.extend(equal);
-                } else if let [only] = equal[..] {
-                    chosen.insert(only);
-                } else {
-                    let problem = format!(
-                        "no row has `{entry}` in the column `{name}`, which has {}",
-                        entries(codes)
-                    );
-                    return Err(records.error(problem).at("where"));
-                }
-            }
-            records
-                .warnings
-                .extend(alike.iter().find(|&code| !chosen.contains(code)).map(|&code| {
-                format!(
-                    "`where` leaves out the rows with {} in the column `{name}`, which is the same \
-                     number in another spelling. List it too, in quotation marks, if they count.",
-                    codes.cell(code)
-                )
-            }));
-            for (is_kept, code) in kept.iter_mut().zip(&codes.codes) {
-                *is_kept &= chosen.contains(code);
-            }
-        }
-        let (count, all) = (kept.iter().filter(|&&is_kept| is_kept).count(), records.count());
-        if count == 0 {
-            return Err(records.error("no row has all of these entries").at("where"));
-        }
-        records.notes.push(format!("`where` keeps {count} of the {all} rows."));
-        records.retain(&kept);
-        Ok(())
+/// An entry of `where` as a cell would have it.
+fn written(entry: &Value) -> String {
+    match entry {
+        Value::String(text) => Cell::of_text(text).text().into(),
+        _ if entry.is_f64() => entry.as_f64().unwrap_or_default().to_string(),
+        _ => entry.to_string(),
     }
+}
 
-    /// Keeps the last valuation of each claim.
-    pub(super) fn last_valuations(&self, records: &mut Records) -> Result<()> {
-        let Some(ids) = records.field("id").and_then(|field| records.codes(field)) else {
-            return Ok(());
-        };
-        let times = records.field("valuation").and_then(|field| records.numbers(field));
-        let time = |record: usize| times.map_or(0.0, |times| times[record]);
-        // A model may number its claims anew in each simulated year.
-        let (years, lines) = (values(records, "year"), values(records, "line"));
-        let claim = |record: usize| (years.word(record), ids.codes[record]);
-        let mut last: IndexMap<_, f64, RandomState> = IndexMap::default();
-        for record in 0..records.count() {
-            last.entry(claim(record))
-                .and_modify(|last| *last = last.max(time(record)))
-                .or_insert(time(record));
-        }
-        let kept: Vec<bool> =
-            (0..records.count()).map(|record| time(record) == last[&claim(record)]).collect();
-        let mut seen: IndexMap<_, usize, RandomState> = IndexMap::default();
-        for record in (0..records.count()).filter(|&record| kept[record]) {
-            if let Some(first) = seen.insert((claim(record), lines.word(record)), record) {
-                let cure = match times {
-                    Some(_) => {
-                        "with the same valuation; add them up if they are parts of it, or list more columns in `id`"
-                    }
-                    None => "too; name the column of their `valuation` to keep the last",
-                };
-                let problem = format!(
-                    "the claim {} is in {} {cure}",
-                    ids.cell(ids.codes[record]),
-                    records.place(first)
-                );
-                return Err(records.error_at(record, problem));
-            }
-        }
-        if seen.len() < records.count() {
-            records.notes.push(format!(
-                "Each claim counts at its last valuation, which keeps {} of the {} rows.",
-                seen.len(),
-                records.count()
-            ));
-            records.retain(&kept);
-        }
-        Ok(())
+/// Keeps the rows that `where` asks for. Its columns are the first of the others.
+pub(super) fn select(request: &Request<'_>, records: &mut Records) -> Result<()> {
+    let selection = request.selection();
+    if selection.entries().next().is_none() {
+        return Ok(());
     }
+    let (mut kept, mut warnings) = (vec![true; records.count()], Vec::new());
+    for ((name, codes), (_, wanted)) in records.others.iter().zip(selection.entries()) {
+        let distinct = codes.distinct().0;
+        let (mut chosen, mut alike) = (HashSet::<u32, RandomState>::default(), Vec::<u32>::new());
+        for entry in as_list(wanted).iter().map(written) {
+            // A cell may have the entry's text in any letter case, or only its number, as 1.10 has.
+            let (text, number) = (entry.to_lowercase(), entry.parse().ok());
+            let is_spelt = |&code: &u32| entry == ANY || codes.name(code).to_lowercase() == text;
+            let is_equal =
+                |&code: &u32| number.is_some() && number::value(codes.cell(code)) == number;
+            let found = distinct.iter().copied().filter(|code| is_spelt(code) || is_equal(code));
+            let (spelt, equal): (Vec<u32>, Vec<u32>) = found.partition(is_spelt);
+            if spelt.is_empty() && equal.len() != 1 {
+                let has = entries(codes);
+                let problem =
+                    format!("no row has `{entry}` in the column `{name}`, which has {has}");
+                return Err(records.error(problem).at("where"));
+            }
+            chosen.extend(if spelt.is_empty() { &equal } else { &spelt });
+            alike.extend(equal);
+        }
+        warnings.extend(alike.into_iter().find(|code| !chosen.contains(code)).map(|code| {
+            format!(
+                "`where` leaves out the rows with {} in the column `{name}`, which is the same \
+                 number in another spelling. List it too, in quotation marks, if they count.",
+                codes.cell(code)
+            )
+        }));
+        kept.iter_mut()
+            .zip(&codes.codes)
+            .for_each(|(is_kept, code)| *is_kept &= chosen.contains(code));
+    }
+    records.retain(&kept);
+    if records.count() == 0 {
+        return Err(records.error("no row has all of these entries").at("where"));
+    }
+    records.warn(warnings);
+    records.notes.push(format!("`where` keeps {} of the {} rows.", records.count(), kept.len()));
+    Ok(())
+}
+
+/// Keeps the last valuation of each claim.
+pub(super) fn keep_last_valuations(records: &mut Records) -> Result<()> {
+    let Some(ids) = records.codes("id") else { return Ok(()) };
+    let (rows, times) = (0..records.count(), records.numbers("valuation"));
+    let time = |row: usize| times.map_or(0.0, |times| times[row]);
+    // A model may number its claims anew in each simulated year.
+    let (years, lines) = (records.values("year"), records.values("line"));
+    let claim = |row: usize| (years.word(row), ids.codes[row]);
+    let mut last: HashMap<_, f64, RandomState> = HashMap::default();
+    for row in rows.clone() {
+        let last = last.entry(claim(row)).or_insert(time(row));
+        *last = last.max(time(row));
+    }
+    let kept: Vec<bool> = rows.clone().map(|row| time(row) == last[&claim(row)]).collect();
+    let twice = repeats(rows.filter(|&row| kept[row]), |row| (claim(row), lines.word(row))).next();
+    if let Some((row, first)) = twice {
+        let cure = match times {
+            Some(_) => {
+                "with the same valuation; add them up if they are parts of it, or list more columns in `id`"
+            }
+            None => "too; name the column of their `valuation` to keep the last",
+        };
+        let (claim, first) = (ids.cell(ids.codes[row]), records.place(first));
+        return Err(records.error_at(row, format!("the claim {claim} is in {first} {cure}")));
+    }
+    if kept.contains(&false) {
+        records.retain(&kept);
+        records.notes.push(format!(
+            "Each claim counts at its last valuation, which keeps {} of the {} rows.",
+            records.count(),
+            kept.len()
+        ));
+    }
+    Ok(())
 }

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use cedent_core::Result;
 
-use super::{Audit, Suspects, is_bad, is_round, leave_out, years};
+use super::{is_round, leave_out, years};
+use crate::request::Request;
 use crate::table::codes::Codes;
 use crate::table::records::Records;
 use crate::table::row::Cell;
@@ -174,70 +175,59 @@ impl Ledger<'_> {
     }
 }
 
-impl Audit<'_> {
-    pub(super) fn totals(&self, records: &mut Records) -> Result<()> {
-        let Some(amounts) = self.amounts(records).filter(|_| self.options.totals != Suspects::Keep)
-        else {
-            return Ok(());
+pub(super) fn check(request: &Request<'_>, records: &mut Records) -> Result<()> {
+    let choice = request.text("totals");
+    let Some((_, amounts)) = records.amounts().filter(|_| choice != Some("keep")) else {
+        return Ok(());
+    };
+    let (odd, years) = (odd_rows(records), years(records));
+    // Each sheet has its own totals, and the files of a folder have none.
+    let bounds: Vec<usize> =
+        [0].into_iter().chain(records.places.sheets()).chain([amounts.len()]).collect();
+    let mut totals = Vec::new();
+    for &[start, end] in bounds.array_windows().filter(|[start, end]| start < end) {
+        let own = odd.iter().filter(|row| (start..end).contains(row));
+        let ledger = Ledger {
+            amounts: &amounts[start..end],
+            odd: own.map(|row| row - start).collect(),
+            year: &move |row| years.map_or(0, |year| year(start + row)),
+            is_list: request.is_of_claims(),
         };
-        let (odd, years) = (self.odd_rows(records), years(records));
-        // Each sheet has its own totals, and the files of a folder have none.
-        let sheets = records.places.parts.iter().filter(|_| records.places.are_sheets);
-        let mut bounds: Vec<usize> = sheets.map(|part| part.0).chain([0, amounts.len()]).collect();
-        bounds.sort_unstable();
-        bounds.dedup();
-        let mut totals = Vec::new();
-        for &[start, end] in bounds.array_windows() {
-            let ledger = Ledger {
-                amounts: &amounts[start..end],
-                odd: odd
-                    .iter()
-                    .filter(|row| (start..end).contains(row))
-                    .map(|row| row - start)
-                    .collect(),
-                year: &move |row| years.map_or(0, |year| year(start + row)),
-                is_list: self.is_of_claims(),
-            };
-            totals.extend(ledger.totals().into_iter().map(|row| start + row));
-        }
-        match totals[..] {
-            [] => {}
-            _ if self.options.totals == Suspects::Drop => leave_out(records, &totals, "totals"),
-            [first, ..] => {
-                let problem = format!(
-                    "this looks like a totals row, since its amount sums up others ({} in all); set \
-                     `totals` to \"drop\" to leave such rows out, or to \"keep\" if they are claims",
-                    totals.len()
-                );
-                return Err(records.error_at(first, problem));
-            }
-        }
-        Ok(())
+        totals.extend(ledger.totals().into_iter().map(|row| start + row));
     }
+    if let Some(&first) = totals.first().filter(|_| choice != Some("drop")) {
+        let problem = format!(
+            "this looks like a totals row, since its amount sums up others ({} in all); set \
+             `totals` to \"drop\" to leave such rows out, or to \"keep\" if they are claims",
+            totals.len()
+        );
+        return Err(records.error_at(first, problem));
+    }
+    leave_out(records, &totals, "totals", None);
+    Ok(())
+}
 
-    /// The rows that cannot be read, or have less in some column than most rows: a word where they
-    /// have a digit, or nothing where they have a word.
-    fn odd_rows(&self, records: &Records) -> Vec<usize> {
-        let needed = (0..self.fields.len()).filter(|&field| !self.fields[field].may_be_blank);
-        let columns = needed
-            .filter_map(|field| records.codes(field))
-            .chain(records.others.iter().map(|other| &other.1));
-        let mut odd: Vec<usize> =
-            (0..records.is_bad.len()).filter(|&row| is_bad(records, row)).collect();
-        let lacks_digits = |cell: Cell<'_>| !cell.text().contains(char::is_numeric);
-        for codes in columns.filter(|codes| !codes.are_numbers()) {
-            let lacks_digits = codes.listed_where(&lacks_digits);
-            let tests: [&dyn Fn(u32) -> bool; 2] = [&lacks_digits, &|code| code == Codes::BLANK];
-            let first = &codes.codes[..codes.codes.len().min(1000)];
-            let is_rare = |test: &&&dyn Fn(u32) -> bool| {
-                2 * first.iter().filter(|&&code| test(code)).count() < first.len()
-            };
-            if let Some(test) = tests.iter().find(is_rare) {
-                odd.extend((0..codes.codes.len()).filter(|&row| test(codes.codes[row])));
-            }
+/// The rows that cannot be read, or have less in some column than most rows: a word where they
+/// have a digit, or nothing where they have a word.
+fn odd_rows(records: &Records) -> Vec<usize> {
+    let needed = (0..records.columns.len()).filter(|&at| !records.columns[at].field.may_be_blank);
+    let columns = needed
+        .filter_map(|field| records.codes(field))
+        .chain(records.others.iter().map(|other| &other.1));
+    let mut odd: Vec<usize> = records.bad().map(|row| row.0).collect();
+    let lacks_digits = |cell: Cell<'_>| !cell.text().contains(char::is_numeric);
+    for codes in columns.filter(|codes| !codes.are_numbers()) {
+        let lacks_digits = codes.listed_where(&lacks_digits);
+        let tests: [&dyn Fn(u32) -> bool; 2] = [&lacks_digits, &|code| code == Codes::BLANK];
+        let first = &codes.codes[..codes.codes.len().min(1000)];
+        let is_rare = |test: &&&dyn Fn(u32) -> bool| {
+            2 * first.iter().filter(|&&code| test(code)).count() < first.len()
+        };
+        if let Some(test) = tests.iter().find(is_rare) {
+            odd.extend((0..codes.codes.len()).filter(|&row| test(codes.codes[row])));
         }
-        odd.sort_unstable();
-        odd.dedup();
-        odd
     }
+    odd.sort_unstable();
+    odd.dedup();
+    odd
 }

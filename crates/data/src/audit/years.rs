@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use cedent_core::{Error, Result};
+use cedent_core::{Error, Result, Table};
 
 use crate::table::calendar::Date;
 use crate::table::records::Records;
@@ -15,15 +15,16 @@ const NEIGHBOURS: usize = 3;
 
 /// The years of observation of records with a `date`, and warnings about them.
 ///
-/// They run between the `stated` first and last year, or else over all that are `known` to have
-/// been observed or have a loss. An end that is not stated is refused if the dates show only part
+/// They run from `first_year` to `last_year`, or else over all that are `known` to have been
+/// observed or have a loss. An end that the keys leave open is refused if the dates show only part
 /// of it, or if it lies far from the others.
-pub fn observed_years(
+pub(crate) fn observed_years(
     records: &Records,
-    stated: [Option<u16>; 2],
+    keys: &Table,
     known: Option<(u16, u16)>,
 ) -> Result<(RangeInclusive<u16>, Vec<String>)> {
-    let dates = records.field("date").and_then(|field| records.dates(field)).unwrap_or_default();
+    let dates = records.dates("date").unwrap_or_default();
+    let stated = ["first_year", "last_year"].map(|key| keys.number(key).map(|year| year as u16));
     let mut counts: BTreeMap<u16, f64> = BTreeMap::new();
     dates.iter().for_each(|date| *counts.entry(date.year()).or_default() += 1.0);
     let mut warnings = Vec::new();
@@ -50,14 +51,14 @@ pub fn observed_years(
     warnings
         .extend((outside > 0.0).then(|| format!("{outside} claims outside {years} are left out.")));
 
-    for (end, stated) in ["first", "last"].into_iter().zip(stated) {
+    for end in ["first", "last"] {
         let mut years: Vec<(u16, f64)> =
             span.clone().map(|year| (year, counts.get(&year).copied().unwrap_or(0.0))).collect();
         if end == "last" {
             years.reverse();
         }
         let (year, key) = (years[0].0, format!("{end}_year"));
-        let is_open = stated.is_none() && !records.declined.contains(&key);
+        let is_open = keys.get(&key).is_none();
         if let Some(gap) = stray(&years).filter(|_| is_open) {
             let record = dates.iter().position(|date| date.year() == year).unwrap_or(0);
             let problem = format!(
@@ -70,13 +71,15 @@ pub fn observed_years(
             counts.keys().any(|&other| if end == "first" { other < year } else { other > year });
         match idle_months(records, dates, &years, end).filter(|_| !is_cut) {
             Some(idle) if is_open => return Err(partial(records, year, end, idle)),
-            Some(idle) => warnings.push(format!("The year {year} has no claim in its {end} {idle} months, and counts as a whole year.")),
+            Some(idle) => warnings.push(format!(
+                "The year {year} has no claim in its {end} {idle} months, and counts as a whole \
+                 year."
+            )),
             None => warnings.extend(thin(&years, &key)),
         }
     }
     warnings.extend(gaps(&span, &counts));
-    let amounts = records.field("column").and_then(|field| records.numbers(field));
-    warnings.extend(change_of_unit(dates, amounts.unwrap_or_default()));
+    warnings.extend(change_of_unit(dates, records.numbers("column").unwrap_or_default()));
     Ok((span, warnings))
 }
 
@@ -106,22 +109,19 @@ fn stray(years: &[(u16, f64)]) -> Option<usize> {
 /// to be no chance. A season without storms so passes.
 fn idle_months(records: &Records, dates: &[Date], years: &[(u16, f64)], end: &str) -> Option<u8> {
     let from_end = |date: &Date| {
-        date.month().map_or(0, |month| if end == "first" { month - 1 } else { 12 - month })
+        date.month.map_or(0, |month| if end == "first" { month - 1 } else { 12 - month })
     };
     let idle = dates.iter().filter(|date| date.year() == years[0].0).map(from_end).min()?;
     let beside = &years[1..years.len().min(1 + NEIGHBOURS)];
     let is_missed = |date: &&Date| {
-        date.month().is_some()
+        date.month.is_some()
             && from_end(date) < idle
             && beside.iter().any(|year| year.0 == date.year())
     };
     let missed = dates.iter().filter(is_missed);
     // The losses of one event are no separate evidence.
-    let missed = if records.field("event").is_some() {
-        missed.collect::<BTreeSet<_>>().len()
-    } else {
-        missed.count()
-    };
+    let missed =
+        if records.has("event") { missed.collect::<BTreeSet<_>>().len() } else { missed.count() };
     // Either way, the chance of no claim in those months is exp(−expected).
     let expected = match beside.len() {
         0 => years[0].1 * (12.0 / f64::from(12 - idle)).ln(),

@@ -5,10 +5,13 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use cedent_core::{Error, Parameter, Result};
+use cedent_core::{Error, Parameter, Result, Table};
 
+use crate::audit::years::observed_years;
 use crate::claims::observations::Observations;
 use crate::claims::years::Years;
+use crate::table::calendar::YEARS;
+use crate::table::records::Records;
 
 pub(crate) const RATE: Parameter = Parameter::number("inflation", "A yearly rate").above(-1.0);
 pub(crate) const INDEX: Parameter =
@@ -37,7 +40,10 @@ impl Inflation {
     /// What the claims of each of these years are multiplied by, and warnings on that.
     fn factors(&self, years: RangeInclusive<u16>, to_year: u16) -> Result<(Vec<f64>, Vec<String>)> {
         let mut warnings = Vec::from_iter((to_year < *years.end()).then(|| {
-            format!("`to_year` is {to_year}, so the later claims are deflated. It should be the year that the cover is for.")
+            format!(
+                "`to_year` is {to_year}, so the later claims are deflated. It should be the year \
+                 that the cover is for."
+            )
         }));
         match self {
             Self::Rate(rate @ SUSPECT_RATE..) => warnings.push(format!(
@@ -62,19 +68,40 @@ impl Inflation {
     }
 }
 
-/// How past years are brought to the year of the cover.
+/// What the keys of [`AS_IF`](crate::AS_IF) say of how past years are brought to that of the cover.
 #[derive(Debug, Clone)]
-pub struct AsIf {
+pub struct AsIf<'a> {
+    keys: &'a Table,
     pub(crate) to_year: u16,
     pub(crate) inflation: Option<Inflation>,
     pub(crate) exposure: Option<BTreeMap<u16, f64>>,
 }
 
-impl AsIf {
-    /// The first and the last past year with an exposure. They were observed, claims or none.
-    pub fn exposed_years(&self) -> Option<(u16, u16)> {
-        let past = self.exposure.as_ref()?.range(..self.to_year).map(|entry| *entry.0);
-        past.clone().min().zip(past.max())
+impl<'a> AsIf<'a> {
+    /// Reads those of the keys that are given.
+    pub fn from_keys(keys: &'a Table) -> Result<Self> {
+        let needy = ["inflation", "exposure"].into_iter().find(|key| keys.get(key).is_some());
+        if let (Some(key), None) = (needy, keys.get("to_year")) {
+            return Err(Error::invalid("needs `to_year`, the year that the cover is for").at(key));
+        }
+        let index = by_year(keys, "inflation")?.map(Inflation::Index);
+        Ok(Self {
+            keys,
+            to_year: keys.number("to_year").unwrap_or(0.0) as u16,
+            inflation: index.or(keys.number("inflation").map(Inflation::Rate)),
+            exposure: by_year(keys, "exposure")?,
+        })
+    }
+
+    /// The years of observation of records with a `date`, which get the warnings about them. A past
+    /// year with an exposure was observed, claims or none.
+    pub fn years(&self, records: &mut Records) -> Result<RangeInclusive<u16>> {
+        let past = self.exposure.iter().flat_map(|volumes| volumes.range(..self.to_year));
+        let past = past.map(|entry| *entry.0);
+        let (years, warnings) =
+            observed_years(records, self.keys, past.clone().min().zip(past.max()))?;
+        records.warn(warnings);
+        Ok(years)
     }
 
     /// What the amounts of each of these years are multiplied by, and warnings on that.
@@ -82,16 +109,22 @@ impl AsIf {
         self.inflation.as_ref().map(|inflation| inflation.factors(years, self.to_year)).transpose()
     }
 
-    /// The exposure of the year of the cover over that of each of these years.
-    pub fn growth(&self, years: RangeInclusive<u16>) -> Result<Option<Vec<f64>>> {
-        let Some(volumes) = &self.exposure else { return Ok(None) };
-        Ok(Some(
-            relative_volumes(volumes, years, self.to_year)?
-                .iter()
-                .map(|volume| volume.recip())
-                .collect(),
-        ))
+    /// The exposure of each of these years, as a multiple of that of the year of the cover.
+    pub fn volumes(&self, years: RangeInclusive<u16>) -> Result<Option<Vec<f64>>> {
+        self.exposure.as_ref().map(|all| relative_volumes(all, years, self.to_year)).transpose()
     }
+}
+
+/// The numbers by year under a key.
+fn by_year(keys: &Table, key: &str) -> Result<Option<BTreeMap<u16, f64>>> {
+    let Some(table) = keys.table(key) else { return Ok(None) };
+    let mut values = BTreeMap::new();
+    for (name, _) in table.entries() {
+        let year = name.trim().parse().ok().filter(|&year: &u16| YEARS.contains(&year.into()));
+        let refusal = || Error::invalid("is no year of four digits").at(name).at(key);
+        values.insert(year.ok_or_else(refusal)?, table.number(name).unwrap_or(f64::NAN));
+    }
+    Ok(Some(values))
 }
 
 /// Each year's volume as a multiple of that of `to_year`.
@@ -141,12 +174,11 @@ impl Observations {
         let mut claims = self
             .with_amounts(amounts.collect())
             .map_err(|_| Error::invalid("makes the claims too large to hold").at("inflation"))?;
-        claims.about.inflated_to = Some(to_year);
         for (year, limit) in &mut claims.about.highest_limits {
             // A limit on all claims is that of every year.
             *limit *= year.as_ref().map_or(highest, factor_of);
         }
-        claims.about.recorded = Some(Arc::new(self.clone()));
+        claims.about.inflated = Some((to_year, Arc::new(self.clone())));
         claims.about.warnings.extend(warnings);
         claims.about.notes.push(match inflation {
             Inflation::Rate(rate) => {
@@ -189,12 +221,12 @@ impl Observations {
 
     /// The claims as they were recorded, if these are inflated.
     pub fn before_inflation(&self) -> Option<&Self> {
-        self.about.recorded.as_deref()
+        self.about.inflated.as_ref().map(|inflated| &*inflated.1)
     }
 
     /// The year in whose money the amounts are, if they were inflated.
     pub fn inflated_to(&self) -> Option<u16> {
-        self.about.inflated_to
+        self.about.inflated.as_ref().map(|inflated| inflated.0)
     }
 
     /// Gives each year its volume of business, in any unit. A frequency is then all claims over

@@ -41,10 +41,8 @@ pub(crate) struct About {
     pub(crate) currency: Option<String>,
     /// The highest stated policy limit of each year, or of all years.
     pub(crate) highest_limits: Vec<(Option<u16>, f64)>,
-    /// The year in whose money the amounts are, if they were inflated.
-    pub(crate) inflated_to: Option<u16>,
-    /// The claims before that.
-    pub(crate) recorded: Option<Arc<Observations>>,
+    /// If the claims were inflated: the year in whose money they are, and the claims before that.
+    pub(crate) inflated: Option<(u16, Arc<Observations>)>,
 }
 
 #[derive(Debug, Clone)]
@@ -154,13 +152,11 @@ impl Observations {
     }
 
     pub(crate) fn filter(&self, keep: impl Fn(usize) -> bool) -> Result<Self> {
-        self.select(&(0..self.count()).filter(|&index| keep(index)).collect::<Vec<_>>()).checked()
-    }
-
-    fn checked(mut self) -> Result<Self> {
-        match self.weights.take() {
-            Some(weights) => self.with_weights(weights),
-            None => Ok(self),
+        let mut kept = self.select(&(0..self.count()).filter(|&at| keep(at)).collect::<Vec<_>>());
+        // What is left may have no weight.
+        match kept.weights.take() {
+            Some(weights) => kept.with_weights(weights),
+            None => Ok(kept),
         }
     }
 
@@ -170,10 +166,9 @@ impl Observations {
             indices.iter().map(|&index| items[index]).collect()
         }
         let weights = self.weights.as_deref().map(|weights| pick(weights, indices));
-        let years = self.years.as_ref().map(|years| {
-            let mut years = years.with_claims(pick(&years.of_claims, indices));
-            years.recount(weights.as_deref());
-            years
+        let years = self.years.as_ref().map(|years| Years {
+            volumes: years.volumes.clone(),
+            ..Years::new(pick(&years.of_claims, indices), years.span(), weights.as_deref())
         });
         let censored = self.censored.as_deref().map(|flags| pick(flags, indices));
         let amounts = Amounts::Listed(pick(&self.amounts, indices));

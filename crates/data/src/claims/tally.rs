@@ -29,13 +29,8 @@ impl Observations {
             let claims = scale * self.weight(index);
             let (exact, censored) =
                 if self.is_censored(index) { (0.0, claims) } else { (claims, 0.0) };
-            (claims > 0.0).then_some(Tally {
-                amount,
-                exact,
-                censored,
-                reaching: 0.0,
-                exceedance: 1.0,
-            })
+            let tally = Tally { amount, exact, censored, reaching: 0.0, exceedance: 1.0 };
+            (claims > 0.0).then_some(tally)
         };
         let mut tallies: Vec<Tally> = self.amounts().iter().enumerate().filter_map(tally).collect();
         tallies.sort_unstable_by(|a, b| a.amount.total_cmp(&b.amount));

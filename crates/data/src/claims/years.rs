@@ -24,16 +24,6 @@ impl Years {
         years
     }
 
-    /// The same years with other claims, which have yet to be counted.
-    pub(crate) fn with_claims(&self, of_claims: Vec<u16>) -> Self {
-        Self {
-            of_claims,
-            first: self.first,
-            counts: self.counts.clone(),
-            volumes: self.volumes.clone(),
-        }
-    }
-
     pub(crate) fn span(&self) -> RangeInclusive<u16> {
         self.first..=self.first + (self.counts.len() - 1) as u16
     }

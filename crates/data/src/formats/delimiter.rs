@@ -2,40 +2,62 @@
 
 use cedent_core::{Error, Result};
 
-use super::text::{NONE, sample};
-use crate::reader::Options;
+use super::lines::Lines;
+use crate::request::Request;
 use crate::table::header::{is_number, is_value};
+use crate::table::layout::HEAD;
 use crate::table::number::Decimal;
 use crate::table::row::Row;
 
-pub(crate) fn check(given: char) -> Result<u8> {
-    let usable = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphanumeric() && *byte != b'"';
-    u8::try_from(given)
-        .ok()
-        .filter(usable)
-        .ok_or_else(|| Error::invalid(format!("{given:?} cannot separate columns")).at("delimiter"))
-}
+/// The delimiter of a file with one column.
+pub(super) const NONE: u8 = b'\n';
 
-/// The delimiter in Excel's opening line `sep=;`.
-pub(crate) fn declared(text: &[u8]) -> Option<u8> {
-    match text.strip_prefix(b"\"").unwrap_or(text).strip_prefix(b"sep=")? {
-        [delimiter, b'\n' | b'"', ..] => Some(*delimiter),
+/// The delimiter that the key gives, or else Excel's opening line `sep=;`, or else the text's first
+/// rows. That opening line is wiped out.
+pub(super) fn find(text: &mut Vec<u8>, request: &Request<'_>) -> Result<u8> {
+    let declared = match text.strip_prefix(b"\"").unwrap_or(text).strip_prefix(b"sep=") {
+        Some(&[delimiter, b'\n' | b'\r' | b'"', ..]) => Some(delimiter),
         _ => None,
+    };
+    if declared.is_some() {
+        text.drain(..memchr::memchr(b'\n', text).unwrap_or(0));
+    }
+    match request.text("delimiter") {
+        Some(word) => named(word),
+        None => Ok(declared.unwrap_or_else(|| detect(text, request))),
     }
 }
 
+fn named(word: &str) -> Result<u8> {
+    match word.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        b"space" => Ok(b' '),
+        b"comma" => Ok(b','),
+        b"semicolon" => Ok(b';'),
+        b"none" => Ok(NONE),
+        &[sign] if !sign.is_ascii_alphanumeric() && sign != b'"' => Ok(sign),
+        _ => {
+            let wanted = "one character that can separate columns, tab, space or none";
+            Err(Error::invalid(format!("must be {wanted}, not `{word}`")).at("delimiter"))
+        }
+    }
+}
+
+/// The first rows of a text under a delimiter, as far as they can be read.
+pub(super) fn sample(text: &[u8], delimiter: u8, request: &Request<'_>) -> Vec<Row> {
+    let mut lines = Lines::new(text.to_vec(), delimiter, request);
+    let _ = lines.cut(HEAD);
+    lines.rows()
+}
+
 /// The delimiter under which most of the text reads as numbers and dates.
-pub(crate) fn detect(text: &[u8], options: &Options, is_column_given: bool) -> u8 {
-    let sample = |delimiter| {
-        let mut rows = sample(text, delimiter);
-        rows.retain(|row| row.number > options.skip_rows);
-        rows
-    };
+fn detect(text: &[u8], request: &Request<'_>) -> u8 {
+    let sample = |delimiter| sample(text, delimiter, request);
     let score = |rows: &[Row]| -> usize {
         let cells = rows.iter().flat_map(Row::cells).filter(|cell| is_value(cell.1));
         cells.map(|cell| cell.1.text().len()).sum()
     };
-    let (whole, commas) = (sample(NONE), sample(b','));
+    let whole = sample(NONE);
     let mut best = (score(&whole), NONE);
     for delimiter in [b'\t', b';', b'|', b',', b' '] {
         let score = score(&sample(delimiter));
@@ -44,12 +66,12 @@ pub(crate) fn detect(text: &[u8], options: &Options, is_column_given: bool) -> u
             best = (score, delimiter);
         }
     }
-    let commas_may_be_marks =
-        options.decimal.is_some_and(|mark| mark != Decimal::Point || !is_column_given);
-    if best.1 == NONE && commas_separate(&whole, &commas, commas_may_be_marks) {
-        b','
-    } else {
-        best.1
+    let commas_may_be_marks = request
+        .decimal()
+        .is_some_and(|mark| mark != Decimal::Point || request.first_column().is_none());
+    match best.1 {
+        NONE if commas_separate(&whole, &sample(b','), commas_may_be_marks) => b',',
+        delimiter => delimiter,
     }
 }
 

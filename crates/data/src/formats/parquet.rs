@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::path::Path;
 
+use cedent_core::registry::Context;
 use cedent_core::{Error, Result};
 use chrono::DateTime;
 use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit};
@@ -12,8 +13,9 @@ use parquet::data_type::DataType;
 use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
-use crate::table::collect::{Collector, Sink};
+use crate::table::collect::Collector;
 use crate::table::row::Cell;
+use crate::table::sink::Sink;
 
 const BATCH: usize = 8192;
 const SECONDS_A_DAY: i64 = 86_400;
@@ -26,12 +28,12 @@ fn damaged(cause: impl Display) -> Error {
 /// `Year=2020` gives its files a column, as Spark and Hive have it.
 pub(super) fn read_folder(
     root: &Path,
+    context: &Context,
     collector: &mut Collector<'_>,
-    watch: &dyn Fn(&Path),
 ) -> Result<()> {
     let mut pending = vec![root.to_path_buf()];
     while let Some(path) = pending.pop() {
-        watch(&path);
+        context.watch_file(&path);
         let name = path.strip_prefix(root).unwrap_or(&path).to_string_lossy();
         if path.is_dir() {
             let entries = path.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
@@ -78,14 +80,14 @@ pub(super) fn read(
     if rows == 0 {
         return Ok(());
     }
-    collector.read_columns(names, rows, &mut |index, mut rows, sink| {
+    collector.read_columns(names, rows, &|index, mut rows, sink| {
         let column = match columns.get(index) {
             Some(column) if column.max_rep_level() == 0 => column,
             // A column of lists has no one value for a row.
             Some(_) => return sink.extend(std::iter::repeat_n(Cell::Empty, rows)),
             None => {
                 let entry = partitions[index - columns.len()].1.replace("%20", " ");
-                return sink.extend(std::iter::repeat_n(Cell::of_text(entry.as_bytes()), rows));
+                return sink.extend(std::iter::repeat_n(Cell::of_text(&entry), rows));
             }
         };
         for group in 0..groups.len() {
@@ -99,10 +101,9 @@ pub(super) fn read(
         }
         Ok(())
     })?;
-    let is_in_utc = |column: &ColumnDescriptor| matches!(column.logical_type_ref(), Some(LogicalType::Timestamp(stamp)) if stamp.is_adjusted_to_u_t_c);
-    let dates = collector.slots.iter().zip(collector.fields).find(|(_, field)| field.key == "date");
-    if let Some(column) =
-        dates.and_then(|(slot, _)| columns.get(slot.column?)).filter(|column| is_in_utc(column))
+    if let Some(column) = collector.column_of("date").and_then(|at| columns.get(at))
+        && let Some(LogicalType::Timestamp(stamp)) = column.logical_type_ref()
+        && stamp.is_adjusted_to_u_t_c
     {
         collector.records.warnings.push(format!(
             "The times in `{}` have a zone, and are read in UTC. A claim near midnight on the \
@@ -118,6 +119,20 @@ fn day(seconds_since_1970: i64) -> Cell<'static> {
         .map_or(Cell::Text(b"a date out of range"), |moment| Cell::Date(moment.date_naive()))
 }
 
+/// How many of a column's numbers make a second, if they are times.
+fn ticks(column: &ColumnDescriptor) -> Option<i64> {
+    match (column.logical_type_ref(), column.converted_type()) {
+        (Some(LogicalType::Timestamp(stamp)), _) => Some(match stamp.unit {
+            TimeUnit::MILLIS => 1_000,
+            TimeUnit::MICROS => 1_000_000,
+            TimeUnit::NANOS => 1_000_000_000,
+        }),
+        (_, ConvertedType::TIMESTAMP_MILLIS) => Some(1_000),
+        (_, ConvertedType::TIMESTAMP_MICROS) => Some(1_000_000),
+        _ => None,
+    }
+}
+
 /// The first `rows` of a column in one group, on their way to a sink.
 struct Chunk<'a, 's> {
     column: &'a ColumnDescriptor,
@@ -127,10 +142,10 @@ struct Chunk<'a, 's> {
 
 impl Chunk<'_, '_> {
     fn pour(self, reader: ColumnReader) -> Result<()> {
-        let column = self.column;
-        let is_half = matches!(column.logical_type_ref(), Some(LogicalType::Float16));
-        let unit = (column.converted_type() == ConvertedType::DECIMAL)
-            .then(|| 10_f64.powi(column.type_scale()));
+        use ColumnReader::*;
+        let sort = self.column.converted_type();
+        let is_half = matches!(self.column.logical_type_ref(), Some(LogicalType::Float16));
+        let unit = (sort == ConvertedType::DECIMAL).then(|| 10_f64.powi(self.column.type_scale()));
         let of_bytes = move |bytes: &[u8]| match (unit, bytes) {
             // Two's complement, with the most significant byte first.
             (Some(unit), [first, rest @ ..]) => {
@@ -140,52 +155,34 @@ impl Chunk<'_, '_> {
             (None, &[low, high]) if is_half => Some(half::f16::from_le_bytes([low, high]).into()),
             _ => None,
         };
-        let ticks = match (column.logical_type_ref(), column.converted_type()) {
-            (Some(LogicalType::Timestamp(stamp)), _) if stamp.unit == TimeUnit::NANOS => {
-                Some(1_000_000_000)
+        let ticks = ticks(self.column);
+        let whole = move |number: i64| match (sort, unit, ticks) {
+            (ConvertedType::DATE, ..) => day(number * SECONDS_A_DAY),
+            (ConvertedType::UINT_32, ..) => Cell::Whole((number as u32).into()),
+            (ConvertedType::UINT_64, ..) if number < 0 => {
+                Cell::Whole(number.cast_unsigned().into())
             }
-            (Some(LogicalType::Timestamp(stamp)), _) if stamp.unit == TimeUnit::MICROS => {
-                Some(1_000_000)
-            }
-            (_, ConvertedType::TIMESTAMP_MICROS) => Some(1_000_000),
-            (Some(LogicalType::Timestamp(_)), _) | (_, ConvertedType::TIMESTAMP_MILLIS) => {
-                Some(1_000)
-            }
-            _ => None,
+            (_, Some(unit), _) => Cell::Number(number as f64 / unit),
+            (.., Some(ticks)) => day(number.div_euclid(ticks)),
+            _ => Cell::Whole(number.into()),
         };
-        let is_unsigned =
-            matches!(column.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
-        let scaled = move |number: f64| Cell::Number(unit.map_or(number, |unit| number / unit));
+        let is_plain = whole(-1) == Cell::Whole(-1);
         match reader {
-            ColumnReader::BoolColumnReader(reader) => {
+            BoolColumnReader(reader) => {
                 self.each(reader, |&flag| Cell::Text(if flag { b"true" } else { b"false" }))
             }
-            ColumnReader::Int32ColumnReader(reader) => match column.converted_type() {
-                ConvertedType::DATE => {
-                    self.each(reader, |&days| day(i64::from(days) * SECONDS_A_DAY))
-                }
-                _ if is_unsigned => self.each(reader, |n| Cell::Number(n.cast_unsigned().into())),
-                _ => self.each(reader, |&n| scaled(n.into())),
-            },
-            ColumnReader::Int64ColumnReader(reader) => match ticks {
-                Some(ticks) => self.each(reader, |n| day(n.div_euclid(ticks))),
-                None if unit.is_some() => self.each(reader, |&n| scaled(n as f64)),
-                None if is_unsigned => self.each(reader, |&n| {
-                    if n < 0 { Cell::Long(n.cast_unsigned(), false) } else { Cell::of_whole(n) }
-                }),
-                None => self.each(reader, |&n| Cell::of_whole(n)),
-            },
-            ColumnReader::Int96ColumnReader(reader) => {
-                self.each(reader, |moment| day(moment.to_seconds()))
-            }
-            ColumnReader::FloatColumnReader(reader) => {
-                self.each(reader, |&x| Cell::Number(x.into()))
-            }
-            ColumnReader::DoubleColumnReader(reader) => self.each(reader, |&x| Cell::Number(x)),
-            ColumnReader::ByteArrayColumnReader(reader) => self.each(reader, |bytes| {
+            // Plain whole numbers have loops of their own, which makes them several times quicker.
+            Int32ColumnReader(reader) if is_plain => self.each(reader, |&n| Cell::Whole(n.into())),
+            Int64ColumnReader(reader) if is_plain => self.each(reader, |&n| Cell::Whole(n.into())),
+            Int32ColumnReader(reader) => self.each(reader, |&number| whole(number.into())),
+            Int64ColumnReader(reader) => self.each(reader, |&number| whole(number)),
+            Int96ColumnReader(reader) => self.each(reader, |moment| day(moment.to_seconds())),
+            FloatColumnReader(reader) => self.each(reader, |&x| Cell::Number(x.into())),
+            DoubleColumnReader(reader) => self.each(reader, |&x| Cell::Number(x)),
+            ByteArrayColumnReader(reader) => self.each(reader, |bytes| {
                 of_bytes(bytes.data()).map_or(Cell::of_text(bytes.data()), Cell::Number)
             }),
-            ColumnReader::FixedLenByteArrayColumnReader(reader) => self.each(reader, |bytes| {
+            FixedLenByteArrayColumnReader(reader) => self.each(reader, |bytes| {
                 of_bytes(bytes.data()).map_or(Cell::of_text(bytes.data()), Cell::Number)
             }),
         }
@@ -212,9 +209,9 @@ impl Chunk<'_, '_> {
                 self.sink.extend(cells)?;
             } else {
                 // A lower level of definition stands for a null.
-                let or_null = |&level: &i16| {
-                    (level == self.column.max_def_level()).then(|| cells.next()).flatten()
-                };
+                let defined = self.column.max_def_level();
+                let or_null =
+                    move |&level: &i16| (level == defined).then(|| cells.next()).flatten();
                 self.sink
                     .extend(levels.iter().map(or_null).map(|cell| cell.unwrap_or(Cell::Empty)))?;
             }

@@ -2,7 +2,7 @@
 
 use cedent_core::{Error, Result};
 
-use crate::reader::Options;
+use crate::request::Request;
 use crate::table::calendar::full_year;
 use crate::table::collect::Collector;
 use crate::table::column::{Column, fold};
@@ -28,11 +28,11 @@ impl Sheet {
         name: String,
         is_visible: bool,
         rows: Vec<Row>,
-        collector: &Collector<'_>,
+        request: &Request<'_>,
     ) -> Self {
         let head = &rows[..rows.len().min(HEAD)];
         let numeric = head.iter().filter(|row| row.cells().any(|cell| is_value(cell.1))).count();
-        let layout = Layout::survey(head, collector.options, collector.fields).ok();
+        let layout = Layout::survey(head, request).ok();
         let header =
             layout.map(|layout| layout.column_names().iter().map(|name| fold(name)).collect());
         Self { name, rows, is_visible, numeric, header }
@@ -60,9 +60,9 @@ impl Sheet {
 /// The position of the sheet that the key `sheet` names, unless it is left out or `all`.
 pub(super) fn named(
     names: impl Iterator<Item = String>,
-    options: &Options,
+    request: &Request<'_>,
 ) -> Result<Option<usize>> {
-    let Some(wanted) = &options.sheet else { return Ok(None) };
+    let Some(wanted) = request.sheet() else { return Ok(None) };
     let names: Vec<_> = names.enumerate().collect();
     match wanted.find("sheet", &names, names.len()) {
         Err(_) if wanted.name().is_some_and(|name| fold(name) == "all") => Ok(None),
@@ -81,12 +81,7 @@ pub(super) fn chosen<'a>(
 ) -> Result<Vec<(&'a Sheet, Option<u16>)>> {
     let (visible, mut hidden): (Vec<&Sheet>, Vec<&Sheet>) =
         all.iter().partition(|sheet| sheet.is_visible);
-    let is_named = collector
-        .fields
-        .first()
-        .and_then(|field| field.column.as_ref())
-        .and_then(Column::name)
-        .is_some();
+    let is_named = collector.request.first_column().and_then(Column::name).is_some();
     let yearly = by_year(&visible);
     let mut read = yearly.clone().unwrap_or_else(|| {
         visible.iter().copied().filter(|sheet| sheet.header.is_some()).collect()
@@ -99,7 +94,7 @@ pub(super) fn chosen<'a>(
         read.iter().all(|sheet| yearly.is_none() && !is_named && other.numeric > sheet.numeric)
     };
     read.extend(unread.iter().copied().rev().max_by_key(|sheet| sheet.numeric).filter(is_rival));
-    if read.len() > 1 && yearly.is_none() && collector.options.sheet.is_none() {
+    if read.len() > 1 && yearly.is_none() && collector.request.sheet().is_none() {
         return Err(Error::invalid(format!(
             "several sheets may hold the claims ({}); set `sheet` to one of them, or to \"all\"",
             listed(&read)

@@ -4,17 +4,16 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::Cursor;
 
-use calamine::{Data, Dimensions, Reader, SheetType, SheetVisible, Sheets, Xlsx};
+use calamine::{CellType, Data, Dimensions, Range, Reader, SheetType, SheetVisible, Sheets, Xlsx};
 use cedent_core::{Error, Result, checkpoint};
 
 use super::sheets::{self, Sheet};
-use super::text::MOST_COLUMNS;
 use crate::memory::ensure_room;
 use crate::table::calendar::from_serial;
 use crate::table::collect::Collector;
 use crate::table::currency;
 use crate::table::layout::Layout;
-use crate::table::row::{Cell, Row, UNSAVED};
+use crate::table::row::{Cell, MOST_COLUMNS, Row, UNSAVED};
 
 /// Real sheets pack 5 to 30 times.
 const HIGHEST_RATIO: u128 = 100;
@@ -45,50 +44,55 @@ pub(super) fn read(bytes: &[u8], collector: &mut Collector<'_>) -> Result<()> {
         Sheets::Xls(book) => book.has_1904_epoch(),
         Sheets::Ods(_) => false,
     };
-    let (options, from_1904) = (collector.options, collector.counts_from_1904);
+    let (request, from_1904) = (collector.request, collector.counts_from_1904);
     let mut tabs = book.sheets_metadata().to_vec();
-    let named = sheets::named(tabs.iter().map(|tab| tab.name.clone()), options)?;
+    let named = sheets::named(tabs.iter().map(|tab| tab.name.clone()), request)?;
     tabs = named.map_or(tabs.clone(), |index| vec![tabs[index].clone()]);
     let mut all = Vec::new();
     for tab in tabs.into_iter().filter(|tab| tab.typ == SheetType::WorkSheet) {
         let mut rows = Cells::of(&mut book, &tab.name, from_1904)?;
-        rows.retain(|row| {
-            row.filled() > 0 && !options.is_above_header(row.number) && !options.ignores(row.number)
-        });
+        rows.retain(|row| row.filled() > 0 && request.reads(row.number));
         let is_visible = named.is_some() || tab.visible == SheetVisible::Visible;
-        all.push(Sheet::new(tab.name, is_visible, rows, collector));
+        all.push(Sheet::new(tab.name, is_visible, rows, request));
     }
     collector.records.places.are_sheets = true;
     for (sheet, year) in sheets::chosen(&all, collector)? {
         let part = format!("sheet `{}`", sheet.name);
         collector.records.places.enter(part.clone());
-        add(sheet, year, collector).map_err(|error| error.during(part))?;
+        collector.year = year;
+        add(sheet, collector).map_err(|error| error.during(part))?;
     }
     Ok(())
 }
 
-fn add(sheet: &Sheet, year: Option<u16>, collector: &mut Collector<'_>) -> Result<()> {
-    let layout = Layout::survey(sheet.head(), collector.options, collector.fields)?;
-    collector.enter(&layout, year)?;
-    let rows = &sheet.rows[layout.start..];
+fn add(sheet: &Sheet, collector: &mut Collector<'_>) -> Result<()> {
+    let layout = Layout::survey(sheet.head(), collector.request)?;
+    collector.enter(&layout)?;
+    let mut rows = Vec::new();
     // An amount that is merged over several rows is one claim.
-    for row in rows.iter().filter(|row| layout.amount.is_none_or(|at| !row.continued.contains(&at)))
-    {
+    let is_own = |row: &&Row| layout.amount.is_none_or(|at| !row.continued.contains(&at));
+    for row in sheet.rows[layout.start..].iter().filter(is_own) {
         // A program that writes a workbook leaves its totals so.
-        if row.filled() < rows[0].filled() && row.cells().all(|cell| cell.1 == UNSAVED) {
-            let warning = format!(
-                "Row {} has only formulas with no saved value, and is left out.",
-                row.number
-            );
-            collector.records.warnings.push(warning);
+        if row.filled() < layout.body()[0].filled() && row.cells().all(|cell| cell.1 == UNSAVED) {
+            let number = row.number;
+            let warning =
+                format!("Row {number} has only formulas with no saved value, and is left out.");
+            collector.records.warn([warning]);
             continue;
         }
         for &(_, currency) in row.currencies.iter().filter(|shown| Some(shown.0) == layout.amount) {
             collector.notation.see_currency(currency, collector.records.count());
         }
-        collector.push(row.number, |column| row.cell(column))?;
+        collector.records.places.push(row.number, 1);
+        rows.push(row);
     }
-    Ok(())
+    collector.fill(&|at, count, sink| sink.extend(rows[..count].iter().map(|row| row.cell(at))))
+}
+
+/// The cells of a range that hold something, each with its row and column in the sheet.
+fn used<T: CellType>(range: &Range<T>) -> impl Iterator<Item = ((u32, u32), &T)> {
+    let (top, left) = range.start().unwrap_or_default();
+    range.used_cells().map(move |(row, at, value)| ((top + row as u32, left + at as u32), value))
 }
 
 /// The rows of one sheet by their index, as they are filled.
@@ -109,19 +113,10 @@ impl Cells {
             }
         } else {
             let values = book.worksheet_range(sheet).map_err(damaged)?;
-            let (top, left) = values.start().unwrap_or_default();
-            values.used_cells().for_each(|(row, column, value)| {
-                cells.set((top + row as u32, left + column as u32), value)
-            });
+            used(&values).for_each(|(place, value)| cells.set(place, value));
             // Programs that cannot calculate leave every formula empty.
             let formulas = book.worksheet_formula(sheet).unwrap_or_default();
-            let (top, left) = formulas.start().unwrap_or_default();
-            cells.mark_unsaved(
-                formulas
-                    .used_cells()
-                    .map(|(row, column, _)| (top + row as u32, left + column as u32))
-                    .collect(),
-            );
+            cells.mark_unsaved(used(&formulas).map(|formula| formula.0).collect());
         }
         let merged = match book {
             Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(sheet).map_err(damaged)?,
@@ -154,12 +149,12 @@ impl Cells {
             }
             Data::DateTime(moment) => {
                 text = format!("{} formatted as a date or a time", moment.as_f64());
-                Cell::of_text(text.as_bytes())
+                Cell::of_text(&text)
             }
-            Data::String(text) => Cell::of_text(text.as_bytes()),
+            Data::String(text) => Cell::of_text(text),
             other => {
                 text = other.to_string();
-                Cell::of_text(text.as_bytes())
+                Cell::of_text(&text)
             }
         };
         self.row(row).set(column as usize, cell);

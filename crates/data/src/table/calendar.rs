@@ -8,23 +8,12 @@ pub(crate) const YEARS: std::ops::Range<u32> = 1800..2200;
 /// Two-digit years below this are in this century, and the others in the last.
 const CENTURY_PIVOT: u32 = 50;
 
-/// The order of the parts of a date written in digits.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DateOrder {
-    /// `31/12/24`
-    DayMonthYear,
-    /// `12/31/24`
-    MonthDayYear,
-    /// `24/12/31`
-    YearMonthDay,
-}
-
 /// A year of account and, as far as the file tells, a place within it. Dates sort by time.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Date {
     year: u16,
-    month: Option<u8>,
+    /// Of the year of account, counted from 1.
+    pub(crate) month: Option<u8>,
     day: Option<u16>,
 }
 
@@ -50,11 +39,6 @@ impl Date {
             [self.month.map(u64::from), self.day.map(u64::from)].map(Option::unwrap_or_default);
         u64::from(self.year) << 16 | month << 9 | day
     }
-
-    /// The month of the year of account, counted from 1.
-    pub(crate) fn month(self) -> Option<u8> {
-        self.month
-    }
 }
 
 /// The day on which each year of account starts.
@@ -64,38 +48,21 @@ pub(crate) struct YearStart {
     day: u32,
 }
 
-impl Default for YearStart {
-    fn default() -> Self {
-        Self { month: 1, day: 1 }
-    }
-}
-
 impl YearStart {
-    /// A day that every year has.
-    pub(crate) fn new(month: u32, day: u32) -> Result<Self> {
-        const COMMON_YEAR: i32 = 2023;
-        match NaiveDate::from_ymd_opt(COMMON_YEAR, month, day) {
-            Some(_) => Ok(Self { month, day }),
-            None => Err(Self::refusal(&format!("{month:02}-{day:02}"))),
-        }
-    }
-
     /// Reads `07-01` as the first of July.
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        let parts = text.trim().split_once('-');
-        let numbers = parts.and_then(|(month, day)| month.parse().ok().zip(day.parse().ok()));
-        let (month, day) = numbers.ok_or_else(|| Self::refusal(text))?;
-        Self::new(month, day)
-    }
-
-    fn refusal(text: &str) -> Error {
-        let wanted = "a month and a day that every year has, such as \"07-01\" for 1 July";
-        Error::invalid(format!("must be {wanted}, not `{text}`")).at("year_start")
+        const COMMON_YEAR: i32 = 2023;
+        let Ok(start) = format!("{COMMON_YEAR}-{}", text.trim()).parse::<NaiveDate>() else {
+            let wanted = "a month and a day that every year has, such as \"07-01\" for 1 July";
+            return Err(Error::invalid(format!("must be {wanted}, not `{text}`")).at("year_start"));
+        };
+        Ok(Self { month: start.month(), day: start.day() })
     }
 
     /// The note on a start other than New Year.
     pub(crate) fn note(self) -> Option<String> {
-        let month = Month::try_from(self.month as u8).ok().filter(|_| self != Self::default())?;
+        let is_new_year = (self.month, self.day) == (1, 1);
+        let month = Month::try_from(self.month as u8).ok().filter(|_| !is_new_year)?;
         Some(format!(
             "Years run from {} {}, and each is named after the calendar year in which it starts.",
             self.day,
@@ -146,15 +113,10 @@ pub(crate) fn full_year(year: u32) -> Option<u16> {
     YEARS.contains(&year).then_some(year as u16)
 }
 
-/// The day, if the calendar has it.
-fn on(year: u32, month: u32, day: u32) -> Option<NaiveDate> {
-    NaiveDate::from_ymd_opt(full_year(year)?.into(), month, day)
-}
-
 /// The day that a spreadsheet's count of days stands for.
 pub(crate) fn from_serial(serial: f64, counts_from_1904: bool) -> Option<NaiveDate> {
     // Day 0 of the 1900 system is the 30th, since spreadsheets count a 29 February 1900.
-    let origin = if counts_from_1904 { on(1904, 1, 1) } else { on(1899, 12, 30) }?;
+    let (year, month, day) = if counts_from_1904 { (1904, 1, 1) } else { (1899, 12, 30) };
     let days = (1.0..100_000.0).contains(&serial).then_some(serial as u64)?;
-    origin.checked_add_days(Days::new(days))
+    NaiveDate::from_ymd_opt(year, month, day)?.checked_add_days(Days::new(days))
 }

@@ -6,6 +6,7 @@ use chrono::{Datelike, NaiveDate};
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
+use super::number::leading_digits;
 use super::row::Cell;
 
 /// Codes from here on stand for the entries, and those below for themselves.
@@ -35,13 +36,10 @@ impl Default for Codes {
 /// The value of at most nine digits without a leading zero, which may be followed by `.0`.
 #[inline]
 fn whole(text: &[u8]) -> Option<u32> {
-    let digits = text.strip_suffix(b".0").unwrap_or(text);
-    if !matches!(digits, [b'1'..=b'9', ..] | [b'0']) || digits.len() > 9 {
-        return None;
-    }
-    let add =
-        |sum: u32, digit: &u8| digit.is_ascii_digit().then(|| 10 * sum + u32::from(digit - b'0'));
-    digits.iter().try_fold(0, add)
+    let (number, rest) = leading_digits(0, text);
+    let is_plain = matches!(text[..text.len() - rest.len()], [b'1'..=b'9', ..] | [b'0']);
+    (is_plain && text.len() - rest.len() <= 9 && matches!(rest, b"" | b".0"))
+        .then_some(number as u32)
 }
 
 impl Codes {
@@ -49,17 +47,18 @@ impl Codes {
     pub const BLANK: u32 = LISTED;
 
     #[inline]
-    pub(crate) fn push(&mut self, cell: Cell<'_>) {
-        let code = match cell {
+    pub(crate) fn extend<'c>(&mut self, cells: impl Iterator<Item = Cell<'c>>) {
+        let mut codes = std::mem::take(&mut self.codes);
+        codes.extend(cells.map(|cell| match cell {
             Cell::Text(text) if let Some(whole) = whole(text) => whole,
-            Cell::Number(number) if number < 1e9 && f64::from(number as u32) == number => {
-                number as u32
-            }
+            Cell::Whole(number @ 0..1_000_000_000) => number as u32,
+            Cell::Number(number @ ..1e9) if f64::from(number as u32) == number => number as u32,
             _ => self.list(cell),
-        };
-        self.codes.push(code);
+        }));
+        self.codes = codes;
     }
 
+    #[inline(never)]
     fn list(&mut self, cell: Cell<'_>) -> u32 {
         let tagged = |tag: u8, [a, b, c, d, e, f, g, h]: [u8; 8]| [tag, a, b, c, d, e, f, g, h];
         match cell {
@@ -98,6 +97,11 @@ impl Codes {
         }
     }
 
+    /// Each row's cell.
+    pub(crate) fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        self.codes.iter().map(|&code| self.cell(code))
+    }
+
     /// Each row's code.
     pub fn codes(&self) -> &[u32] {
         &self.codes
@@ -119,7 +123,7 @@ impl Codes {
     }
 
     /// The names that are no whole numbers, without the empty one.
-    pub fn words(&self) -> impl Iterator<Item = Cow<'_, str>> {
+    pub fn words(&self) -> impl ExactSizeIterator<Item = Cow<'_, str>> {
         (1..self.entries.len() as u32).map(|index| self.name(LISTED + index))
     }
 

@@ -1,145 +1,79 @@
-//! Gathers the cells of the wanted columns, by row from text and sheets and by column from the rest.
+//! Gathers the wanted columns of a table. Every format adds some rows at a time, column by column.
 
-use cedent_core::{Error, Result, checkpoint};
+use cedent_core::{Error, Result};
 
 use super::codes::Codes;
-use super::column::fold;
-use super::field::{Field, Sort};
-use super::header::is_number;
-use super::layout::{HEAD, Layout};
-use super::notation::Notation;
-use super::records::{MOST_DESCRIBED, Records, Values};
+use super::column::{Column, fold};
+use super::field::Sort;
+use super::header::{is_date, is_number};
+use super::layout::{HEAD, Layout, NO_ROWS};
+use super::records::{Records, Values};
 use super::row::{Cell, Row};
-use crate::audit::{Audit, classes};
+use super::sink::{Notation, NumberReader, Sink};
+use super::typed::add_field;
+use crate::audit;
 use crate::memory::ensure_room;
-use crate::reader::Options;
+use crate::request::Request;
 
 const MOST_ROWS: usize = 100_000_000;
-/// Of columns that nothing asks for, so many rows and columns are kept for the audit.
-const SAMPLE: usize = 20_000;
-const MOST_SAMPLED: usize = 64;
-/// So many of them that sort the rows into a few classes are kept whole, since a class that adds up
-/// the others may start in any row. Each costs four bytes a row.
-const MOST_CLASSIFYING: usize = 8;
-/// Every so many rows, a run may be cancelled and the memory is looked at.
-const STRIDE: usize = 1 << 16;
 
-/// Pours the first so many cells of the column at a position into a sink.
-pub(crate) type Pour<'a> = dyn FnMut(usize, usize, &mut Sink<'_>) -> Result<()> + 'a;
+/// Pours the first so many of the new cells of the column at a position into a sink.
+pub(crate) type Pour<'a> = dyn Fn(usize, usize, &mut Sink<'_>) -> Result<()> + 'a;
 
-/// The cells of one column so far.
-pub(crate) enum Raw {
-    /// An empty cell is NaN, and one that is no number is minus infinity, with its text beside it.
-    Numbers {
-        values: Vec<f64>,
-        unread: Vec<(usize, String)>,
-        takes_percent: bool,
-    },
-    Codes(Codes),
-}
-
-impl Raw {
-    pub(super) fn len(&self) -> usize {
-        match self {
-            Self::Numbers { values, .. } => values.len(),
-            Self::Codes(codes) => codes.codes.len(),
-        }
-    }
-}
-
-/// A column that is being read: first those of the fields, and then the others.
-pub(crate) struct Slot {
-    pub(crate) name: String,
+/// A column that is being read.
+struct Slot {
+    name: String,
     /// Its position in the current sheet or file.
-    pub(crate) column: Option<usize>,
-    /// What each row has if there is no such column: the year of a sheet, or nothing.
-    pub(crate) constant: Cell<'static>,
-    pub(crate) cells: Raw,
-}
-
-/// Takes the cells of one column.
-pub(crate) struct Sink<'a> {
-    slot: usize,
-    cells: &'a mut Raw,
-    notation: &'a mut Notation,
-}
-
-impl Sink<'_> {
-    #[inline(always)]
-    fn push(&mut self, cell: Cell<'_>) {
-        match self.cells {
-            Raw::Codes(codes) => codes.push(cell),
-            Raw::Numbers { values, unread, takes_percent } => {
-                let number = self.notation.read(cell, *takes_percent, (self.slot, values.len()));
-                if number.is_none() && unread.len() < MOST_DESCRIBED {
-                    unread.push((values.len(), cell.text().into()));
-                }
-                values.push(number.unwrap_or(f64::NEG_INFINITY));
-            }
-        }
-    }
-
-    #[inline]
-    pub(crate) fn extend<'c>(&mut self, cells: impl Iterator<Item = Cell<'c>>) -> Result<()> {
-        cells.for_each(|cell| self.push(cell));
-        checkpoint()
-    }
+    column: Option<usize>,
+    /// How many of its rows are kept.
+    most: usize,
+    /// Numbers or codes.
+    values: Values,
 }
 
 pub(crate) struct Collector<'a> {
-    pub(crate) audit: Audit<'a>,
-    pub(crate) options: &'a Options,
-    pub(crate) fields: &'a [Field],
-    /// The places, warnings and notes so far.
+    pub(crate) request: &'a Request<'a>,
+    /// The places, faults, warnings and notes so far.
     pub(crate) records: Records,
     pub(crate) notation: Notation,
     /// Whether a count of days starts in 1904, as in workbooks from old Macs.
     pub(crate) counts_from_1904: bool,
-    /// Whether the bytes come out of a gzip file.
-    pub(crate) is_unpacked: bool,
-    pub(crate) slots: Vec<Slot>,
-    /// So many of the slots take every row, and the rest only `sample` rows.
-    whole: usize,
-    sample: usize,
-    /// The number of rows for which there is room.
+    /// The year in the name of the current sheet.
+    pub(crate) year: Option<u16>,
+    /// First those of the fields, then those of `where`, and then those for the audit.
+    slots: Vec<Slot>,
+    /// The number of rows that the slots have, and that for which they have room.
+    filled: usize,
     room: usize,
 }
 
 impl<'a> Collector<'a> {
-    pub(crate) fn new(audit: Audit<'a>) -> Self {
-        let Audit { options, fields, .. } = audit;
+    pub(crate) fn new(request: &'a Request<'a>) -> Self {
         Self {
-            audit,
-            options,
-            fields,
-            records: Records { declined: options.declined.clone(), ..Records::default() },
-            notation: Notation::new(options.decimal),
+            request,
+            records: Records::default(),
+            notation: Notation::new(request.decimal()),
             counts_from_1904: false,
-            is_unpacked: false,
+            year: None,
             slots: Vec::new(),
-            whole: 0,
+            filled: 0,
             room: 0,
-            // A row is dropped as a repeat only if all its cells have been compared.
-            sample: if options.duplicates == crate::Suspects::Drop { usize::MAX } else { SAMPLE },
         }
     }
 
-    /// Starts a table, a sheet or a file of a folder. `year` is the year that its name gives.
-    pub(crate) fn enter(&mut self, layout: &Layout<'_>, year: Option<u16>) -> Result<()> {
+    /// Starts a table, a sheet or a file of a folder.
+    pub(crate) fn enter(&mut self, layout: &Layout<'_>) -> Result<()> {
         if self.slots.is_empty() {
             self.choose_columns(layout)?;
         }
-        let (own, others) = self.slots.split_at_mut(self.fields.len());
-        for ((slot, field), column) in own.iter_mut().zip(self.fields).zip(&layout.columns) {
-            let year = year.filter(|_| field.sort == Sort::Year);
-            slot.constant = year.map_or(Cell::Empty, |year| Cell::Number(year.into()));
-            slot.column = *column;
-            let name = column.and_then(|column| layout.name_of(column));
-            if let Some(name) = name.filter(|name| fold(name) != fold(&slot.name)) {
-                self.records.warnings.push(format!(
-                    "Columns that are headed `{}` and `{name}` are read as one.",
-                    slot.name
-                ));
+        let (own, others) = self.slots.split_at_mut(layout.columns.len());
+        for (slot, &column) in own.iter_mut().zip(&layout.columns) {
+            slot.column = column;
+            let (first, name) = (&slot.name, column.and_then(|column| layout.name_of(column)));
+            if let Some(name) = name.filter(|name| fold(name) != fold(first)) {
+                let warning =
+                    format!("Columns that are headed `{first}` and `{name}` are read as one.");
+                self.records.warn([warning]);
             }
         }
         for slot in others {
@@ -152,196 +86,164 @@ impl<'a> Collector<'a> {
     }
 
     fn choose_columns(&mut self, layout: &Layout<'_>) -> Result<()> {
-        let slot = |column: Option<usize>, cells| {
+        let mut add = |column: Option<usize>, most: usize, is_numeric: bool| {
             let name = column.map_or(String::new(), |column| layout.label(column));
-            Slot { name, column, constant: Cell::Empty, cells }
+            let values = match is_numeric {
+                true => Values::Numbers(Vec::new()),
+                false => Values::Codes(Codes::default()),
+            };
+            self.slots.push(Slot { name, column, most, values });
         };
-        for (field, &column) in self.fields.iter().zip(&layout.columns) {
-            // A month such as 12.2024 reads as a number too.
-            let is_plain = |cell: Cell<'_>| is_number(cell) && !super::header::is_date(cell);
+        // A month such as 12.2024 reads as a number too.
+        let is_plain = |cell: Cell<'_>| is_number(cell) && !is_date(cell);
+        for (field, &column) in self.request.fields.iter().zip(&layout.columns) {
             let is_numeric = match field.sort {
                 Sort::Amount | Sort::Number => true,
                 Sort::Moment => column.is_some_and(|at| is_plain(layout.body()[0].cell(at))),
                 _ => false,
             };
-            let takes_percent = !matches!(field.key, "column" | "columns");
-            let numbers = Raw::Numbers { values: Vec::new(), unread: Vec::new(), takes_percent };
-            self.slots.push(slot(
-                column,
-                if is_numeric { numbers } else { Raw::Codes(Codes::default()) },
-            ));
+            add(column, usize::MAX, is_numeric);
         }
-        let mut whole = Vec::new();
-        for (column, _) in &self.options.selection {
-            whole.push(
-                column.find("column", &layout.names, layout.count).map_err(|e| e.at("where"))?,
-            );
+        let mut unasked: Vec<usize> = (0..layout.count).collect();
+        unasked.retain(|&column| !layout.columns.contains(&Some(column)));
+        for (name, _) in self.request.selection().entries() {
+            let found = Column::from(name).find("column", &layout.names, layout.count);
+            let column = found.map_err(|error| error.at("where"))?;
+            add(Some(column), usize::MAX, false);
+            unasked.retain(|&other| other != column);
         }
-        let unused = (0..layout.count).filter(|&at| !layout.columns.contains(&Some(at)));
-        let (watched, mut sampled): (Vec<usize>, Vec<usize>) = unused
-            .filter(|column| !whole.contains(column))
-            .partition(|&column| self.audit.watches(layout, column));
-        whole.extend(watched);
-        let mut classifying: Vec<(usize, usize)> =
-            sampled.iter().filter_map(|&at| Some((classes(layout, at)?, at))).collect();
-        classifying.sort_unstable();
-        whole.extend(classifying.iter().take(MOST_CLASSIFYING).map(|column| column.1));
-        sampled.retain(|column| !whole.contains(column));
-        self.whole = self.slots.len() + whole.len();
-        let others = whole.into_iter().chain(sampled.into_iter().take(MOST_SAMPLED));
-        self.slots.extend(others.map(|at| slot(Some(at), Raw::Codes(Codes::default()))));
+        for (column, most) in audit::needed(self.request, layout, unasked) {
+            add(Some(column), most, false);
+        }
         Ok(())
     }
 
-    /// Makes room for so many more rows, or refuses them.
+    /// The position in the current sheet or file of the column of a field.
+    #[cfg(feature = "parquet")]
+    pub(crate) fn column_of(&self, key: &str) -> Option<usize> {
+        self.slots.get(self.request.fields.iter().position(|field| field.key == key)?)?.column
+    }
+
+    /// Makes room for so many rows in all, or refuses them.
     pub(crate) fn expect(&mut self, rows: usize) -> Result<()> {
-        let count = self.records.count();
-        let size = |slot: &Slot| match &slot.cells {
-            Raw::Numbers { .. } => 8,
-            Raw::Codes(codes) => 4 + codes.bytes_listed() / count.max(STRIDE) as u64,
+        /// In fewer rows, nearly every name is new.
+        const FEWEST_TO_JUDGE: usize = 1 << 16;
+        let (filled, more) = (self.filled, rows.saturating_sub(self.filled));
+        let size = |slot: &Slot| match &slot.values {
+            Values::Codes(codes) => 4 + codes.bytes_listed() / filled.max(FEWEST_TO_JUDGE) as u64,
+            _ => 8,
         };
         // Dates, and the years or the law that the rows become, take about this many bytes more.
-        let is_dated =
-            self.fields.iter().any(|field| field.key == "date" && field.column.is_some());
+        let mut fields = self.request.fields.iter();
+        let is_dated = fields.any(|field| field.key == "date" && field.column.is_some());
         let later = if is_dated { 40 } else { 16 };
-        let read = self.slots[..self.whole].iter().filter(|slot| slot.column.is_some());
+        let grows = |slot: &Slot| slot.column.is_some() && slot.most >= rows;
+        let of_a_row: u64 = self.slots.iter().filter(|slot| grows(slot)).map(size).sum();
         ensure_room(
-            (rows as u64)
-                .saturating_mul(read.map(size).sum::<u64>() + later)
-                .saturating_add(count as u64 * later),
+            (more as u64).saturating_mul(of_a_row + later).saturating_add(filled as u64 * later),
         )?;
-        for slot in self.slots[..self.whole].iter_mut().filter(|slot| slot.column.is_some()) {
-            match &mut slot.cells {
-                Raw::Numbers { values, .. } => values.reserve_exact(rows),
-                Raw::Codes(codes) => codes.codes.reserve_exact(rows),
+        for slot in self.slots.iter_mut().filter(|slot| grows(slot)) {
+            match &mut slot.values {
+                Values::Numbers(numbers) => numbers.reserve_exact(more),
+                Values::Codes(codes) => codes.codes.reserve_exact(more),
+                _ => {}
             }
         }
-        self.room = count + rows;
+        self.room = rows;
         Ok(())
     }
 
-    fn count_rows(&mut self, first: u64, count: usize) -> Result<()> {
-        self.records.places.push(first, count);
-        match self.records.count() {
-            ..=MOST_ROWS => Ok(()),
-            _ => Err(Error::invalid("a table may have at most 100 million rows")),
-        }
-    }
-
-    /// Adds the row with this number, whose cells are given by their column.
-    #[inline]
-    pub(crate) fn push<'c>(&mut self, row: u64, cell: impl Fn(usize) -> Cell<'c>) -> Result<()> {
-        let record = self.records.count();
-        if record.is_multiple_of(STRIDE) {
-            checkpoint()?;
-        }
+    /// Takes the cells of the rows that have been given their places since the last call.
+    pub(crate) fn fill(&mut self, pour: &Pour<'_>) -> Result<()> {
+        let count = self.records.count();
         // A stream shows its size only as it is read.
-        if record >= self.room {
-            self.expect(record / 2 + 1000)?;
+        if count > self.room {
+            self.expect(count.max(self.room + self.room / 2))?;
         }
-        let active = if record < self.sample { self.slots.len() } else { self.whole };
-        for (index, Slot { column, constant, cells, .. }) in
-            self.slots[..active].iter_mut().enumerate()
-        {
-            let mut sink = Sink { slot: index, cells, notation: &mut self.notation };
-            match *column {
-                Some(column) => sink.push(cell(column)),
-                // A field that the problem does not name stays empty.
-                None if matches!(constant, Cell::Empty) && index < self.fields.len() => {}
-                None => sink.push(*constant),
+        if count > MOST_ROWS {
+            return Err(Error::invalid("a table may have at most 100 million rows"));
+        }
+        let Self { request, notation, records, .. } = self;
+        for (position, Slot { name, column, most, values }) in self.slots.iter_mut().enumerate() {
+            let rows = count.min(*most).saturating_sub(self.filled);
+            let end = values.len() + rows;
+            let mut sink = match values {
+                Values::Numbers(numbers) => Sink::Numbers(
+                    numbers,
+                    NumberReader { request, position, name, notation, records },
+                ),
+                Values::Codes(codes) if rows > 0 => Sink::Codes(codes),
+                _ => continue,
+            };
+            let sort = request.fields.get(position).map(|field| field.sort);
+            match (*column, sort, self.year) {
+                (Some(column), ..) => pour(column, rows, &mut sink)?,
+                (None, None, _) => sink.extend(std::iter::repeat_n(Cell::Empty, rows))?,
+                (None, Some(Sort::Year), Some(year)) => {
+                    sink.extend(std::iter::repeat_n(Cell::Number(year.into()), rows))?;
+                }
+                // A field without a column stays empty.
+                (None, Some(_), _) => continue,
+            }
+            if values.len() != end {
+                return Err(Error::invalid("its columns differ in length"));
             }
         }
-        self.count_rows(row, 1)
+        self.filled = count;
+        Ok(())
     }
 
-    /// Reads a table that is stored by column, and only the columns that are needed.
+    /// Reads a table that has the names of its columns apart from its rows.
     pub(crate) fn read_columns(
         &mut self,
         names: Vec<String>,
         rows: usize,
-        pour: &mut Pour<'_>,
+        pour: &Pour<'_>,
     ) -> Result<()> {
         let mut head: Vec<Row> =
             (1..=rows.min(HEAD) as u64).map(|row| Row::new(row, None)).collect();
         for column in 0..names.len() {
-            let mut cells = Raw::Codes(Codes::default());
-            let mut sink = Sink { slot: 0, cells: &mut cells, notation: &mut self.notation };
-            pour(column, head.len(), &mut sink)?;
-            if let Raw::Codes(codes) = cells {
-                head.iter_mut()
-                    .zip(&codes.codes)
-                    .for_each(|(row, &code)| row.set(column, codes.cell(code)));
-            }
+            let mut codes = Codes::default();
+            pour(column, head.len(), &mut Sink::Codes(&mut codes))?;
+            head.iter_mut().zip(codes.cells()).for_each(|(row, cell)| row.set(column, cell));
         }
-        self.enter(&Layout::named(&head, names, self.fields)?, None)?;
-        let before = self.records.count();
-        self.expect(rows)?;
-        self.count_rows(1, rows)?;
-        for (index, Slot { column, cells, .. }) in self.slots.iter_mut().enumerate() {
-            let rows = if index < self.whole {
-                rows
-            } else {
-                rows.min(self.sample.saturating_sub(before))
-            };
-            let end = cells.len() + rows;
-            let mut sink = Sink { slot: index, cells, notation: &mut self.notation };
-            match column {
-                Some(column) => pour(*column, rows, &mut sink)?,
-                None if index < self.fields.len() => continue,
-                None => sink.extend(std::iter::repeat_n(Cell::Empty, rows))?,
-            }
-            if cells.len() != end {
-                return Err(Error::invalid("its columns differ in length"));
-            }
-        }
-        Ok(())
+        self.enter(&Layout::named(&head, names, &self.request.fields)?)?;
+        self.expect(self.filled.saturating_add(rows))?;
+        self.records.places.push(1, rows);
+        self.fill(pour)
     }
 
     /// The records, typed and audited.
-    pub(crate) fn finish(mut self) -> Result<Records> {
-        if self.records.count() == 0 {
-            return Err(self
-                .records
-                .error("there are no claims: no row has a number below the header"));
+    pub(crate) fn finish(self) -> Result<Records> {
+        let Self { request, mut records, notation, mut slots, counts_from_1904, .. } = self;
+        if records.count() == 0 {
+            return Err(records.error(NO_ROWS));
         }
-        self.settle_notation()?;
-        for Slot { name, cells, .. } in self.slots.split_off(self.fields.len()) {
-            if let Raw::Codes(codes) = cells {
-                self.records.others.push((name, codes));
+        records.currency = notation.currency(request.is_declined("currency"), &records)?;
+        for (field, record, value) in notation.settle(&mut records)? {
+            if let Values::Numbers(numbers) = &mut slots[field].values {
+                numbers[record] = value;
             }
         }
-        for (slot, field) in std::mem::take(&mut self.slots).into_iter().zip(self.fields) {
-            self.records.keys.push((field.key, slot.name.clone()));
-            let values = self.typed(field, slot)?;
-            let first = self.records.fields(field.key).next().filter(|_| field.sort == Sort::Code);
-            self.records.values.push(Values::Absent);
-            let last = self.records.values.len() - 1;
-            match (first.and_then(|first| Some((first, self.records.codes(first)?))), values) {
-                (Some((first, earlier)), Values::Codes(codes)) => {
-                    self.records.values[first] = Values::Codes(earlier.joined(&codes));
+        for (position, Slot { name, values, .. }) in slots.into_iter().enumerate() {
+            match (request.fields.get(position), values) {
+                (Some(field), values) => {
+                    add_field(&mut records, field, name, values, request, counts_from_1904)?;
                 }
-                (_, values) => self.records.values[last] = values,
+                (None, Values::Codes(codes)) => records.others.push((name, codes)),
+                (None, _) => {}
             }
         }
-        let mut records = self.records;
-        records.is_comma_separated = self.notation.is_comma_separated;
         // A table that is stored by column has been read with the rows that are to be passed over.
-        if !self.options.ignore_rows.is_empty() || self.options.skip_rows > 0 {
-            let kept: Vec<bool> =
-                (0..records.count()).map(|at| !self.options.ignores(records.row(at))).collect();
-            records.retain(&kept);
+        if request.ignores_rows() {
+            let is_read = |record: usize| !request.ignores(records.row(record));
+            records.retain(&(0..records.count()).map(is_read).collect::<Vec<_>>());
         }
         if records.count() == 0 {
             return Err(records.error("there are no claims: every row is passed over"));
         }
-        self.audit.run(&mut records)?;
-        (records.others, records.is_bad) = Default::default();
-        for (values, field) in records.values.iter_mut().zip(self.fields) {
-            if let (Values::Codes(codes), Sort::Label) = (&mut *values, field.sort) {
-                let (codes, names) = std::mem::take(codes).into_labels();
-                *values = Values::Labels(codes, names);
-            }
-        }
+        audit::run(request, &mut records)?;
+        records.close();
         Ok(records)
     }
 }

@@ -5,14 +5,13 @@ use std::ops::RangeInclusive;
 use chrono::format::{Parsed, StrftimeItems, parse};
 use chrono::{Datelike, NaiveDate};
 
-use super::calendar::DateOrder::{DayMonthYear as DMY, MonthDayYear as MDY, YearMonthDay as YMD};
-use super::calendar::{Date, DateOrder, YEARS, YearStart, from_serial, full_year};
+use super::calendar::{Date, YEARS, YearStart, from_serial, full_year};
 use super::field::Sort;
 use super::row::Cell;
-use crate::reader::Options;
+use crate::request::Request;
 
 /// The position of a cell, and why the column cannot be read.
-type Misfit = (usize, String);
+pub(super) type Misfit = (usize, String);
 
 /// The format of a spreadsheet's count of days.
 const SERIAL: &str = "serial";
@@ -22,15 +21,15 @@ const SERIALS: RangeInclusive<f64> = 10_000.0..=80_000.0;
 /// chrono's formats for [`plain`] text, each with the `date_order` that it takes. The year after a
 /// season's first, as in 2020/21, is read as `%g` or `%G`, and a half as a quarter after `h`.
 #[rustfmt::skip]
-const FORMATS: &[(&str, Option<DateOrder>)] = &[
-    ("%Y-%m-%d", None), ("%d-%m-%Y", Some(DMY)), ("%m-%d-%Y", Some(MDY)),
-    ("%d-%m-%y", Some(DMY)), ("%m-%d-%y", Some(MDY)), ("%y-%m-%d", Some(YMD)),
+const FORMATS: &[(&str, Option<&str>)] = &[
+    ("%Y-%m-%d", None), ("%d-%m-%Y", Some("dmy")), ("%m-%d-%Y", Some("mdy")),
+    ("%d-%m-%y", Some("dmy")), ("%m-%d-%y", Some("mdy")), ("%y-%m-%d", Some("ymd")),
     ("%d-%b-%Y", None), ("%b-%d-%Y", None), ("%Y-%b-%d", None),
-    ("%d-%b-%y", Some(DMY)), ("%b-%d-%y", None), ("%y-%b-%d", Some(YMD)),
-    ("%Y%m%d", None), ("%d%m%Y", Some(DMY)), ("%m%d%Y", Some(MDY)), (SERIAL, None),
+    ("%d-%b-%y", Some("dmy")), ("%b-%d-%y", None), ("%y-%b-%d", Some("ymd")),
+    ("%Y%m%d", None), ("%d%m%Y", Some("dmy")), ("%m%d%Y", Some("mdy")), (SERIAL, None),
     ("%Y", None), ("%y", None), ("%Y-%g", None), ("%Y-%G", None), ("%y-%g", None),
     ("%Y-%m", None), ("%m-%Y", None), ("%Y%m", None), ("%Y-m-%m", None),
-    ("%b-%Y", None), ("%Y-%b", None), ("%b-%y", None), ("%y-%b", Some(YMD)),
+    ("%b-%Y", None), ("%Y-%b", None), ("%b-%y", None), ("%y-%b", Some("ymd")),
     ("%Y-q-%q", None), ("%Y-%q-q", None), ("q-%q-%Y", None), ("%q-q-%Y", None),
     ("q-%q-%y", None), ("%q-q-%y", None),
     ("%Y-h-%q", None), ("h-%q-%Y", None), ("%q-h-%Y", None),
@@ -142,84 +141,93 @@ fn has_full_digits(text: &str, format: &str) -> bool {
         .all(|part| parts.next().is_some_and(|text| digits(part).is_none_or(|n| text.len() == n)))
 }
 
-/// What each of a column's different cells stands for, in the format that fits most of them.
-pub(super) fn read(
+/// What a cell stands for in a format. `text` is the cell made [`plain`].
+fn in_format(cell: Cell<'_>, text: &str, format: &str, from_1904: bool) -> Option<Span> {
+    if format == SERIAL {
+        let serial = cell.text().replace(',', ".").parse().ok().filter(|x| SERIALS.contains(x));
+        return Some(Span { first: from_serial(serial?, from_1904)?, months: 0 });
+    }
+    let may_fit = has_full_digits(text, format) && !cell.text().starts_with('-');
+    may_fit.then(|| span(text, format))?
+}
+
+/// The formats that fit the most cells, each with what it makes of them.
+fn best_readings<'a>(
     cells: &[Cell<'_>],
     sort: Sort,
-    options: &Options,
+    request: &Request<'a>,
     from_1904: bool,
-) -> Result<Vec<Option<Span>>, Misfit> {
+) -> Vec<(&'a str, Vec<Option<Span>>)> {
+    let (own, order) = (request.text("date_format"), request.text("date_order"));
+    // The key `date_order` says that the dates have a year.
+    let is_allowed = |&&(format, takes): &&(&str, Option<&str>)| {
+        order.is_none() || format.contains(['y', 'Y', 's']) && (takes.is_none() || takes == order)
+    };
+    let formats = match own {
+        Some(own) => vec![own],
+        None => FORMATS.iter().filter(is_allowed).map(|format| format.0).collect(),
+    };
     // A model may count its years from 1.
     let is_possible = |span: &Span| {
-        sort == Sort::Moment
-            || span.first.year() == 0
-            || YEARS.contains(&span.first.year().unsigned_abs())
+        let year = span.first.year().unsigned_abs();
+        sort == Sort::Moment || year == 0 || YEARS.contains(&year)
     };
-    let day = |first| Span { first, months: 0 };
     let texts: Vec<String> = cells.iter().map(|cell| plain(&cell.text())).collect();
     let has_days = cells.iter().any(|cell| matches!(cell, Cell::Date(_)));
-    let in_format = |format: &str| -> Vec<Option<Span>> {
-        let read = |(cell, text): (&Cell<'_>, &String)| match *cell {
-            Cell::Date(first) => Some(day(first)),
-            _ if options.date_format.is_some() => span(&cell.text(), format),
-            _ if format == SERIAL => {
-                let serial =
-                    cell.text().replace(',', ".").parse().ok().filter(|x| SERIALS.contains(x));
-                from_serial(serial?, from_1904).map(day)
-            }
-            _ if !has_full_digits(text, format) || cell.text().starts_with('-') => None,
-            _ => span(text, format).filter(|span| span.months == 0 || !has_days),
-        };
-        cells.iter().zip(&texts).map(|cell| read(cell).filter(is_possible)).collect()
-    };
-    let is_allowed = |&&(format, order): &&(&str, Option<DateOrder>)| match options.date_order {
-        // The key says that the dates have a year.
-        Some(given) => format.contains(['y', 'Y', 's']) && order.is_none_or(|own| own == given),
-        None => true,
-    };
-    let mut formats: Vec<&str> = FORMATS.iter().filter(is_allowed).map(|format| format.0).collect();
-    if let Some(own) = &options.date_format {
-        formats = vec![own];
-    }
-    let mut readings: Vec<(&str, Vec<Option<Span>>)> = Vec::new();
     let fitted = |spans: &[Option<Span>]| spans.iter().flatten().count();
-    for (format, spans) in formats.into_iter().map(|format| (format, in_format(format))) {
+    let mut readings: Vec<(&str, Vec<Option<Span>>)> = Vec::new();
+    for format in formats {
+        let read = |(&cell, text): (&Cell<'_>, &String)| match cell {
+            Cell::Date(first) => Some(Span { first, months: 0 }),
+            _ if own.is_some() => span(&cell.text(), format),
+            _ => in_format(cell, text, format, from_1904).filter(|at| at.months == 0 || !has_days),
+        };
+        let spans: Vec<_> = cells.iter().zip(&texts).map(|c| read(c).filter(is_possible)).collect();
         readings.retain(|reading| fitted(&reading.1) >= fitted(&spans));
         if readings.first().is_none_or(|best| fitted(&best.1) == fitted(&spans)) {
             readings.push((format, spans));
         }
     }
-    let (format, mut spans) = readings.remove(0);
+    readings
+}
+
+/// What each of a column's different cells stands for, in the format that fits most of them.
+pub(super) fn read(
+    cells: &[Cell<'_>],
+    sort: Sort,
+    request: &Request<'_>,
+    from_1904: bool,
+) -> Result<Vec<Option<Span>>, Misfit> {
+    let misfit = |cell: usize, problem| Err((cell, format!("the date {} {problem}", cells[cell])));
+    let mut readings = best_readings(cells, sort, request, from_1904);
     let is_yearless = |span: &Option<Span>| span.is_some_and(|span| span.first.year() == 0);
-    let yearless = readings
-        .iter()
-        .map(|rival| &rival.1)
-        .chain([&spans])
-        .find_map(|spans| spans.iter().position(is_yearless));
+    let yearless = readings.iter().find_map(|reading| reading.1.iter().position(is_yearless));
     if let Some(cell) = yearless.filter(|_| sort != Sort::Moment) {
-        let problem = "has no year, unless its number is one; if so, set `date_order`";
-        return Err((cell, format!("the date {} {problem}", cells[cell])));
+        return misfit(cell, "has no year, unless its number is one; if so, set `date_order`");
     }
+    let (format, mut spans) = readings.remove(0);
     // 2010/11 is a season, if all the column is written so.
-    for (_, rival) in readings.iter().filter(|_| !format.ends_with('g')) {
-        if let Some(cell) = disagreement(&spans, rival, sort, options.year_start) {
-            let problem =
-                "can be read in two ways; set `date_order` to \"dmy\", \"mdy\" or \"ymd\"";
-            return Err((cell, format!("the date {} {problem}", cells[cell])));
-        }
+    readings.retain(|rival| rival.1 != spans && !format.ends_with('g'));
+    let start = request.year_start;
+    if let Some(cell) =
+        readings.iter().find_map(|rival| disagreement(&spans, &rival.1, sort, start))
+    {
+        return misfit(
+            cell,
+            "can be read in two ways; set `date_order` to \"dmy\", \"mdy\" or \"ymd\"",
+        );
     }
     // Where days and months may be either way round, only the year is known.
-    if sort == Sort::Year && !format.ends_with('g') && readings.iter().any(|rival| rival.1 != spans)
-    {
+    if sort == Sort::Year && !readings.is_empty() {
         for span in spans.iter_mut().flatten() {
-            let year = options.year_start.place(span.first).year().into();
-            *span =
-                Span { first: NaiveDate::from_yo_opt(year, 1).unwrap_or(span.first), months: 12 };
+            let first = NaiveDate::from_yo_opt(start.place(span.first).year().into(), 1);
+            *span = Span { first: first.unwrap_or(span.first), months: 12 };
         }
     }
-    check_bare_numbers(cells, &spans, format)
-        .filter(|_| sort != Sort::Moment)
-        .map_or(Ok(spans), Err)
+    match mere_numbers(cells, &spans, format).filter(|_| sort != Sort::Moment) {
+        Some(problem) => Err((0, problem.into())),
+        None => Ok(spans),
+    }
 }
 
 /// A cell to which two readings give different years, or different places in an order that matters.
@@ -242,8 +250,8 @@ fn disagreement(
     moved.or(swapped.map(|pair| pair[0]))
 }
 
-/// Refuses numbers that only look like dates.
-fn check_bare_numbers(cells: &[Cell<'_>], spans: &[Option<Span>], format: &str) -> Option<Misfit> {
+/// What shows that numbers only look like dates.
+fn mere_numbers(cells: &[Cell<'_>], spans: &[Option<Span>], format: &str) -> Option<&'static str> {
     let years = || spans.iter().flatten().map(|span| span.first.year());
     let (first, last) = (years().min().unwrap_or(0), years().max().unwrap_or(0));
     let has_one_digit = cells.iter().any(|cell| matches!(cell.text().as_bytes(), [b'0'..=b'9']));
@@ -260,7 +268,7 @@ fn check_bare_numbers(cells: &[Cell<'_>], spans: &[Option<Span>], format: &str) 
     } else {
         return None;
     };
-    Some((0, problem.into()))
+    Some(problem)
 }
 
 /// Where each span falls among the years of account.

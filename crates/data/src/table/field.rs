@@ -1,6 +1,9 @@
 //! The columns that are wanted of a table.
 
+use cedent_core::Table;
+
 use super::column::Column;
+use super::row::{Cell, UNSAVED};
 
 /// One column to read, and what its cells must hold.
 ///
@@ -34,6 +37,15 @@ pub(crate) enum Sort {
 impl Field {
     pub(crate) fn new(key: &'static str, column: Option<Column>, sort: Sort) -> Self {
         Self { key, column, sort, may_be_absent: false, may_be_blank: false }
+    }
+
+    /// A field, such as [`Field::amount`], for each column that a key of a problem names.
+    pub fn listed(
+        keys: &Table,
+        key: &'static str,
+        field: impl Fn(&'static str, Column) -> Self,
+    ) -> Vec<Self> {
+        Column::list_from_key(keys, key).into_iter().map(|column| field(key, column)).collect()
     }
 
     /// Numbers of 0 or more.
@@ -84,9 +96,21 @@ impl Field {
             "column" | "columns" => "amount",
             "limit_column" => "limit",
             "sum_insured" => "sum insured",
-            // The format itself names such a column.
-            "path" => self.column.as_ref().and_then(Column::name).unwrap_or("entry"),
             key => key,
+        }
+    }
+
+    /// Why a cell is not what the field asks for. `what` it is instead may be "negative".
+    pub(crate) fn fault(&self, cell: Cell<'_>, what: &str) -> String {
+        let noun = self.noun();
+        match cell {
+            Cell::Empty => format!("the {noun} is empty"),
+            UNSAVED => format!(
+                "the {noun} is a formula with no saved value (open the workbook in a spreadsheet \
+                 and save it again)"
+            ),
+            _ if cell.is_error() => format!("the {noun} is the spreadsheet error {cell}"),
+            _ => format!("the {noun} {cell} is {what}"),
         }
     }
 }

@@ -37,7 +37,7 @@ fn counts_from(row: &Row) -> Option<u32> {
 }
 
 /// Whether the row's only values are successive years, as over a column for each.
-pub(crate) fn lists_years(row: &Row) -> bool {
+fn lists_years(row: &Row) -> bool {
     counts_from(row).is_some_and(|first| YEARS.contains(&first))
 }
 
@@ -164,7 +164,8 @@ pub(crate) fn named(head: &[Row], name: &str) -> Option<usize> {
 }
 
 /// The first row of successive years that has this one.
-pub(crate) fn with_year(head: &[Row], year: &str) -> Option<usize> {
+pub(crate) fn with_year(head: &[Row], year: u64) -> Option<usize> {
+    let year = year.to_string();
     head.iter().position(|row| lists_years(row) && row.cells().any(|cell| cell.1.text() == year))
 }
 

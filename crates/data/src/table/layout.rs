@@ -2,14 +2,16 @@
 
 use cedent_core::{Error, Result};
 
+use super::calendar::YEARS;
 use super::column::Column;
 use super::field::{Field, Sort};
 use super::header::{self, Header, columns_where, first_typical, is_name, is_number, is_value};
-use super::row::{Row, UNSAVED, at_row};
-use crate::reader::Options;
+use super::row::{Cell, Row, UNSAVED, at_row};
+use crate::request::Request;
 
 /// The layout is worked out from so many rows.
 pub(crate) const HEAD: usize = 100;
+pub(crate) const NO_ROWS: &str = "there are no claims: no row has a number below the header";
 
 /// The first rows of a table, and what they show.
 #[derive(Debug, Default)]
@@ -41,16 +43,16 @@ impl<'a> Layout<'a> {
     }
 
     /// Finds the header and the fields in the first rows of a text or a sheet.
-    pub(crate) fn survey(head: &'a [Row], options: &Options, fields: &[Field]) -> Result<Self> {
+    pub(crate) fn survey(head: &'a [Row], request: &Request<'_>) -> Result<Self> {
         if head.is_empty() {
             return Err(Error::invalid("there are no claims: it is empty"));
         }
         let mut layout = Self { head, ..Self::default() };
         let typed = columns_where(head, is_value);
-        let has_header = layout.find_header(options, fields, &typed)?;
-        layout.find_columns(fields)?;
+        let has_header = layout.find_header(request, &typed)?;
+        layout.find_columns(&request.fields)?;
         if !has_header {
-            if options.header_row.is_none() {
+            if request.header_row.is_none() {
                 layout.start = start_without_header(head, &typed, layout.amount)?;
             }
             layout.width = head[layout.start].fields;
@@ -71,6 +73,11 @@ impl<'a> Layout<'a> {
         &self.head[self.start..]
     }
 
+    /// A column's cells in those rows.
+    pub(crate) fn cells(&self, column: usize) -> impl Iterator<Item = Cell<'a>> + use<'a> {
+        self.body().iter().map(move |row| row.cell(column))
+    }
+
     /// The fullest name of each column that has one.
     pub(crate) fn column_names(&self) -> Vec<String> {
         (0..self.count).filter_map(|column| self.name_of(column).map(String::from)).collect()
@@ -87,24 +94,20 @@ impl<'a> Layout<'a> {
     }
 
     /// Says whether there is a header, and if so takes its names and starts the data below it.
-    fn find_header(
-        &mut self,
-        options: &Options,
-        fields: &[Field],
-        typed: &[usize],
-    ) -> Result<bool> {
+    fn find_header(&mut self, request: &Request<'_>, typed: &[usize]) -> Result<bool> {
         let head = self.head;
-        let required = fields.iter().filter(|field| !field.may_be_absent);
-        let mut columns = required.filter_map(|field| field.column.as_ref());
+        let required = request.fields.iter().filter(|field| !field.may_be_absent);
+        let columns = required.filter_map(|field| field.column.as_ref());
         let wanted = columns.clone().find_map(Column::name);
-        let year = columns.find_map(Column::year);
-        let index = match options.header_row {
+        let year =
+            columns.filter_map(Column::digits).find(|&digits| YEARS.contains(&(digits as u32)));
+        let index = match request.header_row {
             Some(0) => return Ok(false),
             Some(number) => head.iter().position(|row| row.number == number).ok_or_else(|| {
                 at_row(number, "it is empty or missing, so it is no header").at("header_row")
             })?,
             None if let Some(index) = wanted.and_then(|name| header::named(head, name)) => index,
-            None if let Some(index) = year.and_then(|year| header::with_year(head, &year)) => index,
+            None if let Some(index) = year.and_then(|year| header::with_year(head, year)) => index,
             None => {
                 let Some((index, warning)) = header::guess(head, typed) else { return Ok(false) };
                 self.warnings.extend(warning);
@@ -134,9 +137,7 @@ impl<'a> Layout<'a> {
 
     fn find_columns(&mut self, fields: &[Field]) -> Result<()> {
         if self.body().is_empty() {
-            return Err(Error::invalid(
-                "there are no claims: no row has a number below the header",
-            ));
+            return Err(Error::invalid(NO_ROWS));
         }
         let named = self.names.last().map_or(0, |name| name.0 + 1);
         self.count = self.head.iter().map(Row::width).fold(named, usize::max);

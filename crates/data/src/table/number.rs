@@ -13,6 +13,15 @@ pub enum Decimal {
     Comma,
 }
 
+impl Decimal {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Point => "point",
+            Self::Comma => "comma",
+        }
+    }
+}
+
 /// What a cell is worth under each decimal mark. At least one reading exists.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Number {
@@ -29,44 +38,61 @@ const MULTIPLES: &[(&str, i32)] = &[
     ("mrd", 9), ("mln", 6), ("mn", 6), ("mm", 6), ("bn", 9), ("k", 3), ("m", 6), ("b", 9),
 ];
 
-#[inline]
+/// A sign, a currency, a multiple and a mark for no cents, and then the spaces inside them.
+const MOST_DECORATIONS: usize = 5;
+
 pub(crate) fn parse(cell: Cell<'_>) -> Option<Number> {
-    match cell {
-        Cell::Number(value) if value.is_finite() => {
-            Some(Number { point: Some(value), comma: Some(value), currency: None })
+    let either_way = |value| Number { point: Some(value), comma: Some(value), currency: None };
+    plain(cell, None).map(either_way).or_else(|| decorated(&cell.text()))
+}
+
+/// A cell's value where its decimal mark hardly matters, as in the audit.
+pub(crate) fn value(cell: Cell<'_>) -> Option<f64> {
+    parse(cell).and_then(|number| number.point.or(number.comma))
+}
+
+/// The value of a cell that is a number, or only digits and the `mark`. Nearly all cells are, and
+/// this is many times quicker than [`parse`].
+#[inline(always)]
+pub(crate) fn plain(cell: Cell<'_>, mark: Option<Decimal>) -> Option<f64> {
+    const POWERS: [f64; 16] =
+        [1., 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let text = match cell {
+        Cell::Number(number) => return number.is_finite().then_some(number),
+        Cell::Whole(number) => return i64::try_from(number).ok().map(|number| number as f64),
+        Cell::Text(text @ [b'0'..=b'9', ..]) => text,
+        _ => return None,
+    };
+    let (whole, rest) = leading_digits(0, text);
+    let (digits, places) = match (rest, mark) {
+        ([], _) => (Some(whole), 0),
+        ([b'.', fraction @ ..], Some(Decimal::Point))
+        | ([b',', fraction @ ..], Some(Decimal::Comma))
+            if !fraction.is_empty() =>
+        {
+            let (digits, rest) = leading_digits(whole, fraction);
+            (rest.is_empty().then_some(digits), fraction.len())
         }
-        Cell::Text(bytes) => plain(bytes).or_else(|| decorated(&cell.text())),
-        Cell::Long(..) => decorated(&cell.text()),
+        _ => (None, 0),
+    };
+    match digits {
+        // So few digits are exact, and one division rounds correctly.
+        Some(digits) if text.len() < POWERS.len() => Some(digits as f64 / POWERS[places]),
+        _ if mark == Some(Decimal::Point) => {
+            fast_float2::parse(text).ok().filter(|number: &f64| number.is_finite())
+        }
         _ => None,
     }
 }
 
-/// Digits with at most one mark, and few enough that one division rounds correctly.
-#[inline]
-fn plain(bytes: &[u8]) -> Option<Number> {
-    const POWERS: [f64; 16] =
-        [1., 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    if bytes.len() > 15 || !bytes.last()?.is_ascii_digit() {
-        return None;
+/// `number` with the digits at the start of a text written after it, and the rest of the text.
+#[inline(always)]
+pub(crate) fn leading_digits(mut number: i64, mut text: &[u8]) -> (i64, &[u8]) {
+    while let [digit @ b'0'..=b'9', rest @ ..] = text {
+        number = number.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
+        text = rest;
     }
-    let (mut digits, mut mark) = (0_i64, None);
-    for (index, &byte) in bytes.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
-            b'.' | b',' if mark.is_none() => mark = Some(index),
-            _ => return None,
-        }
-    }
-    let whole = Some(digits as f64);
-    let Some(mark) = mark else {
-        return Some(Number { point: whole, comma: whole, currency: None });
-    };
-    let places = bytes.len() - mark - 1;
-    let fraction = Some(digits as f64 / POWERS[places]);
-    let grouped = whole.filter(|_| places == 3 && (1..=3).contains(&mark) && bytes[0] != b'0');
-    let (point, comma) =
-        if bytes[mark] == b'.' { (fraction, grouped) } else { (grouped, fraction) };
-    Some(Number { point, comma, currency: None })
+    (number, text)
 }
 
 fn decorated(text: &str) -> Option<Number> {
@@ -82,9 +108,10 @@ fn decorated(text: &str) -> Option<Number> {
     let mut negative = false;
     let mut currency = None;
     let mut power = 0;
-    for _ in 0..5 {
+    let digit = |c: char| c.is_ascii_digit();
+    text.find(digit)?;
+    for _ in 0..MOST_DECORATIONS {
         text = text.trim();
-        let digit = |c: char| c.is_ascii_digit();
         if text.starts_with(digit) && text.ends_with(digit) {
             break;
         }
@@ -109,12 +136,11 @@ fn decorated(text: &str) -> Option<Number> {
         } else if let Some((rest, name, multiple)) =
             without_leading_unit(text).filter(|_| currency.is_none() && power == 0)
         {
-            text = rest;
-            currency = Some(name);
-            power = multiple;
+            (text, currency, power) = (rest, Some(name), multiple);
         } else if let Some((rest, multiple)) = without_multiple(text).filter(|_| power == 0) {
-            text = rest;
-            power = multiple;
+            (text, power) = (rest, multiple);
+        } else {
+            break;
         }
     }
     let signed = |value: f64| if negative { 0.0 - value } else { value };

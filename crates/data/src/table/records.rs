@@ -7,40 +7,47 @@ use cedent_core::Error;
 
 use super::calendar::Date;
 use super::codes::Codes;
+use super::field::{Field, Sort};
 
 /// So many faults are kept in words, and the others only counted.
-pub(crate) const MOST_DESCRIBED: usize = 10_000;
+const MOST_DESCRIBED: usize = 10_000;
 
-/// The cells of the [`Field`](crate::Field)s that were asked for, one record for each row of data.
+/// The cells of the [`Field`]s that were asked for, one record for each row of data.
 ///
-/// A field is addressed by its position among those asked for. An accessor gives `None` for a
-/// field that is absent or of another sort.
+/// An accessor gives `None` for a field that is absent or of another sort.
 #[derive(Debug, Clone, Default)]
 pub struct Records {
-    pub(crate) values: Vec<Values>,
-    /// Each field's key, and the name of its column.
-    pub(crate) keys: Vec<(&'static str, String)>,
-    /// Columns that no field asks for, by their names. Most have only the first rows.
+    pub(crate) columns: Vec<Typed>,
+    /// Columns that no field asks for, by their names. Some may have only the first rows.
     pub(crate) others: Vec<(String, Codes)>,
-    /// Whether each record has a cell that cannot be read, and why.
-    pub(crate) is_bad: Vec<bool>,
-    pub(crate) faults: BTreeMap<usize, String>,
+    /// Whether each record has a cell that cannot be read, as far as the last that has.
+    is_bad: Vec<bool>,
+    /// Why, by the record's position among all that were read.
+    faults: BTreeMap<usize, String>,
     pub(crate) places: Places,
     pub(crate) column_names: Vec<String>,
+    /// Whether commas part the cells, so that one within a number is hardly its decimal mark.
     pub(crate) is_comma_separated: bool,
+    /// The currency, if the cells, their format, a column or the header show one.
     pub(crate) currency: Option<String>,
     /// The first and the last year that has a sheet, if each year has one.
     pub(crate) sheet_years: Option<(u16, u16)>,
-    /// The keys that are `false`.
-    pub(crate) declined: Vec<String>,
     pub(crate) unnamed_events: Option<Codes>,
     pub(crate) warnings: Vec<String>,
     pub(crate) notes: Vec<String>,
 }
 
-#[derive(Debug, Clone, Default)]
+/// A field with its cells.
+#[derive(Debug, Clone)]
+pub(crate) struct Typed {
+    pub(crate) field: Field,
+    /// That of its column.
+    pub(crate) name: String,
+    pub(crate) values: Values,
+}
+
+#[derive(Debug, Clone)]
 pub(crate) enum Values {
-    #[default]
     Absent,
     Numbers(Vec<f64>),
     Codes(Codes),
@@ -49,6 +56,15 @@ pub(crate) enum Values {
 }
 
 impl Values {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Absent => 0,
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Codes(Codes { codes, .. }) | Self::Labels(codes, _) => codes.len(),
+            Self::Dates(dates) => dates.len(),
+        }
+    }
+
     /// A number that equal cells share.
     #[inline]
     pub(crate) fn word(&self, record: usize) -> u64 {
@@ -61,17 +77,38 @@ impl Values {
     }
 }
 
-/// Where each record stands in the file. Only the breaks in the count of rows are stored.
+/// What picks a field of some [`Records`]: its position among those asked for, or its key.
+pub trait Which {
+    /// The position of the field, if the records have it.
+    fn position(self, records: &Records) -> Option<usize>;
+}
+
+impl Which for usize {
+    fn position(self, records: &Records) -> Option<usize> {
+        (self < records.columns.len()).then_some(self)
+    }
+}
+
+impl Which for &str {
+    fn position(self, records: &Records) -> Option<usize> {
+        records.fields(self).next()
+    }
+}
+
+/// Where each record stands in the file.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Places {
     pub(crate) file: Option<String>,
+    /// The number of records that were read.
     count: usize,
-    /// The first record of each run of adjacent rows, and its row.
+    /// The first of them in each run of adjacent rows, and its row.
     runs: Vec<(usize, u64)>,
-    /// The first record of each sheet or each file of a folder, and what to call it.
-    pub(crate) parts: Vec<(usize, String)>,
-    pub(crate) are_sheets: bool,
     next_row: u64,
+    /// The first of them in each sheet or each file of a folder, and what to call that.
+    parts: Vec<(usize, String)>,
+    pub(crate) are_sheets: bool,
+    /// The positions of those that are kept, unless all are.
+    kept: Option<Vec<u32>>,
 }
 
 impl Places {
@@ -89,26 +126,36 @@ impl Places {
         self.next_row = row + count as u64;
     }
 
-    fn row(&self, record: usize) -> u64 {
-        let run = self.runs[..self.runs.partition_point(|run| run.0 <= record)].last();
-        run.map_or(0, |&(first, row)| row + (record - first) as u64)
+    /// A record's position among all that were read.
+    fn origin(&self, record: usize) -> usize {
+        self.kept.as_ref().and_then(|kept| kept.get(record)).map_or(record, |&at| at as usize)
     }
 
     fn part(&self, record: usize) -> Option<&str> {
-        let started = self.parts.partition_point(|part| part.0 <= record);
+        let started = self.parts.partition_point(|part| part.0 <= self.origin(record));
         self.parts[..started].last().map(|part| part.1.as_str())
+    }
+
+    /// The first record of each sheet.
+    pub(crate) fn sheets(&self) -> impl Iterator<Item = usize> {
+        self.parts.iter().filter(|_| self.are_sheets).map(|&(first, _)| match &self.kept {
+            Some(kept) => kept.partition_point(|&at| (at as usize) < first),
+            None => first,
+        })
     }
 }
 
 impl Records {
     /// The number of records.
     pub fn count(&self) -> usize {
-        self.places.count
+        self.places.kept.as_ref().map_or(self.places.count, Vec::len)
     }
 
     /// The row of a record, counted from 1 as an editor shows it.
     pub fn row(&self, record: usize) -> u64 {
-        self.places.row(record)
+        let (runs, origin) = (&self.places.runs, self.places.origin(record));
+        let run = runs[..runs.partition_point(|run| run.0 <= origin)].last();
+        run.map_or(0, |&(first, row)| row + (origin - first) as u64)
     }
 
     /// "row 7", with the sheet if several were read.
@@ -130,59 +177,67 @@ impl Records {
         self.error(format!("{part}row {}: {message}", self.row(record)))
     }
 
-    /// The position of the first field with this key, if the table has it.
-    pub fn field(&self, key: &str) -> Option<usize> {
-        self.fields(key).next()
+    /// The positions of the fields with this key that the table has.
+    pub fn fields(&self, key: &str) -> impl Iterator<Item = usize> {
+        let is_read = move |column: &Typed| {
+            column.field.key == key && !matches!(column.values, Values::Absent)
+        };
+        (0..self.columns.len()).filter(move |&field| is_read(&self.columns[field]))
     }
 
-    /// The positions of all such fields.
-    pub fn fields(&self, key: &str) -> impl Iterator<Item = usize> {
-        let is_read = |field: &usize| !matches!(self.values[*field], Values::Absent);
-        (0..self.values.len()).filter(move |&field| self.keys[field].0 == key).filter(is_read)
+    /// Whether the table has a field with this key.
+    pub fn has(&self, key: &str) -> bool {
+        key.position(self).is_some()
     }
 
     /// The name of a field's column, or its position if the table has no header.
     pub fn column_name(&self, field: usize) -> &str {
-        self.keys.get(field).map_or("", |key| &key.1)
+        self.columns.get(field).map_or("", |column| &column.name)
+    }
+
+    pub(crate) fn values(&self, field: impl Which) -> &Values {
+        field.position(self).map_or(&Values::Absent, |field| &self.columns[field].values)
     }
 
     /// The cells of a field of amounts, numbers or moments.
-    pub fn numbers(&self, field: usize) -> Option<&[f64]> {
-        let Values::Numbers(numbers) = self.values.get(field)? else { return None };
+    pub fn numbers(&self, field: impl Which) -> Option<&[f64]> {
+        let Values::Numbers(numbers) = self.values(field) else { return None };
         Some(numbers)
     }
 
-    /// The same, moved out so that a large table is held once.
-    pub fn take_numbers(&mut self, field: usize) -> Option<Vec<f64>> {
-        let Values::Numbers(numbers) = self.values.get_mut(field)? else { return None };
-        Some(std::mem::take(numbers))
-    }
-
     /// For each record the index of its label, and the labels in the order they first appear.
-    pub fn labels(&self, field: usize) -> Option<(&[u32], &[String])> {
-        let Values::Labels(codes, names) = self.values.get(field)? else { return None };
+    pub fn labels(&self, field: impl Which) -> Option<(&[u32], &[String])> {
+        let Values::Labels(codes, names) = self.values(field) else { return None };
         Some((codes, names))
     }
 
     /// The cells of a field of codes.
-    pub fn codes(&self, field: usize) -> Option<&Codes> {
-        let Values::Codes(codes) = self.values.get(field)? else { return None };
+    pub fn codes(&self, field: impl Which) -> Option<&Codes> {
+        let Values::Codes(codes) = self.values(field) else { return None };
         Some(codes)
     }
 
-    /// The same, moved out.
-    pub fn take_codes(&mut self, field: usize) -> Option<Codes> {
-        let Values::Codes(codes) = self.values.get_mut(field)? else { return None };
-        Some(std::mem::take(codes))
-    }
-
     /// The cells of a field of dates.
-    pub fn dates(&self, field: usize) -> Option<&[Date]> {
-        let Values::Dates(dates) = self.values.get(field)? else { return None };
+    pub fn dates(&self, field: impl Which) -> Option<&[Date]> {
+        let Values::Dates(dates) = self.values(field) else { return None };
         Some(dates)
     }
 
-    /// The column of an event loss table that seems to name its events, although no field asks for it.
+    /// A field's numbers, moved out so that a large table is held once.
+    pub(crate) fn take_numbers(&mut self, field: impl Which) -> Option<Vec<f64>> {
+        let field = field.position(self)?;
+        let Values::Numbers(numbers) = &mut self.columns[field].values else { return None };
+        Some(std::mem::take(numbers))
+    }
+
+    /// A field's codes, moved out so that a large table is held once.
+    pub fn take_codes(&mut self, field: impl Which) -> Option<Codes> {
+        let field = field.position(self)?;
+        let Values::Codes(codes) = &mut self.columns[field].values else { return None };
+        Some(std::mem::take(codes))
+    }
+
+    /// The column of an event loss table that seems to name its events, although no field does.
     pub fn unnamed_events(&self) -> Option<&Codes> {
         self.unnamed_events.as_ref()
     }
@@ -192,14 +247,19 @@ impl Records {
         &self.column_names
     }
 
-    /// The currency, if the cells, their format, a column or the header show one.
-    pub fn currency(&self) -> Option<&str> {
-        self.currency.as_deref()
-    }
-
     /// What was left out or looks doubtful, as sentences.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Adds to the warnings.
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        self.warnings.extend(warnings);
+    }
+
+    /// Adds to the notes.
+    pub fn note(&mut self, note: impl Into<String>) {
+        self.notes.push(note.into());
     }
 
     /// Routine remarks on how the table was read, as sentences.
@@ -207,13 +267,28 @@ impl Records {
         &self.notes
     }
 
+    /// The first field of amounts: the name of its column, and its cells.
+    pub(crate) fn amounts(&self) -> Option<(&str, &[f64])> {
+        let mut amounts = self.columns.iter().filter(|column| column.field.sort == Sort::Amount);
+        amounts.find_map(|column| match &column.values {
+            Values::Numbers(numbers) => Some((&*column.name, &**numbers)),
+            _ => None,
+        })
+    }
+
     /// Marks a record as one that cannot be read. Its first fault is the one that is told.
     pub(crate) fn reject(&mut self, record: usize, fault: impl FnOnce() -> String) {
         self.is_bad.resize(self.is_bad.len().max(record + 1), false);
-        if !std::mem::replace(&mut self.is_bad[record], true) && self.faults.len() < MOST_DESCRIBED
-        {
-            self.faults.insert(record, fault());
+        self.is_bad[record] = true;
+        if self.faults.len() < MOST_DESCRIBED {
+            self.faults.entry(self.places.origin(record)).or_insert_with(fault);
         }
+    }
+
+    /// The records that cannot be read, each with its fault if that was kept.
+    pub(crate) fn bad(&self) -> impl Iterator<Item = (usize, Option<&String>)> {
+        let bad = (0..self.is_bad.len()).filter(|&record| self.is_bad[record]);
+        bad.map(|record| (record, self.faults.get(&self.places.origin(record))))
     }
 
     /// Leaves out the records that are not `kept`.
@@ -223,8 +298,8 @@ impl Records {
             items.retain(|_| kept.next() == Some(&true));
             items.shrink_to_fit();
         }
-        for values in &mut self.values {
-            match values {
+        for column in &mut self.columns {
+            match &mut column.values {
                 Values::Absent => {}
                 Values::Numbers(numbers) => sift(numbers, kept),
                 Values::Codes(Codes { codes, .. }) | Values::Labels(codes, _) => sift(codes, kept),
@@ -233,24 +308,16 @@ impl Records {
         }
         self.others.iter_mut().for_each(|other| sift(&mut other.1.codes, kept));
         sift(&mut self.is_bad, kept);
-        let (old, mut faults) =
-            (std::mem::take(&mut self.places), std::mem::take(&mut self.faults));
-        (self.places.file, self.places.are_sheets) = (old.file, old.are_sheets);
-        let (mut parts, mut runs) = (old.parts.into_iter().peekable(), old.runs.iter().peekable());
-        let mut row = 0;
-        for (record, &is_kept) in kept.iter().enumerate() {
-            while let Some((_, part)) = parts.next_if(|part| part.0 <= record) {
-                self.places.enter(part);
-            }
-            row += 1;
-            while let Some(run) = runs.next_if(|run| run.0 <= record) {
-                row = run.1;
-            }
-            if is_kept {
-                if let Some(fault) = faults.remove(&record) {
-                    self.faults.insert(self.count(), fault);
-                }
-                self.places.push(row, 1);
+        sift(self.places.kept.get_or_insert_with(|| (0..kept.len() as u32).collect()), kept);
+    }
+
+    /// Lets go of what only the audit needed, and numbers the labels that it has left.
+    pub(super) fn close(&mut self) {
+        (self.others, self.is_bad, self.faults) = Default::default();
+        for Typed { field, values, .. } in &mut self.columns {
+            if let (Values::Codes(codes), Sort::Label) = (&mut *values, field.sort) {
+                let (codes, names) = std::mem::take(codes).into_labels();
+                *values = Values::Labels(codes, names);
             }
         }
     }

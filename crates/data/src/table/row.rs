@@ -6,6 +6,8 @@ use std::fmt::{self, Display};
 use cedent_core::Error;
 use chrono::NaiveDate;
 
+/// This is also Excel's limit.
+pub(crate) const MOST_COLUMNS: usize = 16_384;
 /// The text that stands for a formula which was saved without its value.
 pub(crate) const UNSAVED: Cell<'static> = Cell::Text("=…".as_bytes());
 
@@ -16,28 +18,18 @@ pub(crate) enum Cell<'a> {
     Text(&'a [u8]),
     /// NaN is an empty cell.
     Number(f64),
-    /// The size of a whole number beyond 2⁵³, and whether it is negative. As doubles, two such
-    /// identifiers could become one.
+    /// A whole number of a Parquet file. As doubles, two long identifiers could become one.
     #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
-    Long(u64, bool),
+    Whole(i128),
     Date(NaiveDate),
 }
 
 impl<'a> Cell<'a> {
     #[inline]
-    pub(crate) fn of_text(text: &'a [u8]) -> Self {
-        match text.trim_ascii() {
+    pub(crate) fn of_text(text: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
+        match text.as_ref().trim_ascii() {
             [] | [0x1a] => Self::Empty,
             text => Self::Text(text),
-        }
-    }
-
-    #[cfg(feature = "parquet")]
-    #[inline]
-    pub(crate) fn of_whole(number: i64) -> Self {
-        match number.unsigned_abs() {
-            size if size >> f64::MANTISSA_DIGITS > 0 => Self::Long(size, number < 0),
-            _ => Self::Number(number as f64),
         }
     }
 
@@ -48,9 +40,7 @@ impl<'a> Cell<'a> {
         match self {
             Self::Number(number) if !number.is_nan() => number.to_string().into(),
             Self::Empty | Self::Number(_) => "".into(),
-            Self::Long(size, is_negative) => {
-                format!("{}{size}", if is_negative { "-" } else { "" }).into()
-            }
+            Self::Whole(number) => number.to_string().into(),
             Self::Date(date) => date.to_string().into(),
             Self::Text(bytes) => match String::from_utf8_lossy(bytes) {
                 Cow::Borrowed(text) => text.trim_matches(is_padding).into(),

@@ -1,26 +1,75 @@
-//! Turns a column's cells into what its field asks for, and marks the rows in which that fails.
+//! Turns a column of codes into what its field asks for, and rejects the rows in which that fails.
 
 use cedent_core::Result;
 
 use super::codes::Codes;
-use super::collect::{Collector, Raw, Slot};
-use super::column::fold;
-use super::dates;
+use super::dates::{self, Misfit};
 use super::field::{Field, Sort};
-use super::records::Values;
-use super::row::{Cell, UNSAVED};
+use super::records::{Records, Typed, Values};
+use super::row::Cell;
+use crate::request::Request;
 
-/// Why a cell is not what its field asks for.
-fn fault(field: &Field, cell: Cell<'_>, wanted: &str) -> String {
-    let noun = field.noun();
-    match cell {
-        Cell::Empty => format!("the {noun} is empty"),
-        UNSAVED => format!(
-            "the {noun} is a formula with no saved value (open the workbook in a spreadsheet and \
-             save it again)"
-        ),
-        _ if cell.is_error() => format!("the {noun} is the spreadsheet error {cell}"),
-        _ => format!("the {noun} {cell} is {wanted}"),
+const NO_DATE: &str = "no date, or not written like the others (`date_format` says how they are)";
+
+/// Gives the records their next field, from the cells of the column with this name.
+pub(super) fn add_field(
+    records: &mut Records,
+    field: &Field,
+    name: String,
+    cells: Values,
+    request: &Request<'_>,
+    counts_from_1904: bool,
+) -> Result<()> {
+    let mut values = match cells {
+        // That is also so of a field that only some sheets have.
+        _ if cells.len() < records.count() => Values::Absent,
+        Values::Codes(codes) => typed(records, field, codes, request, counts_from_1904)?,
+        numbers => numbers,
+    };
+    let first = records.fields(field.key).next().filter(|_| field.sort == Sort::Code);
+    if let (Some(first), Values::Codes(codes)) = (first, &values)
+        && let Values::Codes(earlier) = &mut records.columns[first].values
+    {
+        (*earlier, values) = (earlier.joined(codes), Values::Absent);
+    }
+    records.columns.push(Typed { field: field.clone(), name, values });
+    Ok(())
+}
+
+fn typed(
+    records: &mut Records,
+    field: &Field,
+    mut codes: Codes,
+    request: &Request<'_>,
+    counts_from_1904: bool,
+) -> Result<Values> {
+    if request.is_set("fill_down") && !field.may_be_blank {
+        for row in 1..codes.codes.len() {
+            if codes.codes[row] == Codes::BLANK {
+                codes.codes[row] = codes.codes[row - 1];
+            }
+        }
+    }
+    let spans = |cells: &[Cell<'_>]| dates::read(cells, field.sort, request, counts_from_1904);
+    match field.sort {
+        Sort::Flag => {
+            let flags = |cells: &[Cell<'_>]| Ok(cells.iter().copied().map(flag).collect());
+            each(records, field, &codes, "neither 1 nor 0", flags).map(Values::Numbers)
+        }
+        Sort::Moment => {
+            let days = |cells: &[Cell<'_>]| {
+                Ok(spans(cells)?.into_iter().map(|span| span.map(dates::Span::days)).collect())
+            };
+            each(records, field, &codes, NO_DATE, days).map(Values::Numbers)
+        }
+        Sort::Year | Sort::Date => {
+            let start = request.year_start;
+            records.notes.extend(start.note());
+            records.warnings.extend(start.warning());
+            let placed = |cells: &[Cell<'_>]| dates::placed(cells, &spans(cells)?, start);
+            each(records, field, &codes, NO_DATE, placed).map(Values::Dates)
+        }
+        _ => Ok(Values::Codes(names(records, field, codes))),
     }
 }
 
@@ -32,155 +81,45 @@ fn flag(cell: Cell<'_>) -> Option<f64> {
         .then_some(is_set.into())
 }
 
-impl Collector<'_> {
-    /// Applies the decimal mark to the cells that were read before any showed it.
-    pub(super) fn settle_notation(&mut self) -> Result<()> {
-        let records = &mut self.records;
-        let settled = self.notation.settle(self.options.is_declined("currency"));
-        let (changes, note) =
-            settled.map_err(|(record, problem)| records.error_at(record, problem))?;
-        for ((slot, record), value) in changes {
-            if let Raw::Numbers { values, .. } = &mut self.slots[slot].cells {
-                values[record] = value;
+/// The codes with one for all cells that name nothing.
+fn names(records: &mut Records, field: &Field, mut codes: Codes) -> Codes {
+    if codes.are_numbers() {
+        return codes;
+    }
+    let is_blank = codes.listed_where(&|cell| {
+        cell == Cell::Empty || cell.is_error() || field.may_be_blank && cell.is_missing()
+    });
+    for record in 0..codes.codes.len() {
+        let code = codes.codes[record];
+        if is_blank(code) {
+            codes.codes[record] = Codes::BLANK;
+            if !field.may_be_blank {
+                records.reject(record, || field.fault(codes.cell(code), "empty"));
             }
         }
-        records.notes.extend(note);
-        records.currency = self.notation.currency().map(String::from);
-        Ok(())
     }
+    codes
+}
 
-    pub(super) fn typed(&mut self, field: &Field, slot: Slot) -> Result<Values> {
-        Ok(match slot.cells {
-            // That is also so of a field that only some sheets have.
-            _ if slot.cells.len() < self.records.count() => Values::Absent,
-            Raw::Numbers { values, unread, .. } => {
-                self.check_order(&slot.name, &unread)?;
-                Values::Numbers(self.numbers(field, values, &unread))
-            }
-            Raw::Codes(mut codes) => {
-                if self.options.fill_down && !field.may_be_blank {
-                    for row in 1..codes.codes.len() {
-                        if codes.codes[row] == Codes::BLANK {
-                            codes.codes[row] = codes.codes[row - 1];
-                        }
-                    }
-                }
-                match field.sort {
-                    Sort::Flag => {
-                        Values::Numbers(self.each(field, &codes, "neither 1 nor 0", |cells| {
-                            Ok(cells.iter().copied().map(flag).collect())
-                        })?)
-                    }
-                    Sort::Year | Sort::Date | Sort::Moment => self.dates(field, &codes)?,
-                    _ => Values::Codes(self.names(field, codes)),
-                }
-            }
+/// Each row's value, where `read` gives that of each of the different cells, if it has one.
+fn each<T: Copy + Default>(
+    records: &mut Records,
+    field: &Field,
+    codes: &Codes,
+    otherwise: &str,
+    read: impl FnOnce(&[Cell<'_>]) -> Result<Vec<Option<T>>, Misfit>,
+) -> Result<Vec<T>> {
+    let (distinct, positions) = codes.distinct();
+    let cells: Vec<Cell<'_>> = distinct.iter().map(|&code| codes.cell(code)).collect();
+    let values = read(&cells).map_err(|(cell, problem)| {
+        let record = positions.iter().position(|&position| position as usize == cell);
+        records.error_at(record.unwrap_or(0), problem)
+    })?;
+    let value = |(record, position): (usize, u32)| {
+        values[position as usize].unwrap_or_else(|| {
+            records.reject(record, || field.fault(cells[position as usize], otherwise));
+            T::default()
         })
-    }
-
-    /// Refuses a second header that has another column's name in this one. To leave out that row
-    /// would be no cure.
-    fn check_order(&self, name: &str, unread: &[(usize, String)]) -> Result<()> {
-        let records = &self.records;
-        let moved = unread.iter().find(|(record, text)| {
-            fold(text) != fold(name)
-                && records.column_names.contains(text)
-                && !self.options.ignores(records.row(*record))
-        });
-        let Some((record, text)) = moved else { return Ok(()) };
-        let problem = format!(
-            "this seems to be a second header, with `{text}` where the first has `{name}`; put the \
-             columns below it in the same order as those above, and delete it"
-        );
-        Err(records.error_at(*record, problem))
-    }
-
-    fn numbers(
-        &mut self,
-        field: &Field,
-        mut values: Vec<f64>,
-        unread: &[(usize, String)],
-    ) -> Vec<f64> {
-        let least = if field.sort == Sort::Amount { 0.0 } else { f64::MIN };
-        for (record, value) in
-            values.iter_mut().enumerate().filter(|cell| !(least..).contains(cell.1))
-        {
-            let cell = match unread.binary_search_by_key(&record, |entry| entry.0) {
-                Ok(index) => Cell::of_text(unread[index].1.as_bytes()),
-                Err(_) if value.is_nan() => Cell::Empty,
-                Err(_) if value.is_finite() => Cell::Number(*value),
-                Err(_) => Cell::Text("…".as_bytes()),
-            };
-            // A policy without a limit has all sorts of words for it.
-            let is_blank = matches!(&*cell.text(), "" | "-" | "–")
-                || field.key != "columns" && cell.is_missing();
-            let wanted = if value.is_finite() { "negative" } else { "not a number" };
-            if !(field.may_be_blank && is_blank) {
-                self.records.reject(record, || fault(field, cell, wanted));
-            }
-            *value = if value.is_finite() { *value } else { 0.0 };
-        }
-        values
-    }
-
-    fn names(&mut self, field: &Field, mut codes: Codes) -> Codes {
-        if codes.are_numbers() {
-            return codes;
-        }
-        let is_blank = codes.listed_where(&|cell| {
-            cell == Cell::Empty || cell.is_error() || field.may_be_blank && cell.is_missing()
-        });
-        for record in 0..codes.codes.len() {
-            let code = codes.codes[record];
-            if is_blank(code) {
-                codes.codes[record] = Codes::BLANK;
-                if !field.may_be_blank {
-                    self.records.reject(record, || fault(field, codes.cell(code), "empty"));
-                }
-            }
-        }
-        codes
-    }
-
-    /// Each row's value, where `read` gives that of each of the different cells, if it has one.
-    fn each<T: Copy + Default>(
-        &mut self,
-        field: &Field,
-        codes: &Codes,
-        wanted: &str,
-        read: impl FnOnce(&[Cell<'_>]) -> Result<Vec<Option<T>>, (usize, String)>,
-    ) -> Result<Vec<T>> {
-        let (distinct, positions) = codes.distinct();
-        let cells: Vec<Cell<'_>> = distinct.iter().map(|&code| codes.cell(code)).collect();
-        let values = read(&cells).map_err(|(cell, problem)| {
-            let record = positions.iter().position(|&position| position as usize == cell);
-            self.records.error_at(record.unwrap_or(0), problem)
-        })?;
-        let value = |(record, position): (usize, u32)| {
-            values[position as usize].unwrap_or_else(|| {
-                self.records.reject(record, || fault(field, cells[position as usize], wanted));
-                T::default()
-            })
-        };
-        Ok(positions.into_iter().enumerate().map(value).collect())
-    }
-
-    fn dates(&mut self, field: &Field, codes: &Codes) -> Result<Values> {
-        const WANTED: &str =
-            "no date, or not written like the others (`date_format` says how they are)";
-        let (options, from_1904) = (self.options, self.counts_from_1904);
-        let read = |cells: &[Cell<'_>]| dates::read(cells, field.sort, options, from_1904);
-        if field.sort == Sort::Moment {
-            let days = |spans: Vec<Option<dates::Span>>| {
-                spans.iter().map(|span| Some((*span)?.days())).collect()
-            };
-            return self
-                .each(field, codes, WANTED, |cells| read(cells).map(days))
-                .map(Values::Numbers);
-        }
-        self.records.notes.extend(options.year_start.note());
-        self.records.warnings.extend(options.year_start.warning());
-        let place = |cells: &[Cell<'_>]| dates::placed(cells, &read(cells)?, options.year_start);
-        self.each(field, codes, WANTED, place).map(Values::Dates)
-    }
+    };
+    Ok(positions.into_iter().enumerate().map(value).collect())
 }

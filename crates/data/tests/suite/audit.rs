@@ -300,7 +300,8 @@ fn simulated(file: &str) -> Result<usize> {
     std::fs::write(&saved, file).unwrap();
     let keys = cedent_core::Table::new().with("path", saved.path().to_str().unwrap());
     let context = Context::new();
-    Ok(Reader::read_given(&Arguments::new(&keys, PARAMETERS_OF_YEARS, &context)?, &fields)?.count())
+    Ok(cedent_data::read_table(&Arguments::new(&keys, PARAMETERS_OF_YEARS, &context)?, &fields)?
+        .count())
 }
 
 const PARAMETERS_OF_YEARS: &[Parameter] = &[Parameter::text("path", "The file")];
@@ -399,4 +400,26 @@ fn numbered_claims_counts_and_a_header_in_another_order_are_noticed() {
     assert_refused(loss(), "loss,No. of claims\n1000,70\n5000,25\n90000,5", &["`weight`"]);
     let file = "id,loss,paid\na,10,5\nb,25,7\nid,paid,loss\nc,8,47";
     assert_refused(keyed(json!({"skip_bad_rows": true})), file, &["row 4", "second header"]);
+}
+
+#[test]
+fn single_claims_that_come_twice_are_found_however_late() -> Result<()> {
+    let dated = || loss().with_date("year");
+    // A column of a few causes is kept whole, and one of descriptions only in part.
+    for causes in [3, 1000] {
+        let mut random = Random::new(5);
+        let row = |row: usize| {
+            let (year, loss) = (2020 + random.below(3), random.below(900_000_000));
+            format!("{year},{loss}.5,cause {}\n", row % causes)
+        };
+        let mut rows: Vec<String> = (0..22_000).map(row).collect();
+        let file = |rows: &[String]| format!("year,loss,cause\n{}", rows.concat());
+        assert_eq!(read(dated(), file(&rows))?.warnings(), [""; 0]);
+        rows.extend(rows.clone().into_iter().rev().step_by(2).take(500));
+        match causes {
+            3 => assert_refused(dated(), file(&rows), &["row 22002", "`duplicates`"]),
+            _ => assert_warned(&read(dated(), file(&rows))?, &["row 22002", "the first 20000"]),
+        }
+    }
+    Ok(())
 }

@@ -184,3 +184,19 @@ fn western_signs_are_read_however_few_they_are_and_however_late_they_come() -> R
     }
     Ok(())
 }
+
+#[test]
+fn rows_keep_their_cells_and_their_numbers_across_the_pieces_of_a_long_file() -> Result<()> {
+    for end in ["\n", "\r\n", "\r"] {
+        let row = |row: usize| match row % 3 {
+            0 => format!("\"a \"\"long\"\"{end}note\";{row},5{end}"),
+            _ => format!("{};{row},5{end}", "x".repeat(row % 90)),
+        };
+        let file = format!("note;loss{end}{}", (0..15_000).map(row).collect::<String>());
+        let found = amounts(loss(), &file)?;
+        assert!(found.into_iter().eq((0..15_000).map(|row| f64::from(row) + 0.5)));
+        assert_refused(loss(), format!("{file}x;tbc"), &["row 20002", "tbc"]);
+        assert_refused(loss(), format!("{file}\"x;7"), &["row 20002", "never closed"]);
+    }
+    Ok(())
+}

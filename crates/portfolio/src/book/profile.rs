@@ -6,7 +6,7 @@ use std::sync::Arc;
 use cedent_compound::SmallClaims;
 use cedent_core::registry::Arguments;
 use cedent_core::{Contract, Discrete, Error, Law, Parameter, Result, register};
-use cedent_data::{Column, Field, READING, read_table, with_reading};
+use cedent_data::{Field, READING, read_table, with_reading};
 use cedent_distributions::{Mbbefd, Mixture};
 
 /// A mixture has no more components.
@@ -64,32 +64,29 @@ impl Profile {
         const COLUMNS: [&str; 4] = ["premium", "sum_insured", "curve", "loss_ratio"];
         let table = given.table();
         let constant = |key: &str| table.number(key).filter(|_| COLUMNS[2..].contains(&key));
-        let keys: Vec<_> = COLUMNS.into_iter().filter(|key| constant(key).is_none()).collect();
-        let field = |key: &&'static str| Some(Field::amount(key, Column::from_key(table, key)?));
-        let records = read_table(given, &keys.iter().filter_map(field).collect::<Vec<_>>())?;
-        let column = |key: &str| records.numbers(keys.iter().position(|own| *own == key)?);
+        let named = COLUMNS.into_iter().filter(|key| constant(key).is_none());
+        let fields: Vec<_> =
+            named.flat_map(|key| Field::listed(table, key, Field::amount)).collect();
+        let records = read_table(given, &fields)?;
         let mut premiums = Vec::new();
         let mut expected = BTreeMap::new();
         for row in 0..records.count() {
-            let [premium, sum_insured, curve, loss_ratio] =
-                COLUMNS.map(|key| column(key).map(|all| all[row]).or(constant(key)).unwrap_or(0.0));
-            let fault = match () {
-                () if premium == 0.0 => continue,
-                () if sum_insured == 0.0 => "it has a premium and no sum insured".into(),
-                () if CURVE.check(curve).is_err() => {
-                    format!("the curve's c must be {}, not {curve}", CURVE.range())
-                }
-                () if loss_ratio > MOST_LOSS_RATIO => {
-                    format!("{loss_ratio} is no loss ratio; write 55% as 0.55")
-                }
-                () => {
-                    premiums.push((sum_insured, premium));
-                    *expected.entry([sum_insured, curve].map(f64::to_bits)).or_insert(0.0) +=
-                        premium * loss_ratio;
-                    continue;
-                }
-            };
-            return Err(records.error_at(row, fault));
+            let [premium, sum_insured, curve, loss_ratio] = COLUMNS.map(|key| {
+                records.numbers(key).map(|all| all[row]).or(constant(key)).unwrap_or(0.0)
+            });
+            let refuse = |fault: String| Err(records.error_at(row, fault));
+            if premium == 0.0 {
+                continue;
+            } else if sum_insured == 0.0 {
+                return refuse("it has a premium and no sum insured".into());
+            } else if CURVE.check(curve).is_err() {
+                return refuse(format!("the curve's c must be {}, not {curve}", CURVE.range()));
+            } else if loss_ratio > MOST_LOSS_RATIO {
+                return refuse(format!("{loss_ratio} is no loss ratio; write 55% as 0.55"));
+            }
+            premiums.push((sum_insured, premium));
+            let band = [sum_insured, curve].map(f64::to_bits);
+            *expected.entry(band).or_insert(0.0) += premium * loss_ratio;
         }
         expected.retain(|_, claims| *claims > 0.0);
         if !(1..=MOST_BANDS).contains(&expected.len()) {
@@ -159,26 +156,21 @@ impl Profile {
                 let end = if from < cut { cut } else { 1.0 };
                 let to = (SLICE_RATIO * from).max(total_loss).min(end);
                 let size = band.claim.upper_quantile(from.midpoint(to))?;
-                slices.push((
-                    from >= cut,
-                    size,
-                    Slice { band, from, to, chance: band.rate / rate, start: 0.0 },
-                ));
+                let chance = band.rate / rate;
+                slices.push(Slice { band, from, to, size, chance, start: 0.0 });
                 from = to;
             }
         }
-        slices.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        let is_small = |slice: &Slice<'_>| slice.from >= slice.band.cut;
+        slices.sort_by(|a, b| is_small(a).cmp(&is_small(b)).then(b.size.total_cmp(&a.size)));
         let mut start = 0.0;
-        for (.., slice) in &mut slices {
+        for slice in &mut slices {
             slice.start = start;
             start += slice.chance * (slice.to - slice.from);
         }
         let parts = self.bands.iter().map(|band| (band.rate, &band.claim, band.cut));
-        Ok(Slices {
-            cut: slices.iter().find(|slice| slice.0).map_or(1.0, |slice| slice.2.start),
-            small: SmallClaims::new(parts)?,
-            slices: slices.into_iter().map(|slice| slice.2).collect(),
-        })
+        let cut = slices.iter().find(|slice| is_small(slice)).map_or(1.0, |slice| slice.start);
+        Ok(Slices { slices, cut, small: SmallClaims::new(parts)? })
     }
 }
 
@@ -187,6 +179,8 @@ struct Slice<'a> {
     band: &'a Band,
     from: f64,
     to: f64,
+    /// That of the claim in the middle.
+    size: f64,
     /// The band's share of all claims.
     chance: f64,
     /// The level among all claims at which the slice starts.

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use cedent_core::{Error, Result};
 use cedent_data::{Codes, Records};
+use cedent_numerics::Sum;
 
 use super::event::Uncertain;
 
@@ -34,8 +35,6 @@ pub(crate) struct Catalogue {
     pub(crate) events: Vec<Event>,
     /// Whether the problem names the column of events. If not, the names are only what one seems to hold.
     pub(crate) is_named: bool,
-    /// The first row and the number of the events whose variance is capped.
-    pub(super) capped: Option<(usize, usize)>,
 }
 
 /// The rows of one event so far.
@@ -51,16 +50,15 @@ struct Parts {
 impl Catalogue {
     /// The events in the fields `rate`, `column`, `max_loss`, `sd` and `event`. Of the fields `sd`,
     /// those at the positions `independent` add in squares over an event's rows.
-    pub(super) fn new(records: &Records, independent: &[usize]) -> Result<Self> {
-        let column = |key| records.field(key).and_then(|field| records.numbers(field));
-        let (rates, means) =
-            (column("rate").unwrap_or_default(), column("column").unwrap_or_default());
-        let greatest = column("max_loss");
-        let named = records.field("event").and_then(|field| records.codes(field));
-        let deviations: Vec<(bool, &[f64])> = records
-            .fields("sd")
-            .filter_map(|field| Some((independent.contains(&field), records.numbers(field)?)))
-            .collect();
+    pub(super) fn new(records: &mut Records, independent: &[usize]) -> Result<Self> {
+        let [rates, means] = ["rate", "column"].map(|key| records.numbers(key).unwrap_or_default());
+        let (greatest, named) = (records.numbers("max_loss"), records.codes("event"));
+        let columns = |is_independent: bool| -> Vec<&[f64]> {
+            let fields =
+                records.fields("sd").filter(|at| independent.contains(at) == is_independent);
+            fields.filter_map(|field| records.numbers(field)).collect()
+        };
+        let (correlated, independent) = (columns(false), columns(true));
         let mut all: Vec<Parts> = Vec::new();
         let mut known = HashMap::new();
         for (row, &rate) in rates.iter().enumerate() {
@@ -80,26 +78,20 @@ impl Catalogue {
                 return Err(records.error_at(row, problem));
             }
             if rate > 0.0 && means[row] > most * (1.0 + NOISE) {
-                return Err(records.error_at(
-                    row,
-                    format!("the mean loss, {}, is above the greatest, {most}", means[row]),
-                ));
+                let problem =
+                    format!("the mean loss, {}, is above the greatest, {most}", means[row]);
+                return Err(records.error_at(row, problem));
             }
-            let deviation = |sort: bool| {
-                deviations
-                    .iter()
-                    .filter(|column| column.0 == sort)
-                    .map(|column| column.1[row])
-                    .sum::<f64>()
-            };
+            let deviation =
+                |columns: &[&[f64]]| columns.iter().map(|column| column[row]).sum::<f64>();
             parts.mean += means[row];
             parts.most += most;
-            parts.correlated += deviation(false);
-            parts.independent_variance += deviation(true).powi(2);
+            parts.correlated += deviation(&correlated);
+            parts.independent_variance += deviation(&independent).powi(2);
         }
 
         let names = named.or(records.unnamed_events());
-        let mut catalogue = Self { events: Vec::new(), is_named: named.is_some(), capped: None };
+        let (mut events, mut capped) = (Vec::new(), Vec::new());
         for Parts { first_row: row, mean, most, correlated, independent_variance } in all {
             let (rate, stated) = (rates[row], correlated + independent_variance.sqrt());
             if rate == 0.0 {
@@ -113,11 +105,11 @@ impl Catalogue {
                 _ if is_certain => 0.0,
                 _ if stated * stated < bound => stated,
                 _ => {
-                    catalogue.capped.get_or_insert((row, 0)).1 += 1;
+                    capped.push(row);
                     (MOST_OF_THE_BOUND * bound).sqrt()
                 }
             };
-            catalogue.events.push(Event {
+            events.push(Event {
                 name: names.map_or(String::new(), |names| names.name(names.codes()[row]).into()),
                 rate,
                 mean,
@@ -126,10 +118,26 @@ impl Catalogue {
                 correlated_share: if stated > 0.0 { correlated / stated } else { 1.0 },
             });
         }
-        match catalogue.events.is_empty() {
-            true => Err(Error::invalid("no event has a rate above 0").at("rate")),
-            false => Ok(catalogue),
+        if events.is_empty() {
+            return Err(Error::invalid("no event has a rate above 0").at("rate"));
         }
+        let warning = capped.first().map(|&row| {
+            format!(
+                "No beta law reaches the standard deviation of {} of the {} events, first in {}. \
+                 Each keeps its mean, and its variance is capped at {MOST_OF_THE_BOUND} of the most \
+                 that its greatest loss allows.",
+                capped.len(),
+                events.len(),
+                records.place(row)
+            )
+        });
+        records.warn(warning);
+        Ok(Self { events, is_named: records.has("event") })
+    }
+
+    /// The expected number of events a year.
+    pub(crate) fn rate(&self) -> f64 {
+        Sum::of(self.events.iter().map(|event| event.rate))
     }
 
     /// Refuses two tables that list the same events at the same rates, unless both name them.

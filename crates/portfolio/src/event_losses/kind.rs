@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use cedent_core::registry::Arguments;
-use cedent_core::{Discrete, Error, Law, Parameter, Result, register};
-use cedent_data::{Column, Field, READING, Reader, Records, columns_or_false, with_reading};
+use cedent_core::{Discrete, Error, Law, Parameter, Result, StatedRate, register};
+use cedent_data::{Column, Field, READING, Records, columns_or_false, read_table_as, with_reading};
 use cedent_distributions::Mixture;
 use cedent_numerics::Sum;
 
-use super::catalogue::Catalogue;
-use super::event::Uncertain;
+use super::catalogue::{Catalogue, Event};
 use super::tabulated::Tabulated;
 
 /// Up to this many beta laws are mixed as they are, and more are tabulated.
@@ -33,16 +32,6 @@ const OWN: &[Parameter] = &[
 ];
 const KEYS: [Parameter; OWN.len() + READING.len()] = with_reading(OWN);
 
-/// The law of one event's loss, and what goes with it.
-struct Read {
-    law: Law,
-    catalogue: Arc<Catalogue>,
-    /// The expected number of events a year.
-    rate: f64,
-    warnings: Vec<String>,
-    notes: Vec<String>,
-}
-
 /// The fields of `sd` that hold independent deviations. The others are correlated.
 fn independent(given: &Arguments<'_>, records: &Records) -> Result<Vec<usize>> {
     if !given.has("independent") {
@@ -62,70 +51,54 @@ fn independent(given: &Arguments<'_>, records: &Records) -> Result<Vec<usize>> {
     Column::list_from_key(given.table(), "independent").iter().map(field).collect()
 }
 
-fn read(given: &Arguments<'_>) -> Result<Read> {
-    let columns = |key| Column::list_from_key(given.table(), key).into_iter();
-    if columns("sd").len() > 0 && !given.has("max_loss") {
+fn fields(given: &Arguments<'_>) -> Result<Vec<Field>> {
+    let keys = given.table();
+    if Column::from_key(keys, "sd").is_some() && !given.has("max_loss") {
         let message =
             "needs `max_loss`, the column with each event's greatest loss, to give a beta law";
         return Err(Error::invalid(message).at("sd"));
     }
-    let amounts = |key| columns(key).map(move |column| Field::amount(key, column));
-    let mut fields: Vec<Field> =
-        ["column", "rate", "max_loss", "sd"].into_iter().flat_map(amounts).collect();
-    fields.extend(columns("event").map(|column| Field::code("event", column).or_blank()));
-    let records = Reader::read_given(given, &fields)?;
-    let independent = independent(given, &records)?;
-    let catalogue = Catalogue::new(&records, &independent)?;
-
-    let (mut warnings, mut notes) = (records.warnings().to_vec(), records.notes().to_vec());
-    warnings.extend(catalogue.capped.map(|(row, count)| {
-        format!(
-            "No beta law reaches the standard deviation of {count} of the {} events, first in {}. Each keeps \
-             its mean, and its variance is capped at 0.999 of the most that its greatest loss allows.",
-            catalogue.events.len(),
-            records.place(row)
-        )
-    }));
-    let is_joined = records.field("event").is_some() && catalogue.events.len() < records.count();
-    if is_joined
-        && records.field("sd").is_some()
-        && independent.is_empty()
-        && !given.has("independent")
-    {
-        notes.push("The deviations of an event's rows are added as if fully correlated; `independent` names those that are not.".into());
-    }
-    let rate = Sum::of(catalogue.events.iter().map(|event| event.rate));
-    let certain = catalogue
-        .events
-        .iter()
-        .filter(|event| event.law.is_none())
-        .map(|event| (event.mean, event.rate));
-    let uncertain = catalogue.events.iter().filter_map(|event| event.law.clone());
-    let law = mixed(certain.collect(), uncertain.collect(), rate)?;
-    Ok(Read { law, catalogue: Arc::new(catalogue), rate, warnings, notes })
+    let amounts =
+        ["column", "rate", "max_loss", "sd"].map(|key| Field::listed(keys, key, Field::amount));
+    let events = Field::listed(keys, "event", |key, column| Field::code(key, column).or_blank());
+    Ok([amounts.concat(), events].concat())
 }
 
-/// The loss of a random event. `certain` has the loss and the rate of those without a deviation.
-fn mixed(certain: Vec<(f64, f64)>, uncertain: Vec<Uncertain>, total: f64) -> Result<Law> {
+/// The table's events, and the law of the loss of a random one.
+fn read(given: &Arguments<'_>, records: &mut Records) -> Result<(Arc<Catalogue>, Law)> {
+    let independent = independent(given, records)?;
+    let catalogue = Catalogue::new(records, &independent)?;
+    let is_joined = records.has("event") && catalogue.events.len() < records.count();
+    if is_joined && records.has("sd") && independent.is_empty() && !given.has("independent") {
+        records.note(
+            "The deviations of an event's rows are added as if fully correlated; `independent` \
+             names those that are not.",
+        );
+    }
+    let law = mixed(&catalogue.events, catalogue.rate())?;
+    Ok((Arc::new(catalogue), law))
+}
+
+/// The loss of a random one of these events, whose rates have this `total`.
+fn mixed(events: &[Event], total: f64) -> Result<Law> {
+    let certain = events.iter().filter(|event| event.law.is_none());
+    let (losses, rates): (Vec<_>, Vec<_>) = certain.map(|event| (event.mean, event.rate)).unzip();
+    let uncertain: Vec<_> = events.iter().filter_map(|event| event.law.clone()).collect();
     let mut parts: Vec<(f64, Law)> = Vec::new();
-    if !certain.is_empty() {
-        let (losses, rates): (Vec<f64>, Vec<f64>) = certain.into_iter().unzip();
+    if !losses.is_empty() {
         parts.push((Sum::of(rates.iter().copied()), Arc::new(Discrete::weighted(losses, rates)?)));
     }
     if uncertain.len() > FEW {
-        parts.push((
-            Sum::of(uncertain.iter().map(|event| event.rate)),
-            Arc::new(Tabulated::new(uncertain)?),
-        ));
+        let rate = Sum::of(uncertain.iter().map(|event| event.rate));
+        parts.push((rate, Arc::new(Tabulated::new(uncertain)?)));
     } else {
         parts.extend(uncertain.into_iter().map(|event| (event.rate, Arc::new(event.law) as Law)));
     }
-    match &parts[..] {
-        [(_, only)] => Ok(only.clone()),
-        _ => Ok(Arc::new(Mixture::new(
-            parts.into_iter().map(|(rate, law)| ((rate / total).min(1.0), law)).collect(),
-        )?)),
+    if let [(_, only)] = &parts[..] {
+        return Ok(only.clone());
     }
+    let chances = parts.into_iter().map(|(rate, law)| ((rate / total).min(1.0), law));
+    Ok(Arc::new(Mixture::new(chances.collect())?))
 }
 
 register!(
@@ -134,12 +107,10 @@ register!(
     "A catastrophe model's events, each with its rate; they give a Poisson frequency its mean",
     KEYS,
     |given| {
-        let context = given.context();
-        let table = context.cached(&given.table().to_string(), || read(given))?;
-        table.warnings.iter().for_each(|warning| context.warn(warning));
-        table.notes.iter().for_each(|note| context.remark(note));
-        context.note(table.catalogue.clone());
-        context.note(Arc::new(cedent_core::StatedRate(table.rate)));
-        Ok(table.law.clone())
+        let table = read_table_as(given, &fields(given)?, |records| read(given, records))?;
+        let (catalogue, law) = (*table).clone();
+        given.context().note(Arc::new(StatedRate(catalogue.rate())));
+        given.context().note(catalogue);
+        Ok(law)
     }
 );

@@ -2,25 +2,19 @@
 
 use std::collections::HashMap;
 
-use cedent_core::Result;
+use cedent_core::{Result, parse_amount};
 use cedent_data::{Codes, Records};
+
+use super::store::Years;
 
 /// If the last year with a loss could be this early with no more than this chance, the count is
 /// probably too high.
 const SUSPICIOUS: f64 = 1e-9;
 
-pub(super) struct Calendar {
-    /// The position of each row's year, or [`NO_YEAR`](super::rows::NO_YEAR).
-    pub(super) positions: Vec<u32>,
-    pub(super) count: usize,
-    /// The number of the first year, if they are numbered consecutively.
-    pub(super) first: Option<i64>,
-    pub(super) warnings: Vec<String>,
-}
-
-/// The `count` years of a model, which a column names.
-pub(super) fn simulated(records: &Records, names: Codes, count: usize) -> Result<Calendar> {
-    let (mut numbers, is_numbered) = numbered(names);
+/// The position of each row's year among the `count` years of a model, and the number of the first
+/// if they are numbered consecutively.
+pub(super) fn simulated(records: &mut Records, count: usize) -> Result<(Vec<u32>, Option<u32>)> {
+    let (mut numbers, is_numbered) = numbered(records.take_codes("year").unwrap_or_default());
     let (lowest, highest) =
         numbers.iter().fold((u32::MAX, 0), |(low, high), &year| (low.min(year), high.max(year)));
     // Numbers that start among the first `count` are meant to be those.
@@ -32,7 +26,6 @@ pub(super) fn simulated(records: &Records, names: Codes, count: usize) -> Result
             format!("{found}, so there are more years in the file than the `count` of {count}");
         records.error_at(row.unwrap_or(0), message).at("count")
     };
-    let mut warnings = Vec::new();
     match first {
         Some(first) => numbers.iter_mut().for_each(|number| *number -= first),
         None if is_numbered && own_start.is_none() => {
@@ -50,7 +43,7 @@ pub(super) fn simulated(records: &Records, names: Codes, count: usize) -> Result
                 let row = numbers.iter().position(|&place| place as usize >= count);
                 return Err(too_many(row, format!("{} years are listed", places.len())));
             }
-            warnings.extend(is_numbered.then(|| {
+            records.warn(is_numbered.then(|| {
                 format!(
                     "The years are numbered from {lowest} to {highest}, a span of more than the `count` of \
                      {count}. The numbers are taken as names only."
@@ -58,7 +51,7 @@ pub(super) fn simulated(records: &Records, names: Codes, count: usize) -> Result
             }));
         }
     }
-    Ok(Calendar { positions: numbers, count, first: first.map(i64::from), warnings })
+    Ok((numbers, first))
 }
 
 /// Each row's year as a number, and whether that is the file's own and not just a position.
@@ -71,8 +64,9 @@ fn numbered(years: Codes) -> (Vec<u32>, bool) {
     // Beside a year 999, the year 1.000 has thousands. If all end so, they have decimals.
     let has_decimals = names.iter().all(|name| name.ends_with(".000"));
     let whole = |name: &str| {
-        let plain = without_thousands(name).filter(|_| !has_decimals);
-        let number: f64 = plain.as_deref().unwrap_or(name).replace(',', ".").parse().ok()?;
+        let text = name.replace([',', '.'], if has_decimals { "." } else { "," });
+        let number = parse_amount(&text).or_else(|| name.replace(',', ".").parse().ok())?;
+        let number = Some(number).filter(|_| name.ends_with(|last: char| last.is_ascii_digit()))?;
         Some(number as u32).filter(|&whole| f64::from(whole) == number)
     };
     let numbers: Option<Vec<u32>> = names.iter().map(|name| whole(name)).collect();
@@ -82,22 +76,14 @@ fn numbered(years: Codes) -> (Vec<u32>, bool) {
     (positions, numbers.is_some())
 }
 
-/// The digits of a whole number that is written in groups of three.
-fn without_thousands(label: &str) -> Option<String> {
-    const MARKS: [char; 7] = ['.', ',', '\'', '’', ' ', '\u{a0}', '\u{202f}'];
-    let (first, others) = label.split_once(MARKS)?;
-    let is_grouped =
-        (1..=3).contains(&first.len()) && others.split(MARKS).all(|group| group.len() == 3);
-    is_grouped.then(|| label.replace(MARKS, ""))
-}
-
 /// Whether `listed` items all lie among the first `last` of `count`, beyond chance.
 pub(super) fn are_early(last: usize, listed: usize, count: usize) -> bool {
     (last as f64 / count as f64).powf(listed as f64) < SUSPICIOUS
 }
 
-/// Says if the years with a loss, by their `totals`, end far before the last.
-pub(super) fn unused_years(totals: &[f64]) -> Option<String> {
+/// Says if the periods with a loss end far before the last.
+pub(super) fn unused_years(years: &Years) -> Option<String> {
+    let totals = years.period_totals();
     let (count, listed) = (totals.len(), totals.iter().filter(|&&total| total > 0.0).count());
     let last = 1 + totals.iter().rposition(|&total| total > 0.0)?;
     are_early(last, listed, count).then(|| {

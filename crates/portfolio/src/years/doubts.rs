@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use cedent_data::{Codes, Date};
+use unicode_normalization::UnicodeNormalization;
 
-use super::rows::{Amounts, Rows};
+use super::rows::Rows;
 
 /// Rows with one name that are at most so many days apart over the turn of a year are taken to be
 /// one event. Hours clauses seldom allow more than three weeks.
@@ -13,39 +14,41 @@ const DAYS_A_YEAR: u16 = 365;
 /// People type no more names than this, and a model's do not vary in spelling.
 const MOST_COMPARED: usize = 20_000;
 
-pub(super) fn of_lines(lines: &[String], amounts: &Amounts<'_>) -> Vec<String> {
-    let columns = match amounts {
-        Amounts::Columns(columns) => &columns[..],
-        Amounts::Column { .. } => &[],
-    };
-    let empty = columns.iter().position(|column| column.iter().all(|&loss| loss == 0.0));
-    let empty = empty.map(|line| format!("The column `{}` has no loss in any row.", lines[line]));
-    [namesakes(lines.iter().cloned(), "lines"), empty].into_iter().flatten().collect()
+/// The warnings on a table's rows, whose lines have these names. `event` may be declined.
+pub(super) fn doubts(rows: &Rows<'_>, lines: &[String], is_event_open: bool) -> Vec<String> {
+    let is_empty = |column: &&[f64]| column.iter().all(|&loss| loss == 0.0);
+    let empty = rows.losses.iter().position(is_empty).filter(|_| rows.records.has("columns"));
+    let mut doubts = vec![
+        namesakes(lines.iter().cloned(), "lines"),
+        empty.map(|line| format!("The column `{}` has no loss in any row.", lines[line])),
+    ];
+    let dates = rows.records.dates("date");
+    match rows.records.codes("event") {
+        Some(events) => doubts.extend([
+            unnamed(events.codes()),
+            namesakes(events.words().take(MOST_COMPARED).map(String::from), "events"),
+            dates.and_then(|dates| split_by_new_year(events, dates)),
+        ]),
+        None => doubts.push(unjoined(rows, dates).filter(|_| is_event_open)),
+    }
+    doubts.into_iter().flatten().collect()
 }
 
-pub(super) fn of_events(events: &Codes, dates: Option<&[Date]>) -> Vec<String> {
-    let (codes, blank) =
-        (events.codes(), events.codes().iter().filter(|&&code| code == Codes::BLANK).count());
-    let unnamed = (blank > 0).then(|| {
-        format!("No event is named in {blank} of the {} rows, and each of those counts as an event of its own.", codes.len())
-    });
-    let names = events.words().take(MOST_COMPARED).map(String::from);
-    let split = dates.and_then(|dates| split_by_new_year(events, dates));
-    [unnamed, namesakes(names, "events"), split].into_iter().flatten().collect()
-}
-
-/// The usual form of a full-width letter or digit, as East Asian keyboards type them.
-fn narrow(letter: char) -> char {
-    const OFFSET: u32 = '！' as u32 - '!' as u32;
-    let narrowed = ('！'..='～').contains(&letter).then(|| char::from_u32(letter as u32 - OFFSET));
-    narrowed.flatten().unwrap_or(letter)
+fn unnamed(events: &[u32]) -> Option<String> {
+    let (blank, all) = (events.iter().filter(|&&code| code == Codes::BLANK).count(), events.len());
+    (blank > 0).then(|| {
+        format!(
+            "No event is named in {blank} of the {all} rows, and each of those counts as an event \
+             of its own."
+        )
+    })
 }
 
 /// Says if two names differ only in their letters' case or width, in leading zeros or in a closing mark.
 fn namesakes(mut names: impl Iterator<Item = String>, noun: &str) -> Option<String> {
     let plain = |name: &str| {
-        let letters = name.trim_start_matches('0').trim_end_matches(['.', ',', ';', ':']).chars();
-        letters.map(narrow).flat_map(char::to_lowercase).collect::<String>()
+        let letters = name.trim_start_matches('0').trim_end_matches(['.', ',', ';', ':']);
+        letters.nfkc().flat_map(char::to_lowercase).collect::<String>()
     };
     let mut seen = HashMap::new();
     let (one, other) =
@@ -71,9 +74,9 @@ fn split_by_new_year(events: &Codes, dates: &[Date]) -> Option<String> {
 }
 
 /// Says if far more rows have the day of the row before, on another line, than chance would give.
-pub(super) fn unjoined(rows: &Rows<'_>, dates: Option<&[Date]>) -> Option<String> {
+fn unjoined(rows: &Rows<'_>, dates: Option<&[Date]>) -> Option<String> {
     const BEYOND_CHANCE: f64 = 0.1;
-    let Amounts::Column { lines: Some(lines), .. } = rows.amounts else { return None };
+    let (lines, _) = rows.records.labels("line")?;
     let days = rows
         .days
         .filter(|_| dates.is_none_or(|dates| dates.iter().all(|date| date.day().is_some())))?;

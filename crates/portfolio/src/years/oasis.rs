@@ -1,14 +1,14 @@
 //! The kind `oasis`: a sample or a moment period loss table in the Open Results Data format,
 //! or in the older layout of pltcalc.
 
-use cedent_core::registry::Arguments;
 use cedent_core::{Error, Parameter, Result, register};
-use cedent_data::{Field, READING, Reader, Records, with_reading};
+use cedent_data::{Field, READING, Records, read_table_as, with_reading};
 
 use super::calendar::{are_early, unused_years};
-use super::rows::{Amounts, Joining, NO_YEAR, Rows};
-use super::source::{Read, YearSource};
-use super::weights::{self, year_weights};
+use super::rows::{Joining, NO_YEAR, Rows};
+use super::source::YearSource;
+use super::store::Years;
+use super::weights::{self, weighted};
 use crate::limits::MOST_YEARS;
 
 const OWN: &[Parameter] = &[
@@ -34,163 +34,133 @@ const WEIGHT_ROUNDING: f64 = 5.1e-7;
 /// The parts of an event's time, each with a number that none of its values reaches.
 const CLOCK: [(&str, f64); 5] = [("y", 1e6), ("m", 13.0), ("d", 367.0), ("h", 25.0), ("min", 61.0)];
 
-/// The table's columns, by what they hold.
-struct Columns {
-    records: Records,
+/// The columns of any of the layouts, by what they hold.
+fn fields() -> Vec<Field> {
+    let amounts = [("loss", "Loss"), ("mean loss", "MeanLoss"), ("mean loss", "mean")];
+    #[rustfmt::skip]
+    let numbers = [
+        ("year", "Period"), ("year", "period_no"), ("weight", "PeriodWeight"), ("sample", "SampleId"),
+        ("sample", "sidx"), ("type", "SampleType"), ("type", "type"), ("y", "Year"), ("y", "occ_year"),
+        ("m", "Month"), ("m", "occ_month"), ("d", "Day"), ("d", "occ_day"), ("d", "occ_date_id"),
+        ("d", "date_id"), ("h", "Hour"), ("min", "Minute"),
+    ];
+    let fields = (amounts.map(|(key, name)| Field::amount(key, name)).into_iter())
+        .chain(numbers.map(|(key, name)| Field::number(key, name)))
+        .chain([Field::label("line", "SummaryId"), Field::code("event", "EventId")]);
+    fields.map(Field::if_present).collect()
 }
 
-impl Columns {
-    fn read(given: &Arguments<'_>) -> Result<Self> {
-        let amounts = [("loss", "Loss"), ("mean loss", "MeanLoss"), ("mean loss", "mean")];
-        #[rustfmt::skip]
-        let numbers = [
-            ("year", "Period"), ("year", "period_no"), ("weight", "PeriodWeight"), ("sample", "SampleId"),
-            ("sample", "sidx"), ("type", "SampleType"), ("type", "type"), ("y", "Year"), ("y", "occ_year"),
-            ("m", "Month"), ("m", "occ_month"), ("d", "Day"), ("d", "occ_day"), ("d", "occ_date_id"),
-            ("d", "date_id"), ("h", "Hour"), ("min", "Minute"),
-        ];
-        let fields = (amounts.map(|(key, name)| Field::amount(key, name)).into_iter())
-            .chain(numbers.map(|(key, name)| Field::number(key, name)))
-            .chain([Field::label("line", "SummaryId"), Field::code("event", "EventId")]);
-        let fields: Vec<Field> = fields.map(Field::if_present).collect();
-        Ok(Self { records: Reader::read_given(given, &fields)? })
+/// The position of each row's period.
+fn periods(records: &Records, column: &[f64], count: usize) -> Result<Vec<u32>> {
+    if let Some(row) = column.iter().position(|&period| period < 1.0 || period.fract() != 0.0) {
+        return Err(records.error_at(row, format!("{} is no period", column[row])));
     }
-
-    fn get(&self, key: &str) -> Option<&[f64]> {
-        self.records.numbers(self.records.field(key)?)
-    }
-
-    fn not_a_period_table(&self) -> Error {
+    if let Some(row) = column.iter().position(|&period| period > count as f64) {
         let message = format!(
-            "this is no period loss table, which has `Period` with `SampleId` and `Loss`, or with \
-             `SampleType` and `MeanLoss`; its columns are {}",
-            self.records.column_names().join(", ")
+            "period {} shows that there are more years in the file than the `count` of {count}",
+            column[row]
         );
-        Error::invalid(message).at("path")
+        return Err(records.error_at(row, message).at("count"));
     }
-
-    /// The position of each row's period.
-    fn periods(&self, count: usize) -> Result<Vec<u32>> {
-        let position = |(row, &period): (usize, &f64)| match period {
-            _ if period > count as f64 => {
-                let message = format!(
-                    "period {period} shows that there are more years in the file than the `count` of {count}"
-                );
-                Err(self.records.error_at(row, message).at("count"))
-            }
-            _ if period < 1.0 || period.fract() != 0.0 => {
-                Err(self.records.error_at(row, format!("{period} is no period")))
-            }
-            _ => Ok(period as u32 - 1),
-        };
-        self.get("year")
-            .ok_or_else(|| self.not_a_period_table())?
-            .iter()
-            .enumerate()
-            .map(position)
-            .collect()
-    }
-
-    /// A number for each row that rises with its time.
-    fn times(&self) -> Vec<f64> {
-        let mut times = vec![0.0; self.records.count()];
-        for (column, base) in CLOCK.iter().filter_map(|(name, base)| Some((self.get(name)?, base)))
-        {
-            times.iter_mut().zip(column).for_each(|(time, part)| *time = *time * base + part);
-        }
-        times
-    }
-
-    /// Each period's probability, unless all are equally likely.
-    fn weights(
-        &self,
-        periods: &[u32],
-        totals: &[f64],
-        are_exact: bool,
-    ) -> Result<Option<Vec<f64>>> {
-        let Some(column @ [first, ..]) = self.get("weight") else { return Ok(None) };
-        if column.iter().any(|weight| weight != first) {
-            return year_weights(&self.records, periods, column, totals, are_exact);
-        }
-        let count = totals.len();
-        // A run without weights writes 1 / count, or in some versions a placeholder of 0 or less.
-        if *first > 0.0 && (first - 1.0 / count as f64).abs() > WEIGHT_ROUNDING {
-            let message = format!(
-                "every period has the weight {first}, which is that of one in {}, not one in {count}",
-                (1.0 / first).round()
-            );
-            return Err(Error::invalid(message).at("count"));
-        }
-        Ok(None)
-    }
+    Ok(column.iter().map(|&period| period as u32 - 1).collect())
 }
 
-/// Which rows are losses, and of which sample.
+/// A number for each row that rises with its time.
+fn times(records: &Records) -> Vec<f64> {
+    let mut times = vec![0.0; records.count()];
+    for (key, base) in CLOCK {
+        let parts = records.numbers(key).unwrap_or_default();
+        times.iter_mut().zip(parts).for_each(|(time, part)| *time = *time * base + part);
+    }
+    times
+}
+
+/// The rows that are losses: those whose entry in `sorts` is one of `count` from `first` on. Each
+/// of those is a sample.
 struct Selection<'a> {
-    losses: &'a [f64],
-    /// Each row's sample from 0, or [`NO_YEAR`].
-    samples: Vec<u32>,
+    sorts: &'a [f64],
+    first: f64,
     count: usize,
     warning: Option<String>,
 }
 
-fn of_samples<'a>(
-    columns: &Columns,
-    identifiers: &[f64],
-    losses: &'a [f64],
-    count: Option<usize>,
-) -> Result<Selection<'a>> {
-    let highest = identifiers.iter().copied().fold(0.0, f64::max);
-    let count = count.ok_or_else(|| {
-        Error::invalid(format!(
-            "`samples` is missing: say how many were run, or 0 for the analytical means. Samples \
-             without a loss are not listed, so the file cannot tell; its highest is {highest}"
-        ))
-    })?;
-    if count == 0 {
-        return Ok(of_means(losses, identifiers, MEAN_SAMPLE, "analytical"));
-    }
-    if let Some(row) = identifiers.iter().position(|&sample| sample > count as f64) {
-        let message = format!("sample {} is beyond the {count} `samples`", identifiers[row]);
-        return Err(columns.records.error_at(row, message).at("samples"));
-    }
-    let samples: Vec<u32> = identifiers
-        .iter()
-        .map(|&sample| if sample >= 1.0 { sample as u32 - 1 } else { NO_YEAR })
-        .collect();
-    let rows = samples.iter().filter(|&&sample| sample != NO_YEAR).count();
-    let warning = are_early(highest as usize, rows, count).then(|| {
-        format!("No sample beyond {highest} has a loss. Check that {count} `samples` were run.")
-    });
-    Ok(Selection { losses, samples, count, warning })
-}
-
-/// The rows whose entry in `sorts` is `wanted`, as the one sample.
-fn of_means<'a>(losses: &'a [f64], sorts: &[f64], wanted: f64, name: &str) -> Selection<'a> {
-    Selection {
-        losses,
-        samples: sorts.iter().map(|&sort| if sort == wanted { 0 } else { NO_YEAR }).collect(),
-        count: 1,
-        warning: Some(format!(
-            "Each event counts at its {name} mean loss. That leaves out the uncertainty about it, \
-             and so understates the tail and the higher layers; a sample period loss table has it."
-        )),
-    }
-}
-
-fn select(columns: &Columns, samples: Option<usize>) -> Result<Selection<'_>> {
-    let selection = match ["sample", "loss", "type", "mean loss"].map(|name| columns.get(name)) {
-        [Some(identifiers), Some(losses), ..] => of_samples(columns, identifiers, losses, samples)?,
-        [.., Some(sorts), Some(losses)] => {
-            let is_sampled = samples.map_or(!sorts.contains(&ANALYTICAL), |samples| samples > 0);
-            match is_sampled {
-                true => of_means(losses, sorts, SAMPLED, "sampled"),
-                false => of_means(losses, sorts, ANALYTICAL, "analytical"),
-            }
+impl<'a> Selection<'a> {
+    /// Of a sample table, by `SampleId`.
+    fn of_samples(records: &Records, sorts: &'a [f64], samples: Option<usize>) -> Result<Self> {
+        let highest = sorts.iter().copied().fold(0.0, f64::max);
+        let count = samples.ok_or_else(|| {
+            Error::invalid(format!(
+                "`samples` is missing: say how many were run, or 0 for the analytical means. Samples \
+                 without a loss are not listed, so the file cannot tell; its highest is {highest}"
+            ))
+        })?;
+        if count == 0 {
+            return Ok(Self::of_means(sorts, MEAN_SAMPLE));
         }
-        _ => return Err(columns.not_a_period_table()),
+        if let Some(row) = sorts.iter().position(|&sample| sample > count as f64) {
+            let message = format!("sample {} is beyond the {count} `samples`", sorts[row]);
+            return Err(records.error_at(row, message).at("samples"));
+        }
+        let rows = sorts.iter().filter(|&&sample| sample >= 1.0).count();
+        let warning = are_early(highest as usize, rows, count).then(|| {
+            format!("No sample beyond {highest} has a loss. Check that {count} `samples` were run.")
+        });
+        Ok(Self { sorts, first: 1.0, count, warning })
+    }
+
+    fn of_means(sorts: &'a [f64], sort: f64) -> Self {
+        let warning = format!(
+            "Each event counts at its {} mean loss. That leaves out the uncertainty about it, and \
+             so understates the tail and the higher layers; a sample period loss table has it.",
+            if sort == SAMPLED { "sampled" } else { "analytical" }
+        );
+        Self { sorts, first: sort, count: 1, warning: Some(warning) }
+    }
+
+    /// The position of each row's year, in which a period's samples follow each other.
+    fn years(&self, periods: &[u32]) -> Vec<u32> {
+        let year = |(sort, period): (&f64, &u32)| match sort - self.first {
+            sample if (0.0..self.count as f64).contains(&sample) => {
+                period * self.count as u32 + sample as u32
+            }
+            _ => NO_YEAR,
+        };
+        self.sorts.iter().zip(periods).map(year).collect()
+    }
+}
+
+/// The years of `count` periods, for each of which so many `samples` were run.
+fn years(
+    records: &mut Records,
+    count: usize,
+    samples: Option<usize>,
+    are_exact: bool,
+) -> Result<Years> {
+    let columns = ["year", "sample", "loss", "type", "mean loss"].map(|key| records.numbers(key));
+    let (column, losses, selection) = match columns {
+        [Some(periods), Some(sorts), Some(losses), ..] => {
+            (periods, losses, Selection::of_samples(records, sorts, samples)?)
+        }
+        [Some(periods), .., Some(sorts), Some(losses)] => {
+            let is_sampled = samples.map_or(!sorts.contains(&ANALYTICAL), |samples| samples > 0);
+            (
+                periods,
+                losses,
+                Selection::of_means(sorts, if is_sampled { SAMPLED } else { ANALYTICAL }),
+            )
+        }
+        _ => {
+            let message = format!(
+                "this is no period loss table, which has `Period` with `SampleId` and `Loss`, or \
+                 with `SampleType` and `MeanLoss`; its columns are {}",
+                records.column_names().join(", ")
+            );
+            return Err(Error::invalid(message).at("path"));
+        }
     };
-    if selection.samples.iter().all(|&sample| sample == NO_YEAR) {
+    let periods = periods(records, column, count)?;
+    let positions = selection.years(&periods);
+    if positions.iter().all(|&year| year == NO_YEAR) {
         let advice = match samples {
             Some(0) => {
                 "the table has no analytical means; give the number of samples that were run"
@@ -199,50 +169,39 @@ fn select(columns: &Columns, samples: Option<usize>) -> Result<Selection<'_>> {
         };
         return Err(Error::invalid(advice).at("samples"));
     }
-    Ok(selection)
-}
 
-fn read(given: &Arguments<'_>) -> Result<Read> {
-    let count = given.number("count")? as usize;
-    let samples = given.number("samples").ok().map(|samples| samples as usize);
-    if count * samples.unwrap_or(1) > MOST_YEARS {
-        let message = format!("periods times samples may be at most {MOST_YEARS}");
-        return Err(Error::invalid(message).at("samples"));
-    }
-    let columns = Columns::read(given)?;
-    let periods = columns.periods(count)?;
-    let Selection { losses, samples: mut positions, count: samples, warning } =
-        select(&columns, samples)?;
-    for (position, period) in positions.iter_mut().zip(&periods).filter(|entry| *entry.0 != NO_YEAR)
-    {
-        *position += period * samples as u32;
-    }
-    let records = &columns.records;
-    let summaries = records.field("line").and_then(|field| records.labels(field));
-    let lines = summaries.map_or_else(|| vec!["1".into()], |summaries| summaries.1.to_vec());
-    let events =
-        records.field("event").and_then(|field| records.codes(field)).filter(|_| lines.len() > 1);
+    let lines = records.labels("line").map_or_else(|| vec!["1".into()], |labels| labels.1.to_vec());
     let rows = Rows {
         records,
         years: &positions,
-        amounts: Amounts::Column { losses, lines: summaries.map(|summaries| summaries.0) },
-        days: Some(&columns.times()),
-        events: events.map(|events| (events.codes(), Joining::OneRowForEachLine)),
-        risks: None,
-        sums_insured: None,
+        losses: vec![losses],
+        days: Some(&times(records)),
+        joining: Joining::OneRowForEachLine,
         prices: None,
     };
-    let mut years = rows.gather(&lines, count * samples)?;
-    years.samples = samples;
-    let totals: Vec<f64> =
-        years.totals().chunks(samples).map(|period| period.iter().sum()).collect();
-    if let Some(weights) = columns.weights(&periods, &totals, given.flag("exact_weights"))? {
-        let each_sample = |weight: &f64| std::iter::repeat_n(weight / samples as f64, samples);
-        years = years.with_weights(weights.iter().flat_map(each_sample).collect())?;
+    let mut years = rows.gather(&lines, count * selection.count)?;
+    years.samples = selection.count;
+    match records.numbers("weight") {
+        Some([first, rest @ ..]) if rest.iter().all(|weight| weight == first) => {
+            check_weight(*first, count)?
+        }
+        _ => years = weighted(years, records, &periods, are_exact)?,
     }
-    let warnings =
-        records.warnings().iter().cloned().chain(warning).chain(unused_years(&totals)).collect();
-    Ok(Read { years, warnings, notes: records.notes().to_vec() })
+    let warnings = [selection.warning, unused_years(&years)];
+    records.warn(warnings.into_iter().flatten());
+    Ok(years)
+}
+
+/// A run without weights writes 1 / count for all, or in some versions a placeholder of 0 or less.
+fn check_weight(weight: f64, count: usize) -> Result<()> {
+    if weight <= 0.0 || (weight - 1.0 / count as f64).abs() <= WEIGHT_ROUNDING {
+        return Ok(());
+    }
+    let message = format!(
+        "every period has the weight {weight}, which is that of one in {}, not one in {count}",
+        weight.recip().round()
+    );
+    Err(Error::invalid(message).at("count"))
 }
 
 register!(
@@ -250,5 +209,14 @@ register!(
     "oasis",
     "A period loss table from the Oasis loss modelling framework",
     KEYS,
-    |given| Read::once("oasis", given, read)
+    |given| {
+        let count = given.number("count")? as usize;
+        let samples = given.number("samples").ok().map(|samples| samples as usize);
+        if count * samples.unwrap_or(1) > MOST_YEARS {
+            let message = format!("periods times samples may be at most {MOST_YEARS}");
+            return Err(Error::invalid(message).at("samples"));
+        }
+        let are_exact = given.flag("exact_weights");
+        Ok(read_table_as(given, &fields(), |records| years(records, count, samples, are_exact))?)
+    }
 );

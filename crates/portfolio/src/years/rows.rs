@@ -1,7 +1,10 @@
 //! From the rows of a file, in any order, to years of events and their risks.
 
+use std::collections::HashMap;
+
 use cedent_core::{Result, checkpoint};
 use cedent_data::{Codes, Records};
+use foldhash::fast::RandomState;
 
 use super::build::Starts;
 use super::store::Years;
@@ -11,17 +14,6 @@ use crate::words::amount;
 pub(super) const NO_YEAR: u32 = u32::MAX;
 /// A loss may pass its sum insured by this share, which is the rounding of a sum of its parts.
 const SUM_ROUNDING: f64 = 1e-9;
-
-/// Up to so many rows of a year, comparing all pairs of their events is quicker than sorting them.
-const FEW: usize = 24;
-
-/// Where a row's losses stand.
-pub(super) enum Amounts<'a> {
-    /// In one column, on the line at the position that `lines` gives, or on the only line.
-    Column { losses: &'a [f64], lines: Option<&'a [u32]> },
-    /// In one column for each line.
-    Columns(Vec<&'a [f64]>),
-}
 
 /// What makes several rows of a year into one event.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,20 +26,16 @@ pub(super) enum Joining {
     OneRowForEachLine,
 }
 
-/// The columns of a file, each with one entry for each row.
+/// A table's rows. Its fields `line`, `event`, `risk` and `sum_insured` count if it has them.
 pub(super) struct Rows<'a> {
     pub(super) records: &'a Records,
-    /// The position of the row's year, or [`NO_YEAR`].
+    /// The position of each row's year, or [`NO_YEAR`].
     pub(super) years: &'a [u32],
-    pub(super) amounts: Amounts<'a>,
+    /// One column for each line, or one for all if there is a field `line`.
+    pub(super) losses: Vec<&'a [f64]>,
     /// Anything that rises through the year. Without it, the rows are in order.
     pub(super) days: Option<&'a [f64]>,
-    /// A row without an identifier is an event of its own.
-    pub(super) events: Option<(&'a [u32], Joining)>,
-    /// Likewise for the risks of one event.
-    pub(super) risks: Option<&'a [u32]>,
-    /// 0 stands for none.
-    pub(super) sums_insured: Option<&'a [f64]>,
+    pub(super) joining: Joining,
     /// What the amounts of each year are multiplied by.
     pub(super) prices: Option<&'a [f64]>,
 }
@@ -60,195 +48,149 @@ struct Entry {
     row: u32,
 }
 
-/// Finds which entries of a year have the same key.
+/// What a year's rows have shown so far. It is kept from year to year for its room.
 #[derive(Default)]
-struct Grouping(Vec<(u128, u32)>);
-
-impl Grouping {
-    fn sort(&mut self, keys: impl Iterator<Item = u128>) -> &Self {
-        self.0.clear();
-        self.0.extend(keys.zip(0..));
-        self.0.sort_unstable();
-        self
-    }
-
-    /// Each position, the first that has its key, and how many before it have that key.
-    fn members(&self) -> impl Iterator<Item = (usize, u32, u32)> {
-        let groups = self.0.chunk_by(|a, b| a.0 == b.0);
-        groups.flat_map(|group| {
-            (0..).zip(group).map(|(before, key)| (key.1 as usize, group[0].1, before))
-        })
-    }
+struct Notes {
+    /// The first row of each day and identifier.
+    events: Map,
+    /// The number of rows of each event and line, and the first row of each event and such number.
+    counts: Map,
+    occurrences: Map,
+    /// The first row of each event and risk.
+    risks: Map,
 }
 
-/// A number for the code of a row, which no other row shares if the code is blank.
-fn identity(codes: &[u32], row: u32) -> u128 {
-    match codes[row as usize] {
-        Codes::BLANK => 1 << 32 | u128::from(row),
-        code => code.into(),
-    }
-}
+type Map = HashMap<(u64, u32), u32, RandomState>;
+/// More room than this would be slow to clear for each of many small years.
+const ROOM_KEPT: usize = 1000;
 
 impl Rows<'_> {
-    /// `count` years on these lines.
-    pub(super) fn gather(&self, lines: &[String], count: usize) -> Result<Years> {
-        let order = self.by_year(count);
-        let row_at = |place: usize| order.as_ref().map_or(place as u32, |order| order[place]);
-        let places = order.as_ref().map_or(self.years.len(), Vec::len);
-        let mut years = Years::new(lines)?;
-        years.reserve(places);
-        let (mut entries, mut grouping, mut place) = (Vec::new(), Grouping::default(), 0);
-        let plain = self.plain().filter(|_| order.is_none());
-        for year in 0..count {
+    /// `count` years on lines with these names.
+    pub(super) fn gather(&self, names: &[String], count: usize) -> Result<Years> {
+        let records = self.records;
+        let lines = records.labels("line").map(|labels| labels.0);
+        let [events, risks] = ["event", "risk"].map(|key| records.codes(key).map(Codes::codes));
+        // With one row for each line and one line, no rows are joined.
+        let events =
+            events.filter(|_| self.joining != Joining::OneRowForEachLine || names.len() > 1);
+        let sums_insured = records.numbers("sum_insured");
+        let (starts, order) = self.by_year(count);
+        let has_terms = self.days.or(sums_insured).or(self.prices).is_some();
+        let is_plain = self.losses.len() == 1 && events.is_none() && order.is_none() && !has_terms;
+        let (mut years, mut entries, mut notes) =
+            (Years::new(names)?, Vec::new(), Notes::default());
+        years.reserve(starts[count] as usize);
+        for (year, &[start, end]) in starts.array_windows().enumerate() {
             if year.is_multiple_of(64) {
                 checkpoint()?;
             }
             years.add_year()?;
-            if let Some((losses, lines)) = plain {
-                let size =
-                    self.years[place..].iter().take_while(|&&own| own == year as u32).count();
-                let rows = place..place + size;
-                years.add_plain_events(&losses[rows.clone()], lines.map(|lines| &lines[rows]));
-                place += size;
+            let places = start as usize..end as usize;
+            if is_plain {
+                let lines = lines.map(|lines| &lines[places.clone()]);
+                years.add_plain_events(&self.losses[0][places], lines);
                 continue;
             }
+            let row = |place: usize| order.as_ref().map_or(place as u32, |order| order[place]);
             entries.clear();
-            while place < places && self.years[row_at(place) as usize] == year as u32 {
-                let own = entries.len() as u32;
-                entries.push(Entry { event: own, risk: own, row: row_at(place) });
-                place += 1;
+            entries.extend(places.map(|place| Entry { event: 0, risk: 0, row: row(place) }));
+            if let Some(days) = self.days {
+                entries.sort_by(|a, b| days[a.row as usize].total_cmp(&days[b.row as usize]));
             }
-            self.arrange(&mut entries, &mut grouping);
-            self.add(&entries, self.prices.map_or(1.0, |prices| prices[year]), &mut years)?;
+            (0..).zip(&mut entries).for_each(|(own, entry)| (entry.event, entry.risk) = (own, own));
+            if let Some(events) = events {
+                self.join(&mut entries, events, lines, risks, &mut notes);
+            }
+            let price = self.prices.map_or(1.0, |prices| prices[year]);
+            self.add(&entries, price, lines, sums_insured, &mut years)?;
         }
         Ok(years.compact())
     }
 
-    /// The losses and their lines, if each row is an event as it stands.
-    fn plain(&self) -> Option<(&[f64], Option<&[u32]>)> {
-        let Amounts::Column { losses, lines } = self.amounts else { return None };
-        let has_terms = self.days.or(self.sums_insured).or(self.prices).is_some();
-        (self.events.is_none() && !has_terms).then_some((losses, lines))
+    /// Where each year starts among the rows in the order of their years, and where the last ends.
+    /// Those rows come second, unless they are in that order already.
+    fn by_year(&self, count: usize) -> (Vec<u32>, Option<Vec<u32>>) {
+        let dated = || (0..).zip(self.years).filter(|row: &(u32, _)| *row.1 != NO_YEAR);
+        let mut starts = vec![0; count + 1];
+        dated().for_each(|(_, &year)| starts[year as usize + 1] += 1);
+        (1..=count).for_each(|year| starts[year] += starts[year - 1]);
+        let order = (!self.years.is_sorted()).then(|| {
+            let (mut order, mut next) = (vec![0; starts[count] as usize], starts.clone());
+            for (row, &year) in dated() {
+                order[next[year as usize] as usize] = row;
+                next[year as usize] += 1;
+            }
+            order
+        });
+        (starts, order)
     }
 
-    /// The rows that have a year in the order of those years, unless all are so already.
-    fn by_year(&self, count: usize) -> Option<Vec<u32>> {
-        if self.years.is_sorted() {
-            return None;
-        }
-        let dated = || (0..).zip(self.years).filter(|row| *row.1 != NO_YEAR);
-        let mut next = vec![0; count + 1];
-        dated().for_each(|(_, &year)| next[year as usize + 1] += 1);
-        (1..=count).for_each(|year| next[year] += next[year - 1]);
-        let mut order = vec![0; next[count] as usize];
-        for (row, &year) in dated() {
-            order[next[year as usize] as usize] = row;
-            next[year as usize] += 1_u32;
-        }
-        Some(order)
-    }
-
-    /// Puts a year's rows in the order of time, with those of one event and one risk together.
-    fn arrange(&self, entries: &mut [Entry], grouping: &mut Grouping) {
-        if let Some(days) = self.days {
-            entries.sort_by(|a, b| days[a.row as usize].total_cmp(&days[b.row as usize]));
-            (0..)
-                .zip(&mut *entries)
-                .for_each(|(own, entry)| (entry.event, entry.risk) = (own, own));
-        }
-        let Some((events, joining)) = self.events else { return };
-        let code = |entry: &Entry| events[entry.row as usize];
-        let is_new =
-            |at: usize| entries[..at].iter().all(|earlier| code(earlier) != code(&entries[at]));
-        if entries.len() <= FEW && (1..entries.len()).all(is_new)
-            || entries.is_sorted_by(|a, b| code(a) < code(b))
+    /// Puts the rows of one event, and of one risk, together at the first of them. A row without an
+    /// identifier stays alone.
+    fn join(
+        &self,
+        entries: &mut [Entry],
+        events: &[u32],
+        lines: Option<&[u32]>,
+        risks: Option<&[u32]>,
+        notes: &mut Notes,
+    ) {
+        let days = self.days.filter(|_| self.joining != Joining::Identifier);
+        for notes in
+            [&mut notes.events, &mut notes.counts, &mut notes.occurrences, &mut notes.risks]
         {
-            return;
+            notes.clear();
+            notes.shrink_to(ROOM_KEPT.max(entries.len()));
         }
-        let days = self.days.filter(|_| joining != Joining::Identifier);
-        let event = |entry: &Entry| {
-            let day = days.map_or(0, |days| days[entry.row as usize].to_bits());
-            u128::from(day) << 64 | identity(events, entry.row)
-        };
-        grouping
-            .sort(entries.iter().map(event))
-            .members()
-            .for_each(|(at, first, _)| entries[at].event = first);
-        if let (Joining::OneRowForEachLine, Amounts::Column { lines: Some(lines), .. }) =
-            (joining, &self.amounts)
-        {
-            let on_line = |entry: &Entry| {
-                u128::from(entry.event) << 32 | u128::from(lines[entry.row as usize])
-            };
-            let mut occurrences = vec![0; entries.len()];
-            grouping
-                .sort(entries.iter().map(on_line))
-                .members()
-                .for_each(|(at, _, before)| occurrences[at] = before);
-            let keys = entries
-                .iter()
-                .zip(occurrences)
-                .map(|(entry, occurrence)| u128::from(entry.event) << 32 | u128::from(occurrence));
-            grouping.sort(keys).members().for_each(|(at, first, _)| entries[at].event = first);
-        }
-        if let Some(risks) = self.risks {
-            let risk = |entry: &Entry| u128::from(entry.event) << 64 | identity(risks, entry.row);
-            grouping
-                .sort(entries.iter().map(risk))
-                .members()
-                .for_each(|(at, first, _)| entries[at].risk = first);
+        for entry in entries.iter_mut().filter(|entry| events[entry.row as usize] != Codes::BLANK) {
+            let (own, row) = (entry.event, entry.row as usize);
+            let day = days.map_or(0, |days| days[row].to_bits());
+            entry.event = *notes.events.entry((day, events[row])).or_insert(own);
+            if self.joining == Joining::OneRowForEachLine {
+                let event = u64::from(entry.event);
+                let count =
+                    notes.counts.entry((event, lines.map_or(0, |lines| lines[row]))).or_insert(0);
+                *count += 1;
+                entry.event = *notes.occurrences.entry((event, *count)).or_insert(own);
+            }
+            if let Some(risks) = risks.filter(|risks| risks[row] != Codes::BLANK) {
+                entry.risk = *notes.risks.entry((entry.event.into(), risks[row])).or_insert(own);
+            }
         }
         entries.sort_unstable();
     }
 
     /// Adds a year's arranged rows, with their amounts multiplied by `price`.
-    fn add(&self, entries: &[Entry], price: f64, years: &mut Years) -> Result<()> {
+    fn add(
+        &self,
+        entries: &[Entry],
+        price: f64,
+        lines: Option<&[u32]>,
+        sums_insured: Option<&[f64]>,
+        years: &mut Years,
+    ) -> Result<()> {
         let mut event = None;
         for risk in entries.chunk_by(|a, b| a.risk == b.risk) {
             let is_new = event.replace(risk[0].event) != Some(risk[0].event);
             let mut starts = if is_new { Starts::Event } else { Starts::Risk };
-            let insured = self.sums_insured.map(|sums| self.sum_insured(risk, sums)).transpose()?;
-            for row in risk.iter().map(|entry| entry.row as usize) {
-                self.each_loss(row, |line, loss| {
-                    let starts = std::mem::replace(&mut starts, Starts::Nothing);
-                    years.add_loss(starts, line, price * loss, insured.map(|sum| price * sum))
-                })?;
+            let rows = || risk.iter().map(|entry| entry.row as usize);
+            let insured =
+                sums_insured.map_or(0.0, |sums| rows().map(|row| sums[row]).fold(0.0, f64::max));
+            let mut whole = 0.0;
+            for row in rows() {
+                for (column, losses) in self.losses.iter().enumerate() {
+                    let line = lines.map_or(column, |lines| lines[row] as usize);
+                    years.add_loss(starts, line, price * losses[row], Some(price * insured))?;
+                    (starts, whole) = (Starts::Nothing, whole + losses[row]);
+                }
+                if insured > 0.0 && whole > insured * (1.0 + SUM_ROUNDING) {
+                    let [whole, insured] = [whole, insured].map(amount);
+                    let problem =
+                        format!("the risk's loss of {whole} is above its sum insured of {insured}");
+                    return Err(self.records.error_at(row, problem).at("sum_insured"));
+                }
             }
         }
         Ok(())
-    }
-
-    /// The greatest sum insured in the rows of one risk, which its loss may not pass.
-    fn sum_insured(&self, risk: &[Entry], sums: &[f64]) -> Result<f64> {
-        let insured = risk.iter().map(|entry| sums[entry.row as usize]).fold(0.0, f64::max);
-        let mut whole = 0.0;
-        for row in risk.iter().map(|entry| entry.row as usize) {
-            self.each_loss(row, |_, loss| {
-                whole += loss;
-                Ok(())
-            })?;
-            if insured > 0.0 && whole > insured * (1.0 + SUM_ROUNDING) {
-                let problem = format!(
-                    "the risk's loss of {} is above its sum insured of {}",
-                    amount(whole),
-                    amount(insured)
-                );
-                return Err(self.records.error_at(row, problem).at("sum_insured"));
-            }
-        }
-        Ok(insured)
-    }
-
-    /// Visits the line and the amount of each loss in a row.
-    #[inline(always)]
-    fn each_loss(&self, row: usize, mut visit: impl FnMut(usize, f64) -> Result<()>) -> Result<()> {
-        match &self.amounts {
-            Amounts::Column { losses, lines } => {
-                visit(lines.map_or(0, |lines| lines[row] as usize), losses[row])
-            }
-            Amounts::Columns(columns) => {
-                columns.iter().enumerate().try_for_each(|(line, column)| visit(line, column[row]))
-            }
-        }
     }
 }

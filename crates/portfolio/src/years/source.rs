@@ -1,9 +1,7 @@
 //! The category of the key `years`.
 
-use std::sync::Arc;
-
-use cedent_core::registry::{Arguments, Category};
-use cedent_core::{Parameter, Result};
+use cedent_core::Parameter;
+use cedent_core::registry::Category;
 
 use super::store::Years;
 
@@ -26,36 +24,5 @@ impl Category for dyn YearSource {
 impl YearSource for Years {
     fn years(&self) -> &Years {
         self
-    }
-}
-
-/// Years from a file, with what reading it brought to light.
-pub(super) struct Read {
-    pub(super) years: Years,
-    pub(super) warnings: Vec<String>,
-    pub(super) notes: Vec<String>,
-}
-
-impl Read {
-    /// The years that a kind reads with these keys, which is done once for a context and its forks.
-    pub(super) fn once(
-        kind: &str,
-        given: &Arguments<'_>,
-        read: fn(&Arguments<'_>) -> Result<Self>,
-    ) -> Result<Arc<dyn YearSource>> {
-        let context = given.context();
-        let found = context.cached(&format!("{kind} {}", given.table()), || read(given))?;
-        found.notes.iter().for_each(|note| context.remark(note));
-        Ok(found)
-    }
-}
-
-impl YearSource for Read {
-    fn years(&self) -> &Years {
-        &self.years
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.warnings.clone()
     }
 }

@@ -147,6 +147,11 @@ impl Years {
         self.count() / self.samples
     }
 
+    /// The total loss of each period's samples.
+    pub(super) fn period_totals(&self) -> Vec<f64> {
+        self.totals.chunks(self.samples).map(|period| period.iter().sum()).collect()
+    }
+
     /// The period that the year at this position is a sample of.
     pub(crate) fn period_of(&self, year: usize) -> usize {
         year / self.samples

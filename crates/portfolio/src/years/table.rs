@@ -1,18 +1,18 @@
 //! The kind `table`: a row for each loss, with its simulated year or its date.
 
 use cedent_core::registry::Arguments;
-use cedent_core::{Error, Parameter, Result, register};
+use cedent_core::{Error, Parameter, Result, Table, register};
 use cedent_data::{
-    AS_IF, AsIf, Column, Date, Field, READING, Reader, Records, column_or_false, columns_or_false,
-    joined, observed_years,
+    AS_IF, AsIf, Column, Date, Field, READING, Records, column_or_false, columns_or_false, joined,
+    read_table_as,
 };
 
-use super::calendar::{Calendar, simulated, unused_years};
-use super::doubts;
-use super::rows::{Amounts, Joining, NO_YEAR, Rows};
-use super::source::{Read, YearSource};
-use super::store::ONLY_LINE;
-use super::weights::{self, year_weights};
+use super::calendar::{simulated, unused_years};
+use super::doubts::doubts;
+use super::rows::{Joining, NO_YEAR, Rows};
+use super::source::YearSource;
+use super::store::{ONLY_LINE, Years};
+use super::weights::{self, weighted};
 use crate::limits::MOST_YEARS;
 
 const COLUMN: Parameter = Parameter::label("column", "A column, by name or by position from 1");
@@ -57,30 +57,21 @@ const KEYS: [Parameter; OWN.len() + AS_IF.len() + READING.len()] = joined(&[OWN,
 
 /// Refuses keys that are missing, or that contradict each other.
 fn check_keys(given: &Arguments<'_>) -> Result<()> {
-    const EXCLUSIVE: [(&str, &str); 9] = [
-        ("year", "date"),
-        ("count", "date"),
-        ("year", "first_year"),
-        ("year", "last_year"),
-        ("inflation", "year"),
-        ("exposure", "year"),
-        ("to_year", "year"),
-        ("column", "columns"),
-        ("line", "columns"),
+    const YEARS: &str = "simulated years take `year` and `count`, and observed ones `date` and the \
+                         keys of their calendar";
+    const LOSSES: &str = "losses stand in one `column`, with a `line` if there are several, or in \
+                          `columns`";
+    let exclusive: [(&[&str], &str, &str); 3] = [
+        (&["year", "count"], "date", YEARS),
+        (&["first_year", "last_year", "inflation", "exposure", "to_year"], "year", YEARS),
+        (&["column", "line"], "columns", LOSSES),
     ];
-    if let Some((one, other)) =
-        EXCLUSIVE.into_iter().find(|pair| given.has(pair.0) && given.has(pair.1))
-    {
-        let advice = match other {
-            "columns" => {
-                "losses stand in one `column`, with a `line` if there are several, or in `columns`"
-            }
-            _ => {
-                "simulated years take `year` and `count`, and observed ones `date` and the keys of their calendar"
-            }
-        };
-        return Err(Error::invalid(format!("does not go with `{other}`: {advice}")).at(one));
+    for (keys, other, advice) in exclusive {
+        if let Some(key) = keys.iter().find(|key| given.has(key) && given.has(other)) {
+            return Err(Error::invalid(format!("does not go with `{other}`: {advice}")).at(key));
+        }
     }
+    let names = |key: &str| Column::from_key(given.table(), key).is_some();
     let missing = match () {
         () if !given.has("year") && !given.has("date") => {
             "give `year`, the column with the simulated year, and `count`; or `date`, for observed years"
@@ -92,7 +83,7 @@ fn check_keys(given: &Arguments<'_>) -> Result<()> {
         () if !given.has("column") && !given.has("columns") => {
             "give `column`, the column of losses, or `columns`, one for each line"
         }
-        () if names(given, "risk") && !names(given, "event") => {
+        () if names("risk") && !names("event") => {
             "`risk` needs `event`, within which the rows of a risk add up"
         }
         () => return Ok(()),
@@ -100,125 +91,81 @@ fn check_keys(given: &Arguments<'_>) -> Result<()> {
     Err(Error::invalid(missing))
 }
 
-fn names(given: &Arguments<'_>, key: &str) -> bool {
-    !Column::list_from_key(given.table(), key).is_empty()
-}
-
-fn fields(given: &Arguments<'_>) -> Vec<Field> {
-    let mut fields = Vec::new();
-    let mut ask = |key: &'static str, field: &dyn Fn(&'static str, Column) -> Field| {
-        fields.extend(
-            Column::list_from_key(given.table(), key).into_iter().map(|column| field(key, column)),
-        );
-    };
+fn fields(keys: &Table) -> Vec<Field> {
+    let code_or_blank = |key, column| Field::code(key, column).or_blank();
+    let amount_or_blank = |key, column| Field::amount(key, column).or_blank();
     // An event may miss some of several lines.
-    let has_lines = Column::list_from_key(given.table(), "columns").len() > 1;
-    ask("column", &Field::amount);
-    ask("columns", &|key, column| match Field::amount(key, column) {
-        field if has_lines => field.or_blank(),
-        field => field,
-    });
-    ask("year", &Field::code);
-    ask("date", &Field::date);
-    ask("line", &Field::label);
-    ask("event", &|key, column| Field::code(key, column).or_blank());
-    ask("risk", &|key, column| Field::code(key, column).or_blank());
-    ask("sum_insured", &|key, column| Field::amount(key, column).or_blank());
-    ask("day", &Field::moment);
-    ask("weight", &Field::amount);
-    fields
+    let has_lines = Column::list_from_key(keys, "columns").len() > 1;
+    [
+        Field::listed(keys, "column", Field::amount),
+        Field::listed(keys, "columns", if has_lines { amount_or_blank } else { Field::amount }),
+        Field::listed(keys, "year", Field::code),
+        Field::listed(keys, "date", Field::date),
+        Field::listed(keys, "line", Field::label),
+        Field::listed(keys, "event", code_or_blank),
+        Field::listed(keys, "risk", code_or_blank),
+        Field::listed(keys, "sum_insured", amount_or_blank),
+        Field::listed(keys, "day", Field::moment),
+        Field::listed(keys, "weight", Field::amount),
+    ]
+    .concat()
 }
 
-/// The names of the lines, and where their losses stand.
-fn lines<'a>(given: &Arguments<'_>, records: &'a Records) -> (Vec<String>, Amounts<'a>) {
-    if let Some(written) = given.table().get("columns") {
+/// The names of the lines.
+fn lines(keys: &Table, records: &Records) -> Vec<String> {
+    match (keys.get("columns"), records.labels("line")) {
         // These are the first fields.
-        let name =
-            |field: usize| written[field].as_str().unwrap_or(records.column_name(field)).to_owned();
-        let columns = records.fields("columns").filter_map(|field| records.numbers(field));
-        return (
-            records.fields("columns").map(name).collect(),
-            Amounts::Columns(columns.collect()),
-        );
+        (Some(written), _) => {
+            let name = |field: usize| written[field].as_str().unwrap_or(records.column_name(field));
+            records.fields("columns").map(|field| name(field).into()).collect()
+        }
+        (None, Some((_, names))) => names.to_vec(),
+        (None, None) => vec![ONLY_LINE.into()],
     }
-    let labels = records.field("line").and_then(|field| records.labels(field));
-    let amounts = Amounts::Column {
-        losses: records.numbers(0).unwrap_or_default(),
-        lines: labels.map(|labels| labels.0),
-    };
-    (labels.map_or_else(|| vec![ONLY_LINE.into()], |labels| labels.1.to_vec()), amounts)
 }
 
-/// The calendar years from the first to the last, with or without a loss.
-fn observed(
-    given: &Arguments<'_>,
-    records: &Records,
-    dates: &[Date],
-    as_if: Option<&AsIf>,
-) -> Result<Calendar> {
-    let stated =
-        ["first_year", "last_year"].map(|key| given.table().number(key).map(|year| year as u16));
-    let (span, warnings) = observed_years(records, stated, as_if.and_then(AsIf::exposed_years))?;
-    let position = |date: &Date| match span.contains(&date.year()) {
-        true => u32::from(date.year() - span.start()),
-        false => NO_YEAR,
+fn years(given: &Arguments<'_>, as_if: &AsIf<'_>, records: &mut Records) -> Result<Years> {
+    let (mut prices, mut volumes) = (None, None);
+    let (positions, count, first) = if given.has("year") {
+        let count = given.number("count")? as usize;
+        let (positions, first) = simulated(records, count)?;
+        (positions, count, first)
+    } else {
+        let span = as_if.years(records)?;
+        let warnings;
+        (prices, warnings) = as_if.prices(span.clone())?.unzip();
+        volumes = as_if.volumes(span.clone())?;
+        records.warn(warnings.unwrap_or_default());
+        let position = |date: &Date| match span.contains(&date.year()) {
+            true => u32::from(date.year() - span.start()),
+            false => NO_YEAR,
+        };
+        let positions = records.dates("date").unwrap_or_default().iter().map(position).collect();
+        (positions, span.len(), Some((*span.start()).into()))
     };
-    let positions = dates.iter().map(position).collect();
-    Ok(Calendar { positions, count: span.len(), first: Some((*span.start()).into()), warnings })
-}
 
-fn read(given: &Arguments<'_>) -> Result<Read> {
-    check_keys(given)?;
-    let as_if = AsIf::from_keys(given.table())?;
-    let mut records = Reader::read_given(given, &fields(given))?;
-    let named_years = records.field("year").and_then(|field| records.take_codes(field));
-    let records = &records;
-    let numbers = |key| records.field(key).and_then(|field| records.numbers(field));
-    let codes = |key| records.field(key).and_then(|field| records.codes(field));
-    let dates = records.field("date").and_then(|field| records.dates(field));
-    let Calendar { positions, count, first, mut warnings } = match named_years {
-        Some(years) => simulated(records, years, given.number("count")? as usize)?,
-        None => observed(given, records, dates.unwrap_or_default(), as_if.as_ref())?,
-    };
-    let span = first.map_or(0..=0, |first| first as u16..=(first + count as i64 - 1) as u16);
-    let prices = as_if.as_ref().map(|as_if| as_if.prices(span.clone())).transpose()?.flatten();
-    let (prices, doubts_of_prices) = prices.unzip();
-
-    let (lines, amounts) = lines(given, records);
-    let joining = if dates.is_some() { Joining::Identifier } else { Joining::IdentifierAndDay };
-    let days: Option<Vec<f64>> =
-        dates.map(|dates| dates.iter().map(|date| date.word() as f64).collect());
+    let (lines, dates) = (lines(given.table(), records), records.dates("date"));
+    let days = dates.map(|dates| Vec::from_iter(dates.iter().map(|date| date.word() as f64)));
+    let losses = records.fields("column").chain(records.fields("columns"));
     let rows = Rows {
         records,
         years: &positions,
-        amounts,
-        days: numbers("day").or(days.as_deref()),
-        events: codes("event").map(|events| (events.codes(), joining)),
-        risks: codes("risk").map(|risks| risks.codes()),
-        sums_insured: numbers("sum_insured"),
+        losses: losses.filter_map(|field| records.numbers(field)).collect(),
+        days: records.numbers("day").or(days.as_deref()),
+        joining: if dates.is_some() { Joining::Identifier } else { Joining::IdentifierAndDay },
         prices: prices.as_deref(),
     };
     let mut years = rows.gather(&lines, count)?;
-    years.first_period = first;
-    warnings.extend(unused_years(years.totals()).filter(|_| dates.is_none() && first.is_some()));
-    if let Some(growth) = as_if.map(|as_if| as_if.growth(span)).transpose()?.flatten() {
-        years = years.with_exposure(growth)?;
+    years.first_period = first.map(i64::from);
+    if let Some(volumes) = volumes {
+        years = years.with_exposure(volumes.into_iter().map(f64::recip).collect())?;
     }
-    if let Some(column) = numbers("weight") {
-        let weights =
-            year_weights(records, &positions, column, years.totals(), given.flag("exact_weights"));
-        if let Some(weights) = weights.map_err(|error| error.at("weight"))? {
-            years = years.with_weights(weights)?;
-        }
-    }
-    warnings
-        .extend(records.warnings().iter().cloned().chain(doubts_of_prices.into_iter().flatten()));
-    warnings.extend(doubts::of_lines(&lines, &rows.amounts));
-    match codes("event") {
-        Some(events) => warnings.extend(doubts::of_events(events, dates)),
-        None => warnings.extend(doubts::unjoined(&rows, dates).filter(|_| !given.has("event"))),
-    }
-    Ok(Read { years, warnings, notes: records.notes().to_vec() })
+    let years = weighted(years, records, &positions, given.flag("exact_weights"));
+    let years = years.map_err(|error| error.at("weight"))?;
+    let doubts = doubts(&rows, &lines, !given.has("event"));
+    records.warn(unused_years(&years).filter(|_| given.has("year") && first.is_some()));
+    records.warn(doubts);
+    Ok(years)
 }
 
 register!(
@@ -226,5 +173,9 @@ register!(
     "table",
     "A table of losses by simulated year or by date",
     KEYS,
-    |given| Read::once("table", given, read)
+    |given| {
+        check_keys(given)?;
+        let as_if = AsIf::from_keys(given.table())?;
+        Ok(read_table_as(given, &fields(given.table()), |records| years(given, &as_if, records))?)
+    }
 );

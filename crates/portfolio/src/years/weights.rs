@@ -5,7 +5,7 @@ use cedent_data::Records;
 use cedent_numerics::Sum;
 
 use super::rows::NO_YEAR;
-use super::store::WEIGHT_ROUNDING;
+use super::store::{WEIGHT_ROUNDING, Years};
 use crate::words::amount;
 
 pub(super) const EXACT: Parameter = Parameter::flag(
@@ -33,21 +33,20 @@ fn last_place(weights: impl Iterator<Item = f64> + Clone) -> f64 {
     units.find(|&unit| weights.clone().all(|weight| is_multiple(weight, unit))).unwrap_or(0.0)
 }
 
-/// The weight of each of the years whose losses are `totals`, unless all are equally likely. The
-/// years that are not listed share what is left. `years` has the year of each row.
-pub(super) fn year_weights(
+/// The years with the probabilities in the field `weight`, unless all are equally likely. The
+/// periods that are not listed share what is left. `periods` has the period of each row.
+pub(super) fn weighted(
+    years: Years,
     records: &Records,
-    years: &[u32],
-    column: &[f64],
-    totals: &[f64],
+    periods: &[u32],
     are_exact: bool,
-) -> Result<Option<Vec<f64>>> {
+) -> Result<Years> {
+    let Some(column) = records.numbers("weight") else { return Ok(years) };
+    let totals = years.period_totals();
     let count = totals.len();
     let mut listed: Vec<Option<f64>> = vec![None; count];
-    for (row, (&year, &weight)) in
-        years.iter().zip(column).enumerate().filter(|(_, (year, _))| **year != NO_YEAR)
-    {
-        let earlier = *listed[year as usize].get_or_insert(weight);
+    for (row, &weight) in column.iter().enumerate().filter(|row| periods[row.0] != NO_YEAR) {
+        let earlier = *listed[periods[row] as usize].get_or_insert(weight);
         if (earlier - weight).abs() > SAME_WEIGHT * earlier {
             let message = format!(
                 "the weight is {weight}, but an earlier row of the same year has {earlier}; a \
@@ -61,7 +60,7 @@ pub(super) fn year_weights(
     let (least, most) = (weights().fold(1.0, f64::min), weights().fold(0.0, f64::max));
     if least == most && unit < COARSEST_ROUNDING && (most - 1.0 / count as f64).abs() <= 0.5 * unit
     {
-        return Ok(None);
+        return Ok(years);
     }
 
     let (total, unlisted) = (Sum::of(weights()), count - weights().count());
@@ -69,11 +68,10 @@ pub(super) fn year_weights(
     let is_rounded =
         unit < COARSEST_ROUNDING && (most >= 100.0 * unit || unit < FINE || least == 0.0);
     let is_whole = unlisted == 0 && (total - 1.0).abs() < SAME_WEIGHT && least > 0.0;
-    let years =
-        || listed.iter().zip(totals).filter_map(|(weight, total)| Some(((*weight)?, total)));
-    let doubtful: f64 =
-        years().filter(|year| year.0 < 9.5 * unit).map(|year| 0.5 * unit * year.1).sum();
-    let mean: f64 = years().map(|(weight, total)| weight * total).sum();
+    let pairs = || listed.iter().zip(&totals).filter_map(|year| Some(((*year.0)?, year.1)));
+    let of_one_digit = pairs().filter(|year| year.0 < 9.5 * unit);
+    let doubtful: f64 = of_one_digit.map(|(_, total)| 0.5 * unit * total).sum();
+    let mean: f64 = pairs().map(|(weight, total)| weight * total).sum();
     if most == 0.0 || is_rounded && !is_whole && doubtful > MATERIAL * mean {
         return Err(records.error(format!(
             "the weights are rounded too coarsely to carry the rare years, of which the rarest has {least}; \
@@ -99,5 +97,9 @@ pub(super) fn year_weights(
     }
     let whole = if unlisted == 0 { total } else { total.max(1.0) };
     let rest = (whole - total) / unlisted.max(1) as f64;
-    Ok(Some(listed.into_iter().map(|weight| weight.unwrap_or(rest) / whole).collect()))
+    let samples = years.samples;
+    let of_samples = |weight: Option<f64>| {
+        std::iter::repeat_n(weight.unwrap_or(rest) / whole / samples as f64, samples)
+    };
+    years.with_weights(listed.into_iter().flat_map(of_samples).collect())
 }
