@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use cedent_compound::{NegativeBinomial, uniform};
+use cedent_core::registry::Context;
 use cedent_core::{ClaimDistribution, Contract, Error, Frequency, Result};
-use rand_distr::Distribution;
 
 use super::Random;
 use super::part::{Line, Part, Source};
+use super::read::Entry;
 use crate::Years;
 use crate::event_losses::{Catalogue, Event};
 use crate::words::listed;
@@ -17,24 +18,23 @@ use crate::years::{Route, Starts};
 /// Two files may round an event's rate differently, by this share.
 const SAME_RATE: f64 = 1e-3;
 
-/// A line whose claims are an event loss table that names its events.
-pub(super) struct Named {
-    pub(super) name: String,
-    pub(super) route: Route,
-    pub(super) line: Line,
-    pub(super) catalogue: Arc<Catalogue>,
+/// A line whose claims come from an event loss table.
+pub(super) struct Listed {
+    name: String,
+    route: Route,
+    line: Line,
+    catalogue: Arc<Catalogue>,
     /// Whether the claims are that table itself, and not a law that is built on it.
-    pub(super) is_whole: bool,
-    pub(super) policy: Option<Arc<dyn Contract>>,
+    is_whole: bool,
+    policy: Option<Arc<dyn Contract>>,
 }
 
-impl Named {
+impl Listed {
     /// How many times the table's own rate the line's frequency is, and that count's contagion
     /// (variance − mean) / mean².
     fn count(&self) -> [f64; 2] {
-        let rate: f64 = self.catalogue.events.iter().map(|event| event.rate).sum();
         let (mean, variance) = (self.line.frequency.mean(), self.line.frequency.variance());
-        [mean / rate, (variance - mean) / (mean * mean)]
+        [mean / self.catalogue.rate(), (variance - mean) / (mean * mean)]
     }
 }
 
@@ -48,7 +48,7 @@ struct Joint {
 
 /// The events of tables that share some.
 pub(crate) struct Catalogues {
-    tables: Vec<Named>,
+    tables: Vec<Listed>,
     /// From the greatest mean loss down.
     events: Vec<Joint>,
     /// The level at which each event but the last ends.
@@ -57,8 +57,32 @@ pub(crate) struct Catalogues {
     pub(super) lines: Vec<Line>,
 }
 
+/// Adds the event loss tables that a line's claims have left in their context to those of `all` the
+/// earlier lines.
+pub(super) fn gather(
+    all: &mut Vec<Listed>,
+    entry: &Entry,
+    part: &Part,
+    context: &Context,
+) -> Result<()> {
+    let (claims, earlier) = (entry.keys.table("claims").unwrap_or_default(), all.len());
+    for catalogue in context.notes::<Catalogue>() {
+        all[..earlier].iter().try_for_each(|table| table.catalogue.check_apart(&catalogue))?;
+        all.push(Listed {
+            name: entry.name.clone(),
+            route: part.routes[0].clone(),
+            line: part.laws()[0].clone(),
+            catalogue,
+            is_whole: claims.get("rate").is_some() && claims.get("shift").is_none(),
+            policy: entry.policy(context)?,
+        });
+    }
+    Ok(())
+}
+
 /// Takes the lines that share events out of `parts`, and puts one part for each set of them there.
-pub(super) fn join(parts: &mut Vec<Part>, mut left: Vec<Named>) -> Result<()> {
+pub(super) fn join(parts: &mut Vec<Part>, mut left: Vec<Listed>) -> Result<()> {
+    left.retain(|table| table.catalogue.is_named);
     while !left.is_empty() {
         let mut tables = vec![left.remove(0)];
         let mut next = 0;
@@ -71,17 +95,15 @@ pub(super) fn join(parts: &mut Vec<Part>, mut left: Vec<Named>) -> Result<()> {
         if tables.iter().any(|table| table.route.line != tables[0].route.line) {
             let routes: Vec<Route> = tables.iter().map(|table| table.route.clone()).collect();
             parts.retain(|part| routes.iter().all(|route| route.line != part.routes[0].line));
-            let source = Source::Events(Arc::new(
-                Catalogues::new(tables).map_err(|error| error.at("lines"))?,
-            ));
-            parts.push(Part { routes, source });
+            let joint = Catalogues::new(tables).map_err(|error| error.at("lines"))?;
+            parts.push(Part { routes, source: Source::Events(Arc::new(joint)) });
         }
     }
     Ok(())
 }
 
 impl Catalogues {
-    fn new(tables: Vec<Named>) -> Result<Self> {
+    fn new(tables: Vec<Listed>) -> Result<Self> {
         if let Some(table) = tables.iter().find(|table| !table.is_whole) {
             return Err(Error::invalid(format!(
                 "`{}` shares events with another line, so its `claims` must be the event loss table \
@@ -93,10 +115,9 @@ impl Catalogues {
         let mut positions: HashMap<&str, usize> = HashMap::new();
         for (own, table) in tables.iter().enumerate() {
             for (row, Event { name, rate, mean, .. }) in table.catalogue.events.iter().enumerate() {
-                let position = if name.is_empty() {
-                    events.len()
-                } else {
-                    *positions.entry(name).or_insert(events.len())
+                let position = match &**name {
+                    "" => events.len(),
+                    name => *positions.entry(name).or_insert(events.len()),
                 };
                 if position == events.len() {
                     events.push(Joint { rate: *rate, mean: 0.0, rows: Vec::new() });
@@ -114,14 +135,9 @@ impl Catalogues {
             }
         }
         let [scale, contagion] = tables[0].count();
-        let agrees = |table: &Named| {
-            table
-                .count()
-                .into_iter()
-                .zip([scale, contagion])
-                .all(|(own, first)| (own - first).abs() <= SAME_RATE * first)
-        };
-        if !tables.iter().all(agrees) {
+        let is_near = |own: f64, first: f64| (own - first).abs() <= SAME_RATE * first;
+        let agrees = |[own, its]: [f64; 2]| is_near(own, scale) && is_near(its, contagion);
+        if !tables.iter().map(Listed::count).all(agrees) {
             return Err(Error::invalid(format!(
                 "{} share events, so one count must serve them all: leave out their `frequency`, or give \
                  each a negative binomial one with the same (variance − mean) / mean²",
@@ -156,18 +172,14 @@ impl Catalogues {
         let (chance, common) = (uniform(random), uniform(random));
         let mut starts = Starts::Event;
         for &(line, row) in rows {
-            let Named { catalogue, policy, .. } = &self.tables[line];
+            let Listed { catalogue, policy, .. } = &self.tables[line];
             let event = &catalogue.events[row];
             let loss = match &event.law {
                 None => event.mean,
                 Some(law) if rows.len() > 1 && chance < event.correlated_share => {
                     law.law.upper_quantile(common)?
                 }
-                Some(law) => {
-                    let share = rand_distr::Beta::new(law.shapes.0, law.shapes.1)
-                        .map_err(Error::invalid)?;
-                    law.most * share.sample(random)
-                }
+                Some(law) => law.sample(random)?,
             };
             let paid = policy.as_ref().map_or(loss, |policy| policy.ceded(loss));
             years.add_loss(std::mem::replace(&mut starts, Starts::Nothing), line, paid, None)?;

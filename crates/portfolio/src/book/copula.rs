@@ -106,16 +106,11 @@ impl Dependence {
 
 /// Each drawn year's total, on one of a part's lines or on all.
 fn totals(Drawn { years, order }: &Drawn<'_>, line: Option<usize>) -> Vec<f64> {
-    let total = |year: usize| match line {
-        None => years.totals()[year],
-        Some(line) => {
-            let losses = years.span(year).map(|at| (years.line_of(at), years.losses()[at]));
-            losses
-                .chain(years.attritional(year))
-                .filter(|loss| loss.0 == line)
-                .map(|loss| loss.1)
-                .sum()
-        }
+    let mut by_line = Vec::new();
+    let mut total = |year: usize| {
+        let Some(line) = line else { return years.totals()[year] };
+        years.totals_by_line(year, &mut by_line);
+        by_line[line]
     };
     order.iter().map(|&year| total(year as usize)).collect()
 }

@@ -15,7 +15,7 @@ mod strata;
 mod tables;
 
 pub use copula::Copula;
-pub(crate) use part::{Line, Source};
+pub(crate) use part::{Line, Part};
 pub(crate) use read::{CLAIMS, DEPENDENCE, FREQUENCY, LINE, POLICY, YEARS, read};
 pub(crate) use simulation::{Book, Drawing, Simulation};
 pub(crate) use strata::SECTIONS;

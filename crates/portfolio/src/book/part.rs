@@ -112,6 +112,7 @@ impl Part {
     ) -> Result<Drawn<'_>> {
         let strata = strata(count, &mut random);
         let none = Years::new(self.routes.iter().map(|route| &names[route.line]))?;
+        let each = Strata { none, strata: &strata, task };
         let years = match &self.source {
             Source::Table(table) => {
                 let order =
@@ -121,26 +122,22 @@ impl Part {
             Source::Claims { line, cut } => {
                 let quantiles = Quantiles::new(line.claims.clone());
                 let small = SmallClaims::new([(1.0, &line.claims, *cut)])?;
-                Process::new(&*line.frequency, *cut, small, |level, years, _| {
+                each.draw(&*line.frequency, *cut, &small, random, |level, years, _| {
                     years.add_loss(Starts::Event, 0, quantiles.at(level)?, None)
-                })?
-                .draw(none, &strata, random, task)
+                })
             }
             Source::Profile { line, profile } => {
                 let slices = profile.slices()?;
-                Process::new(&*line.frequency, slices.cut, slices.small, |level, years, _| {
+                each.draw(&*line.frequency, slices.cut, &slices.small, random, |level, years, _| {
                     let (loss, sum_insured) = slices.claim(level)?;
                     years.add_loss(Starts::Event, 0, loss, Some(sum_insured))
-                })?
-                .draw(none, &strata, random, task)
+                })
             }
-            Source::Events(catalogues) => Process::new(
-                &*catalogues.frequency,
-                1.0,
-                SmallClaims::default(),
-                |level, years, random| catalogues.add_event(level, years, random),
-            )?
-            .draw(none, &strata, random, task),
+            Source::Events(tables) => {
+                let add =
+                    |level, years: &mut _, random: &mut _| tables.add_event(level, years, random);
+                each.draw(&*tables.frequency, 1.0, &SmallClaims::default(), random, add)
+            }
         };
         Ok(Drawn { years: Cow::Owned(years?), order: (0..count as u32).collect() })
     }
@@ -161,60 +158,55 @@ fn repeated(table: &Years, strata: &[u32], mut random: Random) -> Vec<u32> {
     strata.iter().map(year).map(|year| year as u32).collect()
 }
 
-/// Events that arrive at random. `add` adds the one at a level to the latest year.
-struct Process<Add> {
-    arrivals: Arrivals,
-    cut: f64,
-    small: SmallClaims,
-    add: Add,
+/// A year is to be drawn for each stratum of the largest event, on the lines of `none`.
+struct Strata<'a> {
+    none: Years,
+    strata: &'a [u32],
+    task: &'a Task,
 }
 
-impl<Add: Fn(f64, &mut Years, &mut Random) -> Result<()> + Sync> Process<Add> {
-    fn new(frequency: &dyn Frequency, cut: f64, small: SmallClaims, add: Add) -> Result<Self> {
-        Ok(Self { arrivals: Arrivals::new(frequency)?, cut, small, add })
-    }
-
-    /// A year for each stratum of the largest event, on the lines of `none`.
-    fn draw(&self, none: Years, strata: &[u32], mut random: Random, task: &Task) -> Result<Years> {
-        let mut years = none.clone();
-        for batch in strata.chunks(BLOCKS_AT_ONCE * YEARS_IN_A_BLOCK) {
+impl Strata<'_> {
+    /// Years of events that arrive at random. `add` adds the one at a level to the latest year, and
+    /// those at levels beyond `cut` are one sum of `small` claims.
+    fn draw(
+        &self,
+        frequency: &dyn Frequency,
+        cut: f64,
+        small: &SmallClaims,
+        mut random: Random,
+        add: impl Fn(f64, &mut Years, &mut Random) -> Result<()> + Sync,
+    ) -> Result<Years> {
+        let arrivals = Arrivals::new(frequency)?;
+        let draw_block = |block: &[u32], seed: u64| {
+            let (mut years, mut levels) = (self.none.clone(), Vec::new());
+            let random = &mut Random::seed_from_u64(seed);
+            for &stratum in block {
+                let rank = (f64::from(stratum) + uniform(random)) / self.strata.len() as f64;
+                let summed = arrivals.draw(rank, cut, random, &mut levels)?;
+                // Annual terms are used up in order, so the largest may not always come first.
+                if levels.len() > 1 {
+                    let place = random.random_range(0..levels.len());
+                    levels.swap(0, place);
+                }
+                years.add_year()?;
+                levels.iter().try_for_each(|&level| add(level, &mut years, random))?;
+                if summed > 0 {
+                    years.add_attritional(0, small.sum(summed, random)?)?;
+                }
+            }
+            Ok(years)
+        };
+        let mut years = self.none.clone();
+        for batch in self.strata.chunks(BLOCKS_AT_ONCE * YEARS_IN_A_BLOCK) {
             let blocks: Vec<_> =
                 batch.chunks(YEARS_IN_A_BLOCK).map(|block| (block, random.next_u64())).collect();
-            let drawn = blocks.into_par_iter().map(|(block, seed)| {
-                task.step(block.len() as u64, || {
-                    self.draw_block(none.clone(), block, strata.len(), seed)
-                })
-            });
-            for block in drawn.collect::<Vec<_>>() {
+            let step = |(block, seed): (&[u32], _)| {
+                self.task.step(block.len() as u64, || draw_block(block, seed))
+            };
+            for block in blocks.into_par_iter().map(step).collect::<Vec<_>>() {
                 years.append(&block?)?;
             }
         }
         Ok(years.compact())
-    }
-
-    fn draw_block(
-        &self,
-        mut years: Years,
-        block: &[u32],
-        count: usize,
-        seed: u64,
-    ) -> Result<Years> {
-        let random = &mut Random::seed_from_u64(seed);
-        let mut levels = Vec::new();
-        for &stratum in block {
-            let rank = (f64::from(stratum) + uniform(random)) / count as f64;
-            let small = self.arrivals.draw(rank, self.cut, random, &mut levels)?;
-            // Annual terms are used up in order, so the largest may not always come first.
-            if levels.len() > 1 {
-                let place = random.random_range(0..levels.len());
-                levels.swap(0, place);
-            }
-            years.add_year()?;
-            levels.iter().try_for_each(|&level| (self.add)(level, &mut years, random))?;
-            if small > 0 {
-                years.add_attritional(0, self.small.sum(small, random)?)?;
-            }
-        }
-        Ok(years)
     }
 }

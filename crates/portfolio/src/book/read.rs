@@ -8,13 +8,11 @@ use cedent_core::{Contract, Error, Law, Parameter, Result, Table};
 use cedent_data::Observations;
 use serde_json::Value;
 
-use super::catalogues::{self, Named};
 use super::copula::Dependence;
 use super::part::{Line, Part, Source};
 use super::profile::Profile;
 use super::simulation::{Book, Simulation};
-use super::tables;
-use crate::event_losses::Catalogue;
+use super::{catalogues, tables};
 use crate::limits::MOST_LINES;
 use crate::terms::{Business, find_line};
 use crate::years::{ONLY_LINE, Route};
@@ -31,6 +29,8 @@ pub(crate) const POLICY: Parameter = Parameter::kind(
     "contract",
 )
 .optional();
+/// The keys of a line that a problem with one line has itself.
+const OF_ONE_LINE: [&str; 3] = ["claims", "frequency", "policy"];
 pub(crate) const DEPENDENCE: Parameter =
     Parameter::kind("dependence", "The copula of the lines' yearly totals", "copula").optional();
 const LINE_KEYS: &[Parameter] = &[
@@ -81,14 +81,9 @@ impl Entry {
             None => outer.fork(),
         };
         let found = read(&context).map_err(|error| self.blame(error))?;
-        context
-            .warnings()
-            .into_iter()
-            .for_each(|warning| outer.warn(format!("{}: {warning}", self.name)));
-        context
-            .remarks()
-            .into_iter()
-            .for_each(|remark| outer.remark(format!("{}: {remark}", self.name)));
+        let named = |sentence: String| format!("{}: {sentence}", self.name);
+        context.warnings().into_iter().for_each(|warning| outer.warn(named(warning)));
+        context.remarks().into_iter().for_each(|remark| outer.remark(named(remark)));
         context.notes::<Observations>().into_iter().for_each(|claims| outer.note(claims));
         Ok(found)
     }
@@ -101,7 +96,7 @@ impl Entry {
         self.keys.get("attritional").and_then(Value::as_bool)
     }
 
-    fn policy(&self, context: &Context) -> Result<Option<Arc<dyn Contract>>> {
+    pub(super) fn policy(&self, context: &Context) -> Result<Option<Arc<dyn Contract>>> {
         let Some(policy) = self.keys.get("policy") else { return Ok(None) };
         let usual = Table::of_kind(policy.as_str().unwrap_or("cap-and-deductible"));
         let table = usual.with_all(self.keys.table("policy").unwrap_or_default());
@@ -124,48 +119,16 @@ pub(crate) fn read(given: &Arguments<'_>) -> Result<(Book, Vec<Business>)> {
     let names: Vec<String> = entries.iter().map(|entry| entry.name.clone()).collect();
     Years::new(&names).map_err(|error| error.at("lines"))?;
     let mut parts = tables::parts(table, &entries, context)?;
-    let mut business: Vec<Business> =
-        entries.iter().map(|entry| Business::read(&entry.keys)).collect();
-    let mut catalogues: Vec<Arc<Catalogue>> = Vec::new();
-    let mut named = Vec::new();
+    let mut catalogues = Vec::new();
     for (position, entry) in entries.iter().enumerate().filter(|entry| entry.1.has("claims")) {
-        let part = entry.within(context, |context| {
+        parts.push(entry.within(context, |context| {
             let part = of_law(entry, position, names.len(), context)?;
-            let own = context.notes::<Catalogue>();
-            own.iter().try_for_each(|own| {
-                catalogues.iter().try_for_each(|earlier| earlier.check_apart(own))
-            })?;
-            for catalogue in own.iter().filter(|own| own.is_named) {
-                let claims = entry.keys.table("claims").unwrap_or_default();
-                named.push(Named {
-                    name: entry.name.clone(),
-                    route: part.routes[0].clone(),
-                    line: part.laws()[0].clone(),
-                    catalogue: catalogue.clone(),
-                    is_whole: claims.get("rate").is_some() && claims.get("shift").is_none(),
-                    policy: entry.policy(context)?,
-                });
-            }
-            catalogues.extend(own);
+            catalogues::gather(&mut catalogues, entry, &part, context)?;
             Ok(part)
-        })?;
-        if let Source::Profile { profile, .. } = &part.source {
-            if !part.routes[0].is_attritional {
-                business[position].bands = profile.premiums.clone();
-            }
-            let insurer = given.table().table("insurer").unwrap_or_default();
-            if names.len() > 1 || insurer.get("income").or(insurer.get("loading")).is_none() {
-                business[position]
-                    .income
-                    .get_or_insert(profile.premiums.iter().map(|band| band.1).sum());
-            }
-        }
-        parts.push(part);
+        })?);
     }
-    catalogues::join(&mut parts, named)?;
-    for route in parts.iter().flat_map(|part| &part.routes) {
-        business[route.line].is_attritional = route.is_attritional;
-    }
+    catalogues::join(&mut parts, catalogues)?;
+    let business = business(given, &entries, &parts);
     let dependence = |copula| match parts.len() {
         1 => Err(Error::invalid("needs two lines that share neither a table nor its events")),
         _ => Dependence::new(copula, &names, &parts),
@@ -179,9 +142,29 @@ pub(crate) fn read(given: &Arguments<'_>) -> Result<(Book, Vec<Business>)> {
     Ok((book, business))
 }
 
+/// The finances of each line. A risk profile's premiums are its income, unless that is given.
+fn business(given: &Arguments<'_>, entries: &[Entry], parts: &[Part]) -> Vec<Business> {
+    let mut business: Vec<_> = entries.iter().map(|entry| Business::read(&entry.keys)).collect();
+    let insurer = given.table().table("insurer").unwrap_or_default();
+    let is_given = entries.len() == 1 && insurer.get("income").or(insurer.get("loading")).is_some();
+    for (part, route) in parts.iter().flat_map(|part| part.routes.iter().map(move |at| (part, at)))
+    {
+        let line = &mut business[route.line];
+        line.is_attritional = route.is_attritional;
+        let Source::Profile { profile, .. } = &part.source else { continue };
+        if !route.is_attritional {
+            line.bands = profile.premiums.clone();
+        }
+        if !is_given {
+            line.income.get_or_insert(profile.premiums.iter().map(|band| band.1).sum());
+        }
+    }
+    business
+}
+
 fn check_sources(given: &Arguments<'_>) -> Result<()> {
     let source = ["years", "lines", "claims"].into_iter().find(|key| given.has(key));
-    let stray = ["claims", "frequency", "policy"].into_iter().find(|key| given.has(key));
+    let stray = OF_ONE_LINE.into_iter().find(|key| given.has(key));
     match (source, stray) {
         (Some(source @ ("years" | "lines")), Some(key)) => Err(Error::invalid(format!(
             "the losses already come from `{source}`; give one source, or put this on one of the `lines`"
@@ -197,16 +180,10 @@ fn check_sources(given: &Arguments<'_>) -> Result<()> {
 /// The lines of the problem's own table, and then those that have their own losses.
 fn entries(given: &Arguments<'_>, table: Option<&dyn YearSource>) -> Result<Vec<Entry>> {
     if given.has("claims") {
-        let own = given
-            .table()
-            .entries()
-            .filter(|key| ["claims", "frequency", "policy"].contains(&key.0));
-        let keys = own.fold(Table::new(), |keys, (key, value)| keys.with(key, value.clone()));
-        return Ok(vec![Entry {
-            name: ONLY_LINE.into(),
-            keys: keys.with("name", ONLY_LINE),
-            listed_at: None,
-        }]);
+        let own = given.table().entries().filter(|key| OF_ONE_LINE.contains(&key.0));
+        let keys = Table::new().with("name", ONLY_LINE);
+        let keys = own.fold(keys, |keys, (key, value)| keys.with(key, value.clone()));
+        return Ok(vec![Entry { name: ONLY_LINE.into(), keys, listed_at: None }]);
     }
     let in_table = table.map_or(&[][..], |table| table.years().lines());
     let bare = |name: &String| Entry { name: name.clone(), keys: Table::new(), listed_at: None };
@@ -219,25 +196,21 @@ fn entries(given: &Arguments<'_>, table: Option<&dyn YearSource>) -> Result<Vec<
         let label = keys.get("name").cloned().unwrap_or_default();
         let name = label.as_str().map_or_else(|| label.to_string(), String::from);
         let entry = Entry { name, keys, listed_at: Some(position) };
-        let refuse = |key: &str, message: String| Err(entry.blame(Error::invalid(message).at(key)));
-        let sources: Vec<&str> =
-            ["years", "claims"].into_iter().filter(|key| entry.has(key)).collect();
-        match (&sources[..], find_line(&label, in_table)) {
-            ([_, second], _) => {
-                return refuse(second, "a line has `years` or `claims`, not both".into());
+        let refuse = |key: &str, message: &str| Err(entry.blame(Error::invalid(message).at(key)));
+        if entry.has("years") && entry.has("claims") {
+            return refuse("claims", "a line has `years` or `claims`, not both");
+        }
+        if entry.has("frequency") && !entry.has("claims") {
+            return refuse("frequency", "goes with `claims`, and a table has its own events");
+        }
+        let source = ["years", "claims"].into_iter().find(|key| entry.has(key));
+        match (source, find_line(&label, in_table)) {
+            (Some(key), Ok(_)) => {
+                return refuse(key, &format!("the problem's `years` already has the line {label}"));
             }
-            _ if entry.has("frequency") && !entry.has("claims") => {
-                return refuse(
-                    "frequency",
-                    "goes with `claims`, and a table has its own events".into(),
-                );
-            }
-            ([key], Ok(_)) => {
-                return refuse(key, format!("the problem's `years` already has the line {label}"));
-            }
-            ([_], Err(_)) => entries.push(entry),
+            (Some(_), Err(_)) => entries.push(entry),
             (_, Ok(line)) if entries[line].listed_at.is_some() => {
-                return refuse("name", format!("the line {label} is listed twice"));
+                return refuse("name", &format!("the line {label} is listed twice"));
             }
             (_, Ok(line)) => entries[line] = Entry { name: in_table[line].clone(), ..entry },
             (_, Err(_)) if in_table.is_empty() => {

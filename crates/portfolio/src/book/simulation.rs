@@ -1,7 +1,5 @@
 //! How many years are drawn, and from which random numbers.
 
-use std::sync::Arc;
-
 use cedent_core::registry::{Arguments, Context};
 use cedent_core::{Error, Parameter, Result, Table, Task};
 use rand::{Rng, SeedableRng};
@@ -12,8 +10,8 @@ use super::join::join;
 use super::part::{Part, Source};
 use super::tables::check_rare_years;
 use super::{Random, SECTIONS};
+use crate::Years;
 use crate::limits::{MOST_EVENTS, MOST_YEARS};
-use crate::{YearSource, Years};
 
 /// So many years are drawn unless they would hold more than [`USUAL_EVENTS`].
 const USUAL_YEARS: f64 = 100_000.0;
@@ -81,17 +79,14 @@ pub(crate) struct Book {
 
 impl Book {
     /// The table that all lines come from, if they do. Nothing then has to be drawn.
-    pub(crate) fn only_table(&self) -> Option<&Arc<dyn YearSource>> {
-        match &self.parts[..] {
-            [Part { source: Source::Table(table), .. }] => Some(table),
-            _ => None,
-        }
+    pub(crate) fn only_table(&self) -> Option<&Years> {
+        self.tables().next().filter(|_| self.parts.len() == 1).map(|table| table.0)
     }
 
-    /// The years of the parts that are tables.
-    fn tables(&self) -> impl Iterator<Item = &Years> {
+    /// The parts that are tables, each after its years.
+    pub(crate) fn tables(&self) -> impl Iterator<Item = (&Years, &Part)> {
         self.parts.iter().filter_map(|part| match &part.source {
-            Source::Table(table) => Some(table.years()),
+            Source::Table(table) => Some((table.years(), part)),
             _ => None,
         })
     }
@@ -101,7 +96,7 @@ impl Book {
         let yearly: f64 = self.parts.iter().map(Part::yearly_events).sum();
         let usual = (USUAL_EVENTS / yearly).clamp(SECTIONS as f64, USUAL_YEARS) as usize;
         // The longest table is used a whole number of times, so that its own figures are exact.
-        let lengths = self.tables().map(Years::count);
+        let lengths = self.tables().map(|table| table.0.count());
         let years = asked.unwrap_or(usual.next_multiple_of(lengths.max().unwrap_or(1)));
         if years as f64 * yearly > MOST_EVENTS as f64 {
             let message = format!(
@@ -118,7 +113,7 @@ impl Book {
     pub(crate) fn draw(&self, simulation: Simulation, round: usize) -> Result<Years> {
         let count = self.count(simulation.years)?;
         if round == 0 {
-            self.tables().try_for_each(|table| check_rare_years(table, count))?;
+            self.tables().try_for_each(|table| check_rare_years(table.0, count))?;
         }
         let mut stream = Random::seed_from_u64(simulation.seed);
         (0..round).for_each(|_| stream.long_jump());

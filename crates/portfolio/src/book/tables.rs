@@ -99,100 +99,85 @@ fn read_once(group: &[&Entry], context: &Context) -> Result<Arc<dyn YearSource>>
         let table = read(only.keys.get("years").cloned().unwrap_or_default())?;
         let lines = vec![0; table.years().lines().len()];
         (table, lines)
-    } else if let Some(columns) = told_apart(&tables, "column", &["path"]) {
+    } else if let Some(columns) = told_apart(&tables, "column") {
         let table = read(tables[0].clone().without("column").with("columns", columns).into())?;
         (table, (0..group.len()).collect())
-    } else {
-        let (joint, labels) = by_rows(&tables).ok_or_else(|| {
-            let message = format!(
-                "{} come from one table and so move together, which needs their keys to differ only in \
-                 `column` or in one entry of `where`; or give the table once, as the problem's `years` with a `line`",
-                listed(names.iter().map(|name| &**name))
-            );
-            Error::invalid(message).at("years")
-        })?;
+    } else if let Some((joint, labels)) = by_rows(&tables) {
         let table = read(joint.into())?;
-        let mut lines = vec![None; table.years().lines().len()];
-        for (line, label) in labels {
-            let found = find_line(&label, table.years().lines())
-                .map_err(|error| error.at("where").at("years"))?;
-            if lines[found].replace(line).is_some_and(|other| other != line) {
-                return Err(Error::invalid(format!("two lines take the rows with {label}"))
-                    .at("where")
-                    .at("years"));
-            }
-        }
-        let lines = lines.into_iter().collect::<Option<_>>();
-        (
-            table,
-            lines.ok_or_else(|| {
-                Error::invalid("does not tell the lines apart").at("where").at("years")
-            })?,
-        )
+        let lines = takers(table.years().lines(), labels);
+        (table, lines.map_err(|error| error.at("where").at("years"))?)
+    } else {
+        let message = format!(
+            "{} come from one table and so move together, which needs their keys to differ only in \
+             `column` or in one entry of `where`; or give the table once, as the problem's `years` \
+             with a `line`",
+            listed(names.iter().map(|name| &**name))
+        );
+        return Err(Error::invalid(message).at("years"));
     };
     let routes: Vec<Route> = lines.into_iter().map(Route::to).collect();
     Ok(Arc::new(table.years().routed(&names, &routes)?))
 }
 
-/// Each table's value of `key`, if they agree in all else but the keys `ignored`.
-fn told_apart(tables: &[Table], key: &str, ignored: &[&str]) -> Option<Vec<Value>> {
-    let rest = |table: &Table| {
-        ignored.iter().fold(table.clone().without(key), |rest, key| rest.without(key))
-    };
+/// Each table's value of `key`, if they agree in all else but how they spell their `path`.
+fn told_apart(tables: &[Table], key: &str) -> Option<Vec<Value>> {
+    let rest = |table: &Table| table.clone().without(key).without("path");
     let own = |table: &Table| table.get(key).filter(|_| rest(table) == rest(&tables[0])).cloned();
     tables.iter().map(own).collect()
 }
 
 /// For tables that differ in one entry of `where`: the table of all their rows, with that column as
-/// its `line`, and the position of the table that takes each label.
-fn by_rows(tables: &[Table]) -> Option<(Table, Vec<(usize, Value)>)> {
-    told_apart(tables, "where", &["path"])?;
+/// its `line`, and the labels that each takes.
+fn by_rows(tables: &[Table]) -> Option<(Table, Vec<Vec<Value>>)> {
+    told_apart(tables, "where")?;
     let filters: Vec<Table> =
         tables.iter().map(|table| table.table("where")).collect::<Option<_>>()?;
     let differs = |key: &&str| filters.iter().any(|filter| filter.get(key) != filters[0].get(key));
     let column = filters[0].entries().map(|entry| entry.0).find(differs)?;
-    let mut labels = Vec::new();
-    for (position, kept) in told_apart(&filters, column, &[])?.into_iter().enumerate() {
-        labels.extend(
-            kept.as_array()
-                .cloned()
-                .unwrap_or(vec![kept])
-                .into_iter()
-                .map(|label| (position, label)),
-        );
-    }
-    let all: Vec<Value> = labels.iter().map(|label| label.1.clone()).collect();
-    let joint = tables[0].clone().with("where", filters[0].clone().with(column, all));
+    let as_list = |kept: Value| kept.as_array().cloned().unwrap_or(vec![kept]);
+    let labels: Vec<_> = told_apart(&filters, column)?.into_iter().map(as_list).collect();
+    let joint = tables[0].clone().with("where", filters[0].clone().with(column, labels.concat()));
     let kind = registry::kind::<dyn YearSource>(joint.kind()?).ok()?;
     let takes_line = kind.parameters().iter().any(|key| key.name() == "line");
     Some((if takes_line { joint.with("line", column) } else { joint }, labels))
 }
 
+/// For each of a table's lines, the position of the one list of labels that has it.
+fn takers(lines: &[String], labels: Vec<Vec<Value>>) -> Result<Vec<usize>> {
+    let mut takers = vec![None; lines.len()];
+    for (taker, labels) in labels.iter().enumerate() {
+        for label in labels {
+            if takers[find_line(label, lines)?].replace(taker).is_some_and(|other| other != taker) {
+                return Err(Error::invalid(format!("two lines take the rows with {label}")));
+            }
+        }
+    }
+    let takers: Option<_> = takers.into_iter().collect();
+    takers.ok_or_else(|| Error::invalid("does not tell the lines apart"))
+}
+
 /// Beside other lines a table's years are repeated, which the user is told.
 pub(super) fn check_repeated(book: &Book, entries: &[Entry], context: &Context) -> Result<()> {
-    for part in book.parts.iter().filter(|_| book.only_table().is_none()) {
-        let Source::Table(table) = &part.source else { continue };
-        if table.years().has_exposure() {
+    for (table, part) in book.tables().filter(|_| book.only_table().is_none()) {
+        if table.has_exposure() {
             let message = "as-if years with an `exposure` are scaled once they are settled, and so \
                            cannot stand beside other lines";
             return Err(entries[part.routes[0].line].blame(Error::invalid(message).at("years")));
         }
+        let lines = listed(table.lines().iter().map(|name| &**name));
         context.remark(format!(
-            "The {} years of {} are used over and over beside the other lines. The standard errors and \
-             the held-out figures leave out what another such table would show.",
-            table.years().count(),
-            listed(table.years().lines().iter().map(|name| &**name))
+            "The {} years of {lines} are used over and over beside the other lines. The standard \
+             errors and the held-out figures leave out what another such table would show.",
+            table.count()
         ));
-        if let (Some(weights), Ok(count)) =
-            (table.years().weights(), book.count(book.simulation.years))
-            && let Some(&worst) = falling(table.years()).first()
+        if let (Some(weights), Ok(count)) = (table.weights(), book.count(book.simulation.years))
+            && let Some(&worst) = falling(table).first()
             && weights[worst] * (count as f64) < 1.0
         {
             context.warn(format!(
-                "The worst year of {} comes once in {:.0} years, and only {count} are drawn, so it is \
-                 left out or counts for too much. The standard errors do not show that; raise \
+                "The worst year of {lines} comes once in {:.0} years, and only {count} are drawn, so \
+                 it is left out or counts for too much. The standard errors do not show that; raise \
                  `simulation.years`.",
-                listed(table.years().lines().iter().map(|name| &**name)),
                 weights[worst].recip()
             ));
         }

@@ -1,7 +1,9 @@
 //! One event of a catastrophe model.
 
-use cedent_core::Result;
+use cedent_core::{Error, Result};
 use cedent_distributions::Beta;
+use rand::RngExt;
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// A deviation below this share of the mean changes no figure, and the beta law's shapes would be
 /// too large to work with.
@@ -12,17 +14,17 @@ const GREATEST_SHAPE: f64 = 1e10;
 /// An event whose loss is its greatest loss times a beta variable.
 #[derive(Debug, Clone)]
 pub(crate) struct Uncertain {
-    pub(crate) rate: f64,
-    pub(crate) mean: f64,
-    pub(crate) most: f64,
-    pub(crate) shapes: (f64, f64),
+    pub(super) rate: f64,
+    pub(super) mean: f64,
+    pub(super) most: f64,
+    pub(super) shapes: (f64, f64),
     pub(crate) law: Beta,
 }
 
 impl Uncertain {
     /// The event, unless its loss is certain. With μ and σ as shares of the greatest loss, the
     /// shapes are μ k and (1 − μ) k, where k = μ (1 − μ) / σ² − 1.
-    pub(crate) fn new(rate: f64, mean: f64, deviation: f64, most: f64) -> Result<Option<Self>> {
+    pub(super) fn new(rate: f64, mean: f64, deviation: f64, most: f64) -> Result<Option<Self>> {
         if deviation <= CERTAIN * mean {
             return Ok(None);
         }
@@ -34,5 +36,10 @@ impl Uncertain {
             if second < GREATEST_SHAPE { most } else { mean * (1.0 + second / (share * size)) };
         let shapes = (share * size, second);
         Ok(Some(Self { rate, mean, most, shapes, law: Beta::new(shapes.0, shapes.1, most)? }))
+    }
+
+    pub(crate) fn sample(&self, random: &mut Xoshiro256PlusPlus) -> Result<f64> {
+        let share = rand_distr::Beta::new(self.shapes.0, self.shapes.1).map_err(Error::invalid)?;
+        Ok(self.most * random.sample(share))
     }
 }

@@ -3,9 +3,8 @@
 //! A table has tens of thousands of events, and a total or a search asks for the survival function
 //! at as many amounts. So it is worked out once, as a polynomial on each of some panels.
 
-use cedent_core::{ClaimDistribution, Error, Outline, Result, Tail, generic};
+use cedent_core::{ClaimDistribution, Outline, Result, Tail, generic};
 use rand::SeedableRng;
-use rand_distr::Distribution;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::event::Uncertain;
@@ -84,9 +83,7 @@ impl ClaimDistribution for Tabulated {
     fn sample(&self, uniform: &mut dyn FnMut() -> f64) -> Result<f64> {
         let level = uniform() * self.rates_so_far[self.events.len() - 1];
         let event = &self.events[self.rates_so_far.partition_point(|&rate| rate < level)];
-        let share =
-            rand_distr::Beta::new(event.shapes.0, event.shapes.1).map_err(Error::invalid)?;
-        Ok(event.most * share.sample(&mut Xoshiro256PlusPlus::seed_from_u64(uniform().to_bits())))
+        event.sample(&mut Xoshiro256PlusPlus::seed_from_u64(uniform().to_bits()))
     }
 
     fn tolerance(&self) -> f64 {

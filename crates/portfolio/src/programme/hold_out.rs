@@ -5,7 +5,6 @@
 
 use cedent_core::{ErrorKind, Result};
 
-use super::losses::Losses;
 use super::on_years::scores;
 use super::problem::Programme;
 use super::scores::{Chosen, Scores};
@@ -23,9 +22,9 @@ const STANDARD_ERRORS: f64 = 2.0 * std::f64::consts::SQRT_2;
 impl Programme {
     /// Adds the held-out figures to the appraisal of a choice, and says what they show.
     pub(super) fn hold_out(&self, appraisal: &mut Appraisal, chosen: Chosen<'_>) -> Result<()> {
-        let held_out = match &*self.losses {
-            Losses::Given(source) => self.on_halves(source.years(), &mut appraisal.warnings),
-            Losses::Drawn { book, .. } => book.draw(book.simulation, 1).and_then(|fresh| {
+        let held_out = match self.losses.book() {
+            None => self.on_halves(self.losses.years()?, &mut appraisal.warnings),
+            Some(book) => book.draw(book.simulation, 1).and_then(|fresh| {
                 let Scores { objective, constraints, .. } = scores(&self.goal, &fresh, chosen)?;
                 Ok(Some(HeldOut {
                     years: fresh.count(),

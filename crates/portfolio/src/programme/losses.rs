@@ -5,18 +5,19 @@ use std::sync::{Arc, OnceLock};
 use cedent_core::registry::Arguments;
 use cedent_core::{Error, Law, Result};
 
-use crate::book::{self, Book, Drawing, Line, Simulation, Source};
+use crate::Years;
+use crate::book::{self, Book, Drawing, Line, Part, Simulation};
 use crate::terms::{Business, Schedule};
-use crate::{YearSource, Years};
 
-pub(super) enum Losses {
-    Given(Arc<dyn YearSource>),
-    Drawn { book: Book, years: OnceLock<Box<Years>> },
+pub(super) struct Losses {
+    book: Book,
+    /// The book's years, once they are drawn. They never are if it is one table.
+    drawn: OnceLock<Years>,
 }
 
 impl std::fmt::Debug for Losses {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("Losses").field(&self.names()).finish()
+        f.debug_tuple("Losses").field(&self.book.names).finish()
     }
 }
 
@@ -24,13 +25,10 @@ impl Losses {
     /// The losses, and the finances of each of their lines.
     pub(super) fn read(given: &Arguments<'_>) -> Result<(Self, Vec<Business>)> {
         let (book, business) = book::read(given)?;
-        let Some(table) = book.only_table() else {
-            return Ok((Self::Drawn { book, years: OnceLock::new() }, business));
-        };
-        if given.has("simulation") {
+        if book.only_table().is_some() && given.has("simulation") {
             given.context().warn("`simulation` plays no part, since the years are given.");
         }
-        Ok((Self::Given(table.clone()), business))
+        Ok((Self { book, drawn: OnceLock::new() }, business))
     }
 
     /// The losses with all claims that these covers need one by one. They are the same years, unless
@@ -44,31 +42,26 @@ impl Losses {
         if book.simulation.years.is_some() {
             book.count(book.simulation.years)?;
         }
-        Ok(if is_changed {
-            Arc::new(Self::Drawn { book, years: OnceLock::new() })
-        } else {
-            self.clone()
-        })
+        Ok(if is_changed { Arc::new(Self { book, drawn: OnceLock::new() }) } else { self.clone() })
     }
 
     pub(super) fn names(&self) -> Vec<String> {
-        match self {
-            Self::Given(source) => source.years().lines().to_vec(),
-            Self::Drawn { book, .. } => book.names.clone(),
-        }
+        self.book.names.clone()
+    }
+
+    /// The table of years, if all the losses come from one.
+    pub(super) fn given(&self) -> Option<&Years> {
+        self.book.only_table()
     }
 
     /// The book, unless the years are given.
     pub(super) fn book(&self) -> Option<&Book> {
-        match self {
-            Self::Given(_) => None,
-            Self::Drawn { book, .. } => Some(book),
-        }
+        self.given().is_none().then_some(&self.book)
     }
 
     /// The lines that have laws.
     pub(super) fn laws(&self) -> impl Iterator<Item = &Line> {
-        self.book().into_iter().flat_map(|book| &book.parts).flat_map(|part| part.laws())
+        self.book.parts.iter().flat_map(|part| part.laws())
     }
 
     /// The book and its one line, if the exact method is to be tried on it. `is_plain` says whether
@@ -93,47 +86,32 @@ impl Losses {
 
     /// The table's years, or those drawn on first use.
     pub(super) fn years(&self) -> Result<&Years> {
-        match self {
-            Self::Given(source) => Ok(source.years()),
-            Self::Drawn { book, years } => match years.get() {
-                Some(years) => Ok(years),
-                // Drawing waits on other threads, which must not be waiting for it in turn.
-                None => {
-                    book.draw(book.simulation, 0).map(|new| &**years.get_or_init(|| Box::new(new)))
-                }
-            },
+        if let Some(years) = self.given().or(self.drawn.get()) {
+            return Ok(years);
         }
+        // Drawing waits on other threads, which must not be waiting for it in turn.
+        let years = self.book.draw(self.book.simulation, 0)?;
+        Ok(self.drawn.get_or_init(|| years))
     }
 
     /// Years that are independent of those and of the held-out ones. From a table, they are drawn
     /// with replacement.
     pub(super) fn fresh(&self, years: Option<usize>, seed: u64) -> Result<Years> {
         years.into_iter().try_for_each(|years| Simulation::YEARS.check(years as f64).map(drop))?;
-        match self {
-            Self::Given(source) => {
-                let usual = source.years().count().max(Simulation::FEWEST_YEARS);
-                source.years().drawn_from(years.unwrap_or(usual), seed)
+        match self.given() {
+            Some(table) => {
+                table.drawn_from(years.unwrap_or(table.count().max(Simulation::FEWEST_YEARS)), seed)
             }
-            Self::Drawn { book, .. } => {
-                let years = years.or(book.simulation.years);
-                book.draw(Simulation { years, seed, ..book.simulation }, 2)
+            None => {
+                let years = years.or(self.book.simulation.years);
+                self.book.draw(Simulation { years, seed, ..self.book.simulation }, 2)
             }
         }
     }
 
-    /// Each table of years, with the position in the book of each of its lines.
-    pub(super) fn tables(&self) -> impl Iterator<Item = (&Years, Vec<usize>)> {
-        let given = match self {
-            Self::Given(table) => Some((table.years(), (0..table.years().lines().len()).collect())),
-            Self::Drawn { .. } => None,
-        };
-        let parts = self.book().into_iter().flat_map(|book| &book.parts);
-        given.into_iter().chain(parts.filter_map(|part| match &part.source {
-            Source::Table(table) => {
-                Some((table.years(), part.routes.iter().map(|route| route.line).collect()))
-            }
-            _ => None,
-        }))
+    /// Each table of years, with the part of the book that it is.
+    pub(super) fn tables(&self) -> impl Iterator<Item = (&Years, &Part)> {
+        self.book.tables()
     }
 
     /// The expected claims of a year.
@@ -158,11 +136,14 @@ impl Losses {
 
     /// For each line: its mean in a table, or the expected number of its law's claims at this size.
     fn by_line(&self, size: impl Fn(&Law) -> Result<f64>) -> Result<Vec<f64>> {
-        let mut means = vec![0.0; self.names().len()];
-        for (years, lines) in self.tables() {
-            lines.into_iter().zip(years.means()).for_each(|(line, mean)| means[line] = mean);
+        let mut means = vec![0.0; self.book.names.len()];
+        for (years, part) in self.tables() {
+            part.routes
+                .iter()
+                .zip(years.means())
+                .for_each(|(route, mean)| means[route.line] = mean);
         }
-        for part in self.book().into_iter().flat_map(|book| &book.parts) {
+        for part in &self.book.parts {
             for (route, line) in part.routes.iter().zip(part.laws()) {
                 means[route.line] = line.frequency.mean() * size(&line.claims)?;
             }

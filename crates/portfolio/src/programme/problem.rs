@@ -191,10 +191,7 @@ impl Programme {
 
     /// The years of the table, if the losses come from one.
     pub fn given_years(&self) -> Option<&Years> {
-        match &*self.losses {
-            Losses::Given(source) => Some(source.years()),
-            Losses::Drawn { .. } => None,
-        }
+        self.losses.given()
     }
 }
 
