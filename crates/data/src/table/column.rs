@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use cedent_core::registry::unknown;
 use cedent_core::{Error, Result, Table};
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 /// A column or a sheet: its name in any letter case, or its position counted from 1.
 ///
@@ -36,7 +37,7 @@ impl Display for Column {
 /// A name without the differences that people do not mean.
 pub(crate) fn fold(name: &str) -> String {
     let meant = |c: &char| !c.is_whitespace() && !"_-.\"'#".contains(*c);
-    name.chars().filter(meant).flat_map(char::to_lowercase).collect()
+    name.nfc().filter(meant).flat_map(char::to_lowercase).collect()
 }
 
 impl Column {

@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 
 use cedent_core::Error;
 use chrono::NaiveDate;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// This is also Excel's limit.
 pub(crate) const MOST_COLUMNS: usize = 16_384;
@@ -33,7 +34,8 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// The cell as text, without the spaces and invisible marks around it.
+    /// The cell as text, without the spaces and invisible marks around it. An accent that follows
+    /// its letter, as on a Mac, is composed with it, so that names which look alike are one.
     pub(crate) fn text(self) -> Cow<'a, str> {
         let is_padding =
             |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\0');
@@ -43,8 +45,10 @@ impl<'a> Cell<'a> {
             Self::Whole(number) => number.to_string().into(),
             Self::Date(date) => date.to_string().into(),
             Self::Text(bytes) => match String::from_utf8_lossy(bytes) {
-                Cow::Borrowed(text) => text.trim_matches(is_padding).into(),
-                mended => mended,
+                Cow::Borrowed(text) if text.is_ascii() || is_nfc(text) => {
+                    text.trim_matches(is_padding).into()
+                }
+                other => other.trim_matches(is_padding).nfc().collect(),
             },
         }
     }

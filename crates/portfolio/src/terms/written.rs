@@ -6,6 +6,7 @@ use cedent_core::registry::{self, Arguments, Category, Context};
 use cedent_core::{Error, Parameter, Result, Table};
 use cedent_minimise::Domain;
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 use super::choice;
 use super::fixed::{Clause, Fixed, blame};
@@ -303,7 +304,8 @@ fn rate_in_percent(name: &str, terms: &Table) -> Option<String> {
 pub(crate) fn find_line(name: &Value, lines: &[String]) -> Result<usize> {
     let name = name.as_str().map_or_else(|| name.to_string(), String::from);
     let exact = lines.iter().position(|line| *line == name);
-    let loose = || lines.iter().position(|line| line.to_lowercase() == name.trim().to_lowercase());
+    let plain = |name: &str| name.trim().to_lowercase().nfc().collect::<String>();
+    let loose = || lines.iter().position(|line| plain(line) == plain(&name));
     exact
         .or_else(loose)
         .ok_or_else(|| registry::unknown("line", &name, lines.iter().map(|line| &**line)))

@@ -408,3 +408,18 @@ fn a_line_that_is_spelt_in_two_ways_gets_a_warning() {
         assert_warned(read(&text, simulated(json!({ "line": "Line" }))), "count as two lines");
     }
 }
+
+#[test]
+fn an_accent_may_be_composed_with_its_letter_or_follow_it() -> Result<()> {
+    let spellings = ["B\u{e2}timent", "Ba\u{302}timent"];
+    let text = format!("Year,Line,Loss\n1,{},5\n2,{},30\n3,Motor,9\n", spellings[0], spellings[1]);
+    for name in spellings {
+        let share = json!([{ "kind": "quota-share", "share": 1, "lines": [name] }]);
+        let programme = with_covers(&text, json!({ "line": "Line" }), share)?;
+        assert_eq!(programme.given_years().unwrap().lines(), [spellings[0], "Motor"]);
+        assert_close(programme.evaluate()?.by_cover[0].recovery, 35.0 / 4.0, 1e-14);
+        let chosen = read(&text, simulated(json!({ "where": { "Line": name } })))?;
+        assert_eq!(totals(&chosen), [5.0, 30.0, 0.0, 0.0]);
+    }
+    Ok(())
+}
