@@ -4,12 +4,12 @@ mod assumptions;
 mod frontier;
 mod text;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use cedent_contracts::NoReinsurance;
 use cedent_core::registry::{Context, resolve};
 use cedent_core::{
-    Contract, Economics, Error, ErrorKind, Evaluation, Law, Problem, Result, RiskCriterion,
+    Contract, Economics, Error, ErrorKind, Evaluation, Position, Problem, Result, RiskCriterion,
     Solution, Status, Table, checkpoint,
 };
 use cedent_data::Observations;
@@ -44,6 +44,9 @@ pub struct OneContract {
     is_shifted: bool,
     /// The measure of capital.
     capital: Arc<dyn RiskCriterion>,
+    /// The insurer's position with no cover. Its total keeps the grids that it builds, so the points
+    /// of a frontier and the rows of a comparison share them.
+    gross: OnceLock<Result<Position>>,
 }
 
 impl Study {
@@ -93,14 +96,16 @@ impl OneContract {
     fn economics(&self, found: &Evaluation) -> Result<Economics> {
         let (problem, insurer) = (&self.problem, self.problem.insurer());
         let is_priced_at_worst = problem.ambiguity_set().is_some_and(|set| set.sets_premium());
-        let claims: Law = match &found.worst_law {
-            Some(worst) if is_priced_at_worst => Arc::new(worst.clone()),
-            _ => problem.claims().clone(),
+        let gross = match &found.worst_law {
+            Some(worst) if is_priced_at_worst => problem.position(Arc::new(worst.clone()), 0.0)?,
+            _ => self.gross.get_or_init(|| problem.position(problem.claims().clone(), 0.0)).clone()?,
         };
-        let net = problem.position(found.contract.retained_law(&claims)?, found.premium)?;
+        let net = match found.contract.cedes_nothing() {
+            true => gross.clone().with_premium(found.premium),
+            false => problem.position(found.contract.retained_law(gross.retained_claim())?, found.premium)?,
+        };
         let has_income = insurer.income().or(insurer.loading()).is_some();
         let income = if has_income { net.income() + insurer.expenses() } else { 0.0 };
-        let gross = problem.position(claims, 0.0)?;
         Economics::new(&*self.capital, &gross, &net, income, insurer.expenses())
     }
 
@@ -148,6 +153,7 @@ impl Decision for OneContract {
             claims_kind,
             is_shifted,
             capital: study.capital()?,
+            gross: OnceLock::new(),
         })
     }
 
