@@ -9,6 +9,12 @@ pub(crate) fn is_cause(error: &Error) -> bool {
     error.kind() == ErrorKind::Cancelled && Watch::current().is_stopped()
 }
 
+/// The error, or if the run was stopped, why it has nothing to show.
+pub(crate) fn explained(error: Error) -> Error {
+    let message = "the run was stopped before it had any answer";
+    if is_cause(&error) { Error::new(error.kind(), message) } else { error }
+}
+
 /// Does work that an answer cannot do without: again and undisturbed, if a stop cut it short.
 pub(crate) fn regardless<T>(work: impl Fn() -> Result<T>) -> Result<T> {
     match work() {

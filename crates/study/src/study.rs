@@ -165,7 +165,7 @@ impl Study {
     }
 
     /// A context for one reading of the problem.
-    pub fn context(&self) -> Context {
+    pub(crate) fn context(&self) -> Context {
         self.resample.into_iter().fold(self.context.fork(), Context::with_resample)
     }
 

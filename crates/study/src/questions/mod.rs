@@ -25,6 +25,7 @@ pub use sweep::{Point, Sweep, Variation};
 
 use crate::answer::Answer;
 use crate::decision::{Decision, with_decision};
+use crate::stop;
 use crate::study::Study;
 use crate::values::check_keys;
 
@@ -104,7 +105,7 @@ impl Question {
 impl Study {
     /// Answers any question.
     pub fn ask(&self, question: &Question) -> Result<Box<dyn Answer>> {
-        with_decision!(self, D => self.answer::<D>(question, None))
+        with_decision!(self, D => self.answer::<D>(question, None)).map_err(stop::explained)
     }
 
     /// `outcomes` are those of the question's jobs, if they were done elsewhere.
