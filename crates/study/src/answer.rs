@@ -7,7 +7,6 @@ use std::ops::Deref;
 use cedent_core::{Problem, Result, Table};
 use cedent_report::{Choice, Grid, Page, Paper, Rival};
 use serde::{Serialize, Serializer};
-use serde_json::Value;
 
 use crate::alternatives::{self, Effort};
 use crate::contract::OneContract;
@@ -47,14 +46,6 @@ pub trait Answer: Any + fmt::Display + Send + Sync {
     /// has a solution.
     fn verdict(&self) -> Result<()> {
         Ok(())
-    }
-}
-
-/// The JSON form of a result.
-pub(crate) fn table_of(result: &impl Serialize) -> Table {
-    match serde_json::to_value(result) {
-        Ok(Value::Object(entries)) => entries.into(),
-        _ => Table::new(),
     }
 }
 
@@ -123,7 +114,7 @@ impl<T, D: Decision> fmt::Display for WithProblem<T, D> {
 
 impl<T: Serialize + Send + Sync + 'static, D: Decision> Answer for WithProblem<T, D> {
     fn table(&self) -> Table {
-        table_of(self)
+        Table::of(self)
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use cedent_core::registry::{Arguments, Context, normalised, resolve};
-use cedent_core::{Error, FORMAT, Result, Table, checkpoint};
+use cedent_core::{Error, Format, Result, Table, checkpoint};
 use cedent_data::Observations;
 use cedent_fit::{Fit, Fitted};
 use cedent_report::{Cell, Chart, Grid, Page, money, number};
 use serde::{Deserialize, Serialize};
 
-use crate::answer::{Answer, table_of};
+use crate::answer::Answer;
 use crate::naming::Naming;
 use crate::report;
 use crate::study::{Study, file_name};
@@ -50,7 +50,7 @@ pub struct Sample {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fits {
-    format: u32,
+    format: Format,
     /// The claims.
     pub data: Sample,
     /// The fits, the best first. Each has its `family`, `parameters` and `aic`, and its law as `claims`.
@@ -124,7 +124,7 @@ impl Fitting {
         let (laws, skipped) = self.laws(&claims).map_err(|error| self.as_option(error))?;
         checkpoint()?;
         let figures = Fits {
-            format: FORMAT,
+            format: Format::default(),
             data: Sample { count: claims.count(), mean: claims.mean(), max: claims.max() },
             fits: laws.iter().map(Fit::table).collect(),
             skipped,
@@ -252,7 +252,7 @@ impl fmt::Display for Ranked {
 
 impl Answer for Ranked {
     fn table(&self) -> Table {
-        table_of(&self.figures)
+        Table::of(&self.figures)
     }
 
     fn headline(&self) -> String {

@@ -66,7 +66,7 @@ pub struct Leader {
     #[serde(with = "extended")]
     pub profit: f64,
     /// The reinsurer's criterion, if it has one.
-    #[serde(default, skip_serializing_if = "Option::is_none", with = "extended::optional")]
+    #[serde(default, skip_serializing_if = "Option::is_none", with = "extended")]
     pub objective: Option<f64>,
     /// That criterion in words. The JSON does not hold it.
     #[serde(skip)]

@@ -98,11 +98,15 @@ impl OneContract {
         let is_priced_at_worst = problem.ambiguity_set().is_some_and(|set| set.sets_premium());
         let gross = match &found.worst_law {
             Some(worst) if is_priced_at_worst => problem.position(Arc::new(worst.clone()), 0.0)?,
-            _ => self.gross.get_or_init(|| problem.position(problem.claims().clone(), 0.0)).clone()?,
+            _ => self
+                .gross
+                .get_or_init(|| problem.position(problem.claims().clone(), 0.0))
+                .clone()?,
         };
         let net = match found.contract.cedes_nothing() {
             true => gross.clone().with_premium(found.premium),
-            false => problem.position(found.contract.retained_law(gross.retained_claim())?, found.premium)?,
+            false => problem
+                .position(found.contract.retained_law(gross.retained_claim())?, found.premium)?,
         };
         let has_income = insurer.income().or(insurer.loading()).is_some();
         let income = if has_income { net.income() + insurer.expenses() } else { 0.0 };

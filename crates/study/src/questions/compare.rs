@@ -1,13 +1,13 @@
 //! The best choice beside its alternatives.
 
-use cedent_core::{Evaluation, FORMAT, Result, Solution};
+use cedent_core::{Evaluation, Format, Result, Solution, Table};
 use cedent_report::Page;
 use serde::{Deserialize, Serialize};
 
 use super::solve::Decided;
 use super::{Form, Question, SOLVER};
 use crate::alternatives::{self, Alternative, Effort};
-use crate::answer::{WithProblem, sentences, table_of};
+use crate::answer::{WithProblem, sentences};
 use crate::decision::{Chosen, Decision};
 use crate::leader::Leader;
 use crate::stop;
@@ -25,7 +25,7 @@ pub(super) const FORM: Form = Form {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Compared<S = Solution, E = Evaluation> {
-    format: u32,
+    format: Format,
     /// The best choice.
     pub optimum: S,
     /// The problem's own `alternatives`, no reinsurance, and then the usual others: the best of
@@ -58,10 +58,17 @@ impl Study {
         let (rivals, alternatives) =
             alternatives::to(&decision, D::figures(&best), Effort::Search)?;
         let stopped = stop::mark(D::warnings(D::figures_mut(&mut best)));
-        let (optimum, keys) = (best.clone(), table_of(&best));
+        let (optimum, keys) = (best.clone(), Table::of(&best));
         let [warnings, notes] = ["warnings", "notes"].map(|key| sentences(&keys, key));
-        let result =
-            Compared { format: FORMAT, optimum, alternatives, leader, stopped, warnings, notes };
+        let result = Compared {
+            format: Format::default(),
+            optimum,
+            alternatives,
+            leader,
+            stopped,
+            warnings,
+            notes,
+        };
         let mut answer = WithProblem::new(result, decision, Chosen::Best(best), Page::default());
         let comparison = answer.paper(rivals.clone()).comparison();
         let added = answer.added.brief(comparison);

@@ -1,6 +1,6 @@
 //! A computed objective, checked by simulation.
 
-use cedent_core::{Error, FORMAT, Parameter, Result, Table, checkpoint, extended};
+use cedent_core::{Error, FORMAT, Format, Parameter, Result, Table, checkpoint, extended};
 use cedent_report::{Cell, Grid, Page, percent};
 use cedent_simulation::Simulation;
 use serde::{Deserialize, Serialize};
@@ -66,8 +66,7 @@ impl Sampling {
     }
 
     pub(super) fn of(options: &Table) -> Result<Self> {
-        let sampling: Self =
-            serde_json::from_value(options.clone().into()).map_err(Error::invalid)?;
+        let sampling: Self = options.read()?;
         sampling.simulation().map(|_| sampling)
     }
 
@@ -81,7 +80,7 @@ impl Sampling {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Simulated {
-    format: u32,
+    format: Format,
     /// The objective as it was simulated.
     #[serde(with = "extended")]
     pub objective: f64,
@@ -129,7 +128,7 @@ impl Study {
             .with_number("confidence", sampling.confidence)
             .with_all(drawn)
             .with("warnings", warnings.clone());
-        let result: Simulated = serde_json::from_value(keys.into()).map_err(Error::not_reached)?;
+        let result: Simulated = keys.read().map_err(Error::not_reached)?;
         let mut added = Page::default();
         added
             .heading("Checked by simulation")

@@ -5,7 +5,7 @@ mod trace;
 use std::fmt;
 use std::sync::Arc;
 
-use cedent_core::{Constraint, Error, FORMAT, Parameter, Party, Result, Status, Table, extended};
+use cedent_core::{Constraint, Error, Format, Parameter, Party, Result, Status, Table, extended};
 use cedent_criteria::Mean;
 use cedent_report::{Aims, Axis, Cell, Chart, Choice, Grid, Page, criterion_in_words};
 use serde::{Deserialize, Serialize};
@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use trace::is_miss;
 
 use super::{Form, Question, SOLVER};
-use crate::answer::{Answer, sentences, table_of};
+use crate::answer::{Answer, sentences};
 use crate::decision::{Decision, Figure, Origin, with_decision};
 use crate::leader::Seller;
 use crate::stop;
@@ -34,7 +34,7 @@ pub(super) const FORM: Form = Form {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Frontier {
-    format: u32,
+    format: Format,
     /// What the two figures are.
     pub axes: AxisNames,
     /// From the best `x` to the best `y`.
@@ -164,7 +164,7 @@ impl Study {
         let point = |(x, best): (f64, D::Best)| {
             let best = stop::advised(&decision, &best, Origin::Point)?;
             let Choice { objective: y, words: choice, .. } = decision.choice(D::figures(&best));
-            Ok(FrontierPoint { x, y, choice, result: table_of(&best) })
+            Ok(FrontierPoint { x, y, choice, result: Table::of(&best) })
         };
         let (points, remarks) = trace::trace(&*tradeoff, &point, &axes, count)?;
         // What holds for every point is repeated at the top.
@@ -176,7 +176,14 @@ impl Study {
         });
         let mut warnings = [warnings, remarks].concat();
         let stopped = stop::mark(&mut warnings);
-        Ok(Frontier { format: FORMAT, axes: axes.names(), points, warnings, notes, stopped })
+        Ok(Frontier {
+            format: Format::default(),
+            axes: axes.names(),
+            points,
+            warnings,
+            notes,
+            stopped,
+        })
     }
 }
 
@@ -207,7 +214,7 @@ impl fmt::Display for Frontier {
 
 impl Answer for Frontier {
     fn table(&self) -> Table {
-        table_of(self)
+        Table::of(self)
     }
 
     fn headline(&self) -> String {

@@ -5,7 +5,7 @@ mod view;
 
 use std::fmt;
 
-use cedent_core::{Error, ErrorKind, FORMAT, Parameter, Result, Table};
+use cedent_core::{Error, ErrorKind, Format, Parameter, Result, Table};
 use cedent_report::{Grid, Page};
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +15,7 @@ pub(crate) use variation::evenly;
 
 use super::job::{Done, Job, Outcome};
 use super::{Form, Question, SOLVER};
-use crate::answer::{Answer, sentences, table_of};
+use crate::answer::{Answer, sentences};
 use crate::contract::OneContract;
 use crate::decision::{Decision, with_decision};
 use crate::stop;
@@ -47,7 +47,7 @@ pub(super) const FORM: Form = Form {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sweep {
-    format: u32,
+    format: Format,
     /// The points, with the last key running fastest.
     pub points: Vec<Point>,
     /// The first distinct warnings of the points.
@@ -142,7 +142,7 @@ impl Study {
         let points: Vec<Point> = jobs.into_iter().zip(outcomes).map(Point::new).collect();
         let [mut warnings, notes] = ["warnings", "notes"].map(|key| distinct(&points, key));
         let stopped = stop::mark(&mut warnings);
-        Ok(Sweep { format: FORMAT, points, warnings, notes, stopped, first })
+        Ok(Sweep { format: Format::default(), points, warnings, notes, stopped, first })
     }
 
     pub(super) fn sweep_jobs(&self, variations: &[Variation]) -> Result<Vec<Job>> {
@@ -191,7 +191,7 @@ impl fmt::Display for Sweep {
 
 impl Answer for Sweep {
     fn table(&self) -> Table {
-        table_of(self)
+        Table::of(self)
     }
 
     fn headline(&self) -> String {
