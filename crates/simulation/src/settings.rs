@@ -11,7 +11,7 @@ const PATHS: Parameter = Parameter::count("paths", "").at_least(64.0).at_most(1e
 const CONFIDENCE: Parameter = Parameter::number("confidence", "").at_least(0.5).below(1.0);
 
 /// How to simulate. A seed gives the same result with any number of threads.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Simulation {
     pub(crate) seed: u64,
     pub(crate) paths: Option<u64>,
@@ -28,6 +28,21 @@ impl Simulation {
     /// Seed 1, 95% confidence, and as many paths as take a few seconds at most.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The seed.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The number of paths or periods, if it was set.
+    pub fn paths(&self) -> Option<u64> {
+        self.paths
+    }
+
+    /// The confidence of the intervals.
+    pub fn confidence(&self) -> f64 {
+        self.confidence
     }
 
     /// Sets the seed.

@@ -307,11 +307,10 @@ impl Decision for OneContract {
                 "a set of laws has no one law to draw from; give a result's `worst_law` as `claims`",
             ));
         }
-        let settings = sampling.simulation()?;
         let strategy = found.best().and_then(|best| best.strategy.as_deref());
         let mut estimate = match strategy {
-            Some(strategy) => settings.strategy(&self.problem, strategy)?,
-            None => settings.contract(&self.problem, &found.contract)?,
+            Some(strategy) => sampling.strategy(&self.problem, strategy)?,
+            None => sampling.contract(&self.problem, &found.contract)?,
         };
         // The paths are the insurer's own, under `claims`.
         let own_model = found.models.first().map(|model| model.score);

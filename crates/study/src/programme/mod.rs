@@ -184,17 +184,16 @@ impl Decision for Covers {
     }
 
     fn simulate(&self, chosen: &Chosen<Self>, sampling: &Sampling) -> Result<Table> {
-        let years = sampling.paths.map(|paths| paths as usize);
-        let drawn = self.programme.with_covers(&chosen.covers)?.simulate(years, sampling.seed);
+        let years = sampling.paths().map(|paths| paths as usize);
+        let drawn = self.programme.with_covers(&chosen.covers)?.simulate(years, sampling.seed());
         let drawn = drawn.map_err(|error| match error.path().last().map(String::as_str) {
-            Some("years") if sampling.paths.is_some() => {
+            Some("years") if sampling.paths().is_some() => {
                 Error::invalid(error.message()).at(self.study.naming.option("paths"))
             }
             _ => self.study.locate(error),
         })?;
         let error = drawn.standard_error.unwrap_or(f64::INFINITY);
-        let interval =
-            sampling.simulation()?.interval(drawn.objective, error, Appraisal::SECTIONS as u64)?;
+        let interval = sampling.interval(drawn.objective, error, Appraisal::SECTIONS as u64)?;
         Ok(drawn.table().with_numbers("interval", interval).with("paths", drawn.years))
     }
 

@@ -58,7 +58,7 @@ impl Study {
             return Ok(decided.answer(None));
         }
         let estimates = figures(&decided, false);
-        let found = sampling.simulation()?.bootstrap_from(&estimates, &samples)?;
+        let found = sampling.bootstrap_from(&estimates, &samples)?;
         decided.warnings().extend(found.warnings);
         let spreads = found.spreads.iter();
         Ok(decided.answer(Some(Intervals {
@@ -69,7 +69,7 @@ impl Study {
                 .fold(Table::new(), |all, one| all.with_numbers(&one.name, one.interval)),
             estimates,
             kinds: found.kinds,
-            seed: sampling.seed,
+            seed: sampling.seed(),
         })))
     }
 
@@ -84,7 +84,7 @@ impl Study {
                 self.naming.option("bootstrap")
             )));
         }
-        let seeds = sampling.simulation()?.resample_seeds(resamples)?;
+        let seeds = sampling.resample_seeds(resamples)?;
         Ok(seeds
             .into_iter()
             .map(|seed| Job { changes: Table::new(), resample: Some(seed) })

@@ -2,7 +2,6 @@
 
 use cedent_core::{Error, FORMAT, Format, Parameter, Result, Table, checkpoint, extended};
 use cedent_report::{Cell, Grid, Page, percent};
-use cedent_simulation::Simulation;
 use serde::{Deserialize, Serialize};
 
 use super::{Form, Question, SOLVER};
@@ -23,57 +22,19 @@ pub(super) const FORM: Form = Form {
     help: "Check the file's `contract`, or else the best one, by simulation",
     options: &[SOLVER, PATHS.optional(), SEED, CONFIDENCE],
     has_spreadsheet: false,
-    pose: |options| Ok(Question::Simulate { sampling: Sampling::of(options)? }),
+    pose: |options| Ok(Question::Simulate { sampling: sampling(options)? }),
 };
 
-/// How random numbers are drawn. A seed gives the same result with any number of threads.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Sampling {
-    pub(crate) seed: u64,
-    pub(crate) confidence: f64,
-    pub(crate) paths: Option<u64>,
-}
+/// How random numbers are drawn: the seed, the confidence and the number of paths.
+pub type Sampling = cedent_simulation::Simulation;
 
-impl Default for Sampling {
-    fn default() -> Self {
-        Self { seed: 1, confidence: 0.95, paths: None }
-    }
-}
-
-impl Sampling {
-    /// Seed 1, 95% confidence, and as many paths as take a few seconds at most.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets the seed.
-    #[must_use]
-    pub fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
-    /// Sets the confidence of intervals.
-    pub fn with_confidence(self, confidence: f64) -> Result<Self> {
-        Simulation::new().with_confidence(confidence)?;
-        Ok(Self { confidence, ..self })
-    }
-
-    /// Sets the number of paths or periods of a simulation.
-    pub fn with_paths(self, paths: u64) -> Result<Self> {
-        Simulation::new().with_paths(paths)?;
-        Ok(Self { paths: Some(paths), ..self })
-    }
-
-    pub(super) fn of(options: &Table) -> Result<Self> {
-        let sampling: Self = options.read()?;
-        sampling.simulation().map(|_| sampling)
-    }
-
-    pub(crate) fn simulation(&self) -> Result<Simulation> {
-        let settings = Simulation::new().with_seed(self.seed).with_confidence(self.confidence)?;
-        self.paths.map_or(Ok(settings.clone()), |paths| settings.with_paths(paths))
-    }
+/// The sampling that some options ask for.
+pub(super) fn sampling(options: &Table) -> Result<Sampling> {
+    let usual = Sampling::new();
+    let seeded = options.optional("seed")?.map_or(usual, |seed| usual.with_seed(seed));
+    let given =
+        seeded.with_confidence(options.optional("confidence")?.unwrap_or(usual.confidence()))?;
+    options.optional("paths")?.map_or(Ok(given), |paths| given.with_paths(paths))
 }
 
 /// The result of [`Study::simulate`].
@@ -124,8 +85,8 @@ impl Study {
         let keys = Table::new()
             .with("format", FORMAT)
             .with_number("computed", own.objective)
-            .with("seed", sampling.seed)
-            .with_number("confidence", sampling.confidence)
+            .with("seed", sampling.seed())
+            .with_number("confidence", sampling.confidence())
             .with_all(drawn)
             .with("warnings", warnings.clone());
         let result: Simulated = keys.read().map_err(Error::not_reached)?;

@@ -4,8 +4,8 @@ use cedent_core::{Parameter, Result, Solution, Table};
 use cedent_report::Page;
 use serde::{Deserialize, Serialize};
 
-use super::simulate::{CONFIDENCE, SEED};
-use super::{Form, Intervals, Question, SOLVER, Sampling};
+use super::simulate::{CONFIDENCE, SEED, sampling};
+use super::{Form, Intervals, Question, SOLVER};
 use crate::answer::WithProblem;
 use crate::decision::{Chosen, Decision, Origin};
 use crate::leader::{Leader, Seller};
@@ -23,7 +23,7 @@ pub(super) const FORM: Form = Form {
     ],
     has_spreadsheet: false,
     pose: |options| {
-        let sampling = Sampling::of(options)?;
+        let sampling = sampling(options)?;
         let bootstrap = |resamples| Question::Bootstrap { resamples, sampling };
         Ok(options.optional("bootstrap")?.map_or(Question::Solve, bootstrap))
     },
