@@ -18,7 +18,7 @@ pub(super) fn far_from_the_fit(
     contract: &Arc<dyn Contract>,
 ) -> Option<String> {
     let problem = &reading.problem;
-    if reading.claims_kind != "fitted" || problem.treaty().basis() == Basis::Aggregate {
+    if !reading.is_fitted() || problem.treaty().basis() == Basis::Aggregate {
         return None;
     }
     let recovery =

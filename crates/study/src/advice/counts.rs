@@ -1,6 +1,5 @@
 //! Yearly counts of claims that the problem's frequency does not reflect.
 
-use cedent_core::registry::resolve;
 use cedent_data::Observations;
 use cedent_numerics::find_root;
 use cedent_report::{money, percent};
@@ -17,7 +16,7 @@ const FEWEST_YEARS: usize = 3;
 
 /// A mixture or a truncation has more or fewer claims than the file inside it.
 pub(super) fn of_a_part(reading: &OneContract, claims: &Observations) -> Option<String> {
-    let kind = resolve(&reading.claims_kind, &["mixture", "truncated"])?;
+    let kind = reading.claims_kind(&["mixture", "truncated"])?;
     (reading.is_frequency_estimated() && claims.years().is_some()).then(|| {
         format!(
             "The frequency is that of all the claims in the file, which is only a part of the \
@@ -29,8 +28,7 @@ pub(super) fn of_a_part(reading: &OneContract, claims: &Observations) -> Option<
 /// A warning if the counts trend, or else vary far more than a Poisson frequency allows.
 pub(super) fn unsteady(reading: &OneContract, claims: &Observations) -> Option<String> {
     let counts = Counts::of(claims)?;
-    let given = reading.outline.get("frequency")?;
-    let kind = given.as_str().or_else(|| given.get("kind")?.as_str())?;
+    let frequency = reading.problem.frequency()?;
     let years = claims.counts_per_year();
     let span = format!("from {} to {}", years[0].0, years[years.len() - 1].0);
     if let Some(growth) = counts.trend() {
@@ -58,7 +56,7 @@ pub(super) fn unsteady(reading: &OneContract, claims: &Observations) -> Option<S
         Some(_) => "",
         None => ", or give `exposure` if the volume of business explains it",
     };
-    (resolve(kind, &["poisson"]).is_some() && counts.is_overdispersed(dispersion)).then(|| {
+    (frequency.is_poisson() && counts.is_overdispersed(dispersion)).then(|| {
         format!(
             "The counts {span} vary {dispersion:.1} times as much as Poisson counts do, so bad \
              years are understated. Use `frequency = \"negative-binomial\"`{other_remedy}."

@@ -71,7 +71,7 @@ impl Rival {
         let (claims, fit) =
             (reading.own_claims()?, reading.context.notes::<Fit>().into_iter().next()?);
         // A Pareto tail's AIC is that of its excesses alone, and `ambiguity` has weighed the others.
-        let is_one_law = reading.claims_kind == "fitted" && reading.problem.models().len() <= 1;
+        let is_one_law = reading.is_fitted() && reading.problem.models().len() <= 1;
         if !is_one_law || fit.family == "pareto-tail" {
             return None;
         }

@@ -26,11 +26,9 @@ pub(super) fn of(reading: &OneContract, found: &Evaluation) -> Grid {
         grid.pair("Policy limits", no_policy(claims));
     }
     grid.pair("Reinstatements", reinstatements(problem, reading.period()))
-        .pair("Price", price(problem, &reading.outline.table("premium").unwrap_or_default()))
+        .pair("Price", price(problem, &Table::of(reading.written("premium"))))
         .pair("Left out", "Brokerage, commission, tax, discounting and the reinsurer's default.");
-    if reading.outline.get("currency").is_none()
-        && claims.and_then(Observations::currency).is_none()
-    {
+    if reading.written("currency").is_null() && claims.and_then(Observations::currency).is_none() {
         grid.pair("Amounts", "They are in the unit of the claims. The key `currency` names it.");
     }
     grid
@@ -38,13 +36,14 @@ pub(super) fn of(reading: &OneContract, found: &Evaluation) -> Grid {
 
 fn sizes(reading: &OneContract, claims: Option<&Observations>) -> String {
     let Some(claims) = claims.filter(|_| reading.is_of_one_file()) else {
-        let kind = reading.claims_kind.replace(['-', '_'], " ");
+        let kind = reading.written("claims")["kind"].as_str().unwrap_or_default();
+        let kind = kind.to_lowercase().replace(['-', '_'], " ");
         return format!(
             "They follow the {kind} law that the problem gives, which is taken as known."
         );
     };
     let (count, largest) = (number(claims.count() as f64), money(claims.max()));
-    let fit = reading.context.notes::<Fit>().into_iter().find(|_| reading.claims_kind == "fitted");
+    let fit = reading.context.notes::<Fit>().into_iter().find(|_| reading.is_fitted());
     let law = match fit.map(|fit| fit.family.replace('-', " ")).as_deref() {
         Some("pareto tail") => format!(
             "They are like the {count} observed, with a fitted Pareto tail in place of the largest."

@@ -36,12 +36,6 @@ pub struct OneContract {
     pub(crate) contract: Option<Arc<dyn Contract>>,
     /// It has what the kinds left: the claims that were read and the laws fitted to them.
     pub(crate) context: Context,
-    /// The problem's tables but for `claims`, which may be large.
-    pub(crate) outline: Table,
-    /// The kind of the `claims` in lower case, or nothing if they are a bare name.
-    pub(crate) claims_kind: String,
-    /// Whether `claims` has a `shift`, so that its losses are not those of its file.
-    is_shifted: bool,
     /// The measure of capital.
     capital: Arc<dyn RiskCriterion>,
     /// The insurer's position with no cover. Its total keeps the grids that it builds, so the points
@@ -61,35 +55,51 @@ impl OneContract {
         self.context.notes()
     }
 
+    /// One of the problem's keys as it was written, which is null if it was not.
+    fn written(&self, key: &str) -> &Value {
+        self.study.values.get(key).unwrap_or(&Value::Null)
+    }
+
+    /// The kind of the `claims`, if it is one of these.
+    pub(crate) fn claims_kind<'a>(&self, kinds: &[&'a str]) -> Option<&'a str> {
+        resolve(self.written("claims")["kind"].as_str()?, kinds)
+    }
+
+    /// Whether the `claims` are a law that was fitted to one file.
+    pub(crate) fn is_fitted(&self) -> bool {
+        self.claims_kind(&["fitted"]).is_some()
+    }
+
     /// Whether the `claims` are those of one file, or a law fitted to them.
     pub(crate) fn is_of_one_file(&self) -> bool {
-        resolve(&self.claims_kind, &["data", "fitted"]).is_some()
+        self.claims_kind(&["data", "fitted"]).is_some()
     }
 
     /// The one file behind the problem's `claims`. The reinsurer and other models may have files
     /// of their own, which are read after it.
     pub(crate) fn own_claims(&self) -> Option<Arc<Observations>> {
-        let (files, has) = (self.claims(), |key| self.outline.get(key).is_some());
-        let is_only_file = files.len() == 1 && !has("reinsurer") && !has("ambiguity");
+        let has_others =
+            self.problem.reinsurer().claims().is_some() || !self.written("ambiguity").is_null();
+        let files = self.claims();
+        let is_only_file = files.len() == 1 && !has_others;
         files.first().filter(|_| self.is_of_one_file() || is_only_file).cloned()
     }
 
     /// The same, if the amounts in that file are the problem's own losses.
     pub(crate) fn own_amounts(&self) -> Option<Arc<Observations>> {
-        self.own_claims().filter(|_| !self.is_shifted)
+        self.own_claims().filter(|_| self.written("claims")["shift"].is_null())
     }
 
     /// What a report calls the problem's period. Only dated claims show that it is a year.
     fn period(&self) -> &'static str {
         let is_dated = self.claims().iter().any(|claims| claims.years().is_some());
-        if is_dated && self.outline.get("frequency").is_some() { "year" } else { "period" }
+        if is_dated && self.problem.frequency().is_some() { "year" } else { "period" }
     }
 
     /// Whether the mean number of claims comes from the file's dates.
     pub(crate) fn is_frequency_estimated(&self) -> bool {
-        let is_stated = |keys: Table| ["mean", "trials"].iter().any(|key| keys.get(key).is_some());
-        self.outline.get("frequency").is_some()
-            && !self.outline.table("frequency").is_some_and(is_stated)
+        let is_stated = |key: &&str| self.written("frequency").get(key).is_some();
+        self.problem.frequency().is_some() && !["mean", "trials"].iter().any(is_stated)
     }
 
     /// The economics of a contract, under the law that its premium rests on.
@@ -137,28 +147,9 @@ impl Decision for OneContract {
                 "the problem is a programme or on scenarios, which `ask` takes",
             ));
         }
-        let table = study.tables();
-        let (problem, contract) = Problem::from_table(&table, &context)?;
-        let claims = table.get("claims").unwrap_or(&Value::Null);
-        let claims_kind = claims["kind"].as_str().unwrap_or_default().to_lowercase();
-        let is_shifted = claims.get("shift").is_some();
-        let outline = match (problem.frequency(), table.get("frequency")) {
-            (None, _) => table.without("frequency"),
-            (Some(_), None) => table.with("frequency", "poisson"),
-            _ => table,
-        };
-        let outline = outline.without("claims");
-        Ok(Self {
-            study: study.clone(),
-            problem,
-            contract,
-            context,
-            outline,
-            claims_kind,
-            is_shifted,
-            capital: study.capital()?,
-            gross: OnceLock::new(),
-        })
+        let (problem, contract) = Problem::from_table(&study.tables(), &context)?;
+        let (capital, gross) = (study.capital()?, OnceLock::new());
+        Ok(Self { study: study.clone(), problem, contract, context, capital, gross })
     }
 
     fn study(&self) -> &Study {
