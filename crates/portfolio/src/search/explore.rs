@@ -80,7 +80,9 @@ fn on_condensed_years(
 pub(super) fn repaired(space: &Space<'_>) -> Result<Option<Trial>> {
     let is_feasible = |trial: &Trial| trial.standing().is_feasible();
     Ok(match space.best_so_far() {
-        Some(near) if !is_feasible(&near) => Some(improve(space, &near, REPAIR)?).filter(is_feasible),
+        Some(near) if !is_feasible(&near) => {
+            Some(improve(space, &near, REPAIR)?).filter(is_feasible)
+        }
         best => best,
     })
 }

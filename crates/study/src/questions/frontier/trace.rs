@@ -39,15 +39,6 @@ pub(super) fn trace<Best>(
     let (x_sign, y_sign) = (axes.x.sign(), axes.y.sign());
     let best_x = |bound| tradeoff.best_x(bound).and_then(point);
     let best_y = |bound| tradeoff.best_y(bound).and_then(point);
-    // A search that could not prove its end the cheapest may do better from the other side.
-    let cheapest_like = |end: &FrontierPoint| match end.status() {
-        Status::Optimal => Ok(end.clone()),
-        _ => match best_y(Some(end.x)) {
-            Ok(found) if no_worse(found.y, end.y, y_sign) => Ok(found),
-            Err(error) if !is_miss(&error) => Err(error),
-            _ => Ok(end.clone()),
-        },
-    };
     let task = Task::new("tracing the frontier", count as u64 + 1);
     let (first, last) =
         rayon::join(|| task.step(1, || best_x(None)), || task.step(1, || best_y(None)));
@@ -55,10 +46,6 @@ pub(super) fn trace<Best>(
         return Ok((first.into_iter().chain(last).collect(), Vec::new()));
     }
     let (first, mut last) = (first?, last?);
-    // If the other end beats it, that search ended in the wrong valley, and now has a better start.
-    if last.x.is_finite() && no_worse(first.y, last.y, y_sign) {
-        last = task.step(0, || cheapest_like(&last))?;
-    }
     let is_last_best = no_worse(last.x, first.x, x_sign);
     if is_last_best || no_worse(first.y, last.y, y_sign) {
         // If the first has as good a y as the last, then what is known of the last holds for it.
@@ -82,13 +69,19 @@ pub(super) fn trace<Best>(
     }
     let width = last.x - first.x;
     let solve_at = |i: usize| match i {
-        0 => task.step(1, || cheapest_like(&first)),
-        _ => task.step(1, || best_y(Some(first.x + width * i as f64 / (count - 1) as f64))),
+        0 if first.status() == Status::Optimal => Ok(first.clone()),
+        // A search that could not prove its end the cheapest may do better from the other side.
+        0 => match best_y(Some(first.x)) {
+            Ok(found) if no_worse(found.y, first.y, y_sign) => Ok(found),
+            Err(error) if !is_miss(&error) => Err(error),
+            _ => Ok(first.clone()),
+        },
+        _ => best_y(Some(first.x + width * i as f64 / (count - 1) as f64)),
     };
     let solve_all = |is_landmark: bool| -> Vec<(usize, Result<FrontierPoint>)> {
         let places = (0..count - 1).into_par_iter();
         let of_round = places.filter(|i| (i % LANDMARK_EVERY == FIRST_LANDMARK) == is_landmark);
-        of_round.map(|i| (i, solve_at(i))).collect()
+        of_round.map(|i| (i, task.step(1, || solve_at(i)))).collect()
     };
     let mut found = solve_all(true);
     tradeoff.share_findings();
