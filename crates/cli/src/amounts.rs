@@ -9,6 +9,13 @@ pub(crate) fn amount(text: &str) -> Result<f64, String> {
     parse_amount(text).ok_or_else(|| "write a number, such as 2500000, 2,500,000 or 2.5m".into())
 }
 
+/// The same for a question's option, which would take an infinite one as absent.
+pub(crate) fn finite(text: &str) -> Result<f64, String> {
+    amount(text).and_then(|number| {
+        number.is_finite().then_some(number).ok_or("write a finite number".into())
+    })
+}
+
 /// Reads a flag's whole number, such as `100,000` or `1e6`.
 pub(crate) fn count(text: &str) -> Result<u64, String> {
     let whole = parse_amount(text).filter(|number| *number >= 0.0 && number.fract() == 0.0);

@@ -7,7 +7,7 @@ use cedent::registry::Shape;
 use cedent::study::{Form, Question};
 use clap::{Arg, ArgAction, Args, Subcommand};
 
-use crate::amounts::{amount, count};
+use crate::amounts::{amount, count, finite};
 
 /// The commands that ask no question of a problem.
 #[derive(Debug, Subcommand)]
@@ -112,7 +112,7 @@ fn of_question(key: &Parameter) -> Arg {
     match key.shape() {
         Shape::Flag => option.action(ArgAction::SetTrue),
         Shape::Count => option.value_name("N").value_parser(count),
-        Shape::Number => option.value_name("NUMBER").value_parser(amount),
+        Shape::Number => option.value_name("NUMBER").value_parser(finite),
         Shape::Numbers => option.value_name("AMOUNT").action(ArgAction::Append),
         Shape::Keyed(_) => option.value_name("KEY=FROM:TO:COUNT").action(ArgAction::Append),
         _ => option.value_name("NAME"),

@@ -56,7 +56,7 @@ fn question_value(key: &Parameter, given: &ArgMatches, output: &mut Output<'_>) 
             for list in texts() {
                 for item in listed(&flag, list, output)? {
                     let refusal = |advice| Error::invalid(format!("{flag} `{item}`: {advice}"));
-                    numbers.push(amounts::amount(item).map_err(refusal)?);
+                    numbers.push(amounts::finite(item).map_err(refusal)?);
                 }
             }
             numbers.into()

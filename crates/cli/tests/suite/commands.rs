@@ -77,6 +77,9 @@ fn what_is_beyond_a_limit_is_refused() {
         "claims.mean=1:2:1000",
     ])
     .assert_fails(2, &["100000"]);
+    Run::of(&["simulate", &cheung, "--confidence", "inf"]).assert_fails(2, &["finite"]);
+    Run::of(&["sweep", &cheung, "--vary", "claims.mean=1,2", "--vary", "claims.mean=3"])
+        .assert_fails(2, &["twice"]);
     Run::of(&["simulate", &cheung, "--paths", "999999999999"]).assert_fails(2, &["paths"]);
 }
 
