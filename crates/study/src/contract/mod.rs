@@ -9,8 +9,8 @@ use std::sync::{Arc, OnceLock};
 use cedent_contracts::NoReinsurance;
 use cedent_core::registry::{Context, resolve};
 use cedent_core::{
-    Contract, Economics, Error, ErrorKind, Evaluation, Position, Problem, Result, RiskCriterion,
-    Solution, Status, Table, checkpoint,
+    Contract, Economics, Error, ErrorKind, Evaluation, Law, Position, Problem, Result,
+    RiskCriterion, Solution, Status, Table, checkpoint,
 };
 use cedent_data::Observations;
 use cedent_fit::Fit;
@@ -106,18 +106,16 @@ impl OneContract {
     fn economics(&self, found: &Evaluation) -> Result<Economics> {
         let (problem, insurer) = (&self.problem, self.problem.insurer());
         let is_priced_at_worst = problem.ambiguity_set().is_some_and(|set| set.sets_premium());
+        let keeping = |claims: Law| problem.position(claims, 0.0);
         let gross = match &found.worst_law {
-            Some(worst) if is_priced_at_worst => problem.position(Arc::new(worst.clone()), 0.0)?,
-            _ => self
-                .gross
-                .get_or_init(|| problem.position(problem.claims().clone(), 0.0))
-                .clone()?,
+            Some(worst) if is_priced_at_worst => keeping(Arc::new(worst.clone()))?,
+            _ => self.gross.get_or_init(|| keeping(problem.claims().clone())).clone()?,
         };
         let net = match found.contract.cedes_nothing() {
-            true => gross.clone().with_premium(found.premium),
-            false => problem
-                .position(found.contract.retained_law(gross.retained_claim())?, found.premium)?,
+            true => gross.clone(),
+            false => keeping(found.contract.retained_law(gross.retained_claim())?)?,
         };
+        let net = net.with_premium(found.premium);
         let has_income = insurer.income().or(insurer.loading()).is_some();
         let income = if has_income { net.income() + insurer.expenses() } else { 0.0 };
         Economics::new(&*self.capital, &gross, &net, income, insurer.expenses())
