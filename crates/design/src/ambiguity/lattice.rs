@@ -74,27 +74,25 @@ pub(super) struct Weights {
     kept: Option<(Arc<dyn Distortion>, f64)>,
     /// If it is ceded and priced under the same law: a distortion, times this factor.
     ceded: Option<(Arc<dyn Distortion>, f64)>,
-    /// The criterion's slope in the premium.
+    /// The criterion's slope in a fixed premium.
     pub(super) in_premium: f64,
 }
 
 impl Weights {
     /// Declines what is not concave in the law, since the worst law could then not be bounded.
     pub(super) fn of(measure: &Measure, principle: Option<&dyn PremiumPrinciple>) -> Result<Self> {
-        let name = measure.criterion.name();
-        let (kept, in_premium) = match measure.criterion.structure() {
-            _ if measure.sign < 0.0 => (None, f64::NAN),
-            CriterionStructure::Distortion(w) if w.is_concave() => (Some((w, 0.0)), 1.0),
-            CriterionStructure::Capital(w) if w.is_concave() => (Some((w, 1.0)), 0.0),
-            CriterionStructure::Premium => (None, 1.0),
-            _ => (None, f64::NAN),
+        let (kept, in_premium) = match (measure.criterion.structure(), measure.sign > 0.0) {
+            (CriterionStructure::Distortion(w), true) if w.is_concave() => (Some((w, 0.0)), 1.0),
+            (CriterionStructure::Capital(w), true) if w.is_concave() => (Some((w, 1.0)), 0.0),
+            (CriterionStructure::Premium, true) => (None, 1.0),
+            _ => {
+                return Err(Error::not_covered(format!(
+                    "over a set of laws it can bound a concave distortion from above, such as \
+                     `tail-value-at-risk` or `mean`, and `{}` is not used as one",
+                    measure.criterion.name()
+                )));
+            }
         };
-        if in_premium.is_nan() {
-            return Err(Error::not_covered(format!(
-                "over a set of laws it can bound a concave distortion from above, such as \
-                 `tail-value-at-risk` or `mean`, and `{name}` is not used as one"
-            )));
-        }
         let priced = |principle: &dyn PremiumPrinciple| match principle.structure().as_distortion()
         {
             Some((loading, w)) if w.is_concave() => Ok((w, 1.0 + loading)),
@@ -105,7 +103,7 @@ impl Weights {
             ))),
         };
         let ceded = principle.filter(|_| in_premium > 0.0).map(priced).transpose()?;
-        Ok(Self { kept, ceded, in_premium })
+        Ok(Self { kept, ceded, in_premium: if principle.is_some() { 0.0 } else { in_premium } })
     }
 
     pub(super) fn is_nothing(&self) -> bool {
@@ -142,6 +140,11 @@ pub(super) struct Figures {
 impl Figures {
     pub(super) fn times(self, factor: f64) -> Self {
         Self { weights: self.weights.map(|x| factor * x), uses: self.uses.map(|x| factor * x) }
+    }
+
+    /// What ceding saves.
+    pub(super) fn saving(&self) -> f64 {
+        self.weights[0] - self.weights[1]
     }
 
     /// The value where `share` is ceded, less the uses at their multipliers.

@@ -11,10 +11,18 @@ use cedent_core::Result;
 
 use super::lattice::{Figures, Lattice};
 use crate::engine::tolerance::IDLE;
-use crate::engine::{Axis, Linear, Master, Part, Prices, Round, Sense, Solved, Trial};
+use crate::engine::{Axis, Linear, Master, Part, Prices, Round, Sense, Shares, Solved, Trial};
 
 /// A stretch is dropped once it has been idle for this many rounds.
 const MEMORY: usize = 2;
+/// A second law is sought this share of the way from the centre to the master's solution.
+const IN_OUT: f64 = 0.3;
+/// A trial is scored at the master's multipliers, and at its own best ones once there are more
+/// cells than this. Finding those then costs less than the rounds that it saves.
+const FEW_CELLS: usize = 60;
+/// A settled law is charged for leaving the set at the master's multipliers, which on coarse cells
+/// are off by some percent. So its loss counts this many times in the bound.
+const CAUTION: f64 = 1.5;
 
 #[derive(Clone)]
 struct Stretch {
@@ -24,63 +32,47 @@ struct Stretch {
     idle: usize,
 }
 
+/// The share of each column, and the multipliers on the allowances.
+type Choice = (Vec<f64>, [f64; 3]);
+
 pub(super) struct Nature {
     lattice: Lattice,
     /// The loss at which each column starts, and then ∞.
     ends: Vec<f64>,
     /// The first column of each cell, and its stretches.
     cells: Vec<(usize, Vec<Stretch>)>,
-    /// The master's variables for the multipliers, and their latest values.
+    /// The master's variables for the multipliers.
     variables: [Option<usize>; 3],
-    multipliers: Option<[f64; 3]>,
-    /// The mean of the shares and multipliers so far, weighted to the latest. Its worst law steadies
-    /// the model while the master's solutions jump about.
-    trail: (Vec<f64>, [f64; 3]),
+    centre: Choice,
+    latest: Choice,
 }
 
 impl Nature {
     pub(super) fn new(lattice: Lattice, points: &[f64]) -> Self {
         let ends = [&[0.0], &points[..points.len() - 1], &[f64::INFINITY]].concat();
-        let (cells, trail) = (vec![(0, Vec::new())], Default::default());
-        Self { lattice, ends, cells, variables: [None; 3], multipliers: None, trail }
+        let (cells, (centre, latest)) = (vec![(0, Vec::new())], Default::default());
+        Self { lattice, ends, cells, variables: [None; 3], centre, latest }
     }
 
+    /// The `(start, slope)` of each piece.
     fn contract(&self, shares: &[f64]) -> Vec<(f64, f64)> {
         let mut pieces: Vec<_> = self.ends.iter().copied().zip(shares.iter().copied()).collect();
         pieces.dedup_by(|next, kept| next.1 == kept.1);
         pieces
     }
 
-    fn add(&mut self, law: &Arc<[f64]>) {
-        let stretch = Stretch { law: law.clone(), row: 0, idle: 0 };
+    fn add(&mut self, law: Arc<[f64]>) {
+        let stretch = Stretch { law, row: 0, idle: 0 };
         self.cells.iter_mut().for_each(|cell| cell.1.push(stretch.clone()));
     }
 
-    /// The figures on these ends of a cell's stretches, at their multipliers.
-    fn blend(
-        &self,
-        cell: usize,
-        ends: &[f64],
-        solved: &Solved,
-        mut visit: impl FnMut(usize, Figures),
-    ) {
-        for stretch in &self.cells[cell].1 {
-            let weight = solved.duals[stretch.row];
-            self.lattice.walk(&stretch.law, ends, |i, figures| visit(i, figures.times(weight)));
+    /// The figures between each two of these ends of a cell's stretches, at their multipliers.
+    fn blend(&self, cell: usize, ends: &[f64], solved: &Solved) -> Vec<Figures> {
+        let mut sums = vec![Figures::default(); ends.len() - 1];
+        for Stretch { law, row, .. } in &self.cells[cell].1 {
+            self.lattice.walk(law, ends, |i, own| sums[i] += own.times(solved.duals[*row]));
         }
-    }
-
-    fn weight(&self, cell: usize, solved: &Solved) -> f64 {
-        self.cells[cell].1.iter().map(|stretch| solved.duals[stretch.row]).sum()
-    }
-
-    /// A cell's figures in all.
-    fn whole(&self, cell: usize, columns: &Range<usize>, solved: &Solved) -> Figures {
-        let mut sum = Figures::default();
-        self.blend(cell, &[self.ends[columns.start], self.ends[columns.end]], solved, |_, own| {
-            sum += own
-        });
-        sum
+        sums
     }
 
     fn multipliers(&self, solved: &Solved) -> [f64; 3] {
@@ -89,19 +81,24 @@ impl Nature {
     }
 }
 
+/// The sum of the multipliers of a cell's stretches, which is the weight of the whole worst case.
+fn weight(stretches: &[Stretch], solved: &Solved) -> f64 {
+    stretches.iter().map(|stretch| solved.duals[stretch.row]).sum()
+}
+
 impl Part for Nature {
     fn model(&mut self, master: &mut Master, round: &Round) -> Linear {
         let (lattice, unit) = (&self.lattice, self.lattice.set.unit);
         let mut value = Linear::default();
         for (i, allowed) in lattice.allowances().into_iter().enumerate() {
             let Some((most, size)) = allowed else { continue };
-            let scale = self.trail.1[i].abs() + 0.01 * unit / size;
+            let scale = self.centre.1[i].abs() + 0.01 * unit / size;
             let variable =
                 if i == 0 { master.variable(0.0, scale) } else { master.not_negative(scale) };
             (value, self.variables[i]) = (value.plus(variable, most), Some(variable));
         }
         let (parents, mut before) = (std::mem::take(&mut self.cells), None);
-        for (columns, [_, share]) in round.axes[0].cells().zip(round.cells[0].variables.clone()) {
+        for (columns, cell) in round.axes[0].cells().zip(&round.cells[0]) {
             let ends = [self.ends[columns.start], self.ends[columns.end]];
             let scale = unit.min(ends[1] - ends[0]).max(1e-3 * unit);
             let (own, after) = (master.variable(0.0, scale), master.not_negative(scale));
@@ -114,17 +111,16 @@ impl Part for Nature {
                     continue;
                 }
                 seen.push(figures);
-                let [kept, ceded] = figures.weights;
-                let mut row = Linear::constant(kept).plus(share, ceded - kept).plus(own, -1.0);
+                let mut row =
+                    Linear::constant(figures.weights[0]).plus(cell.share, -figures.saving());
                 for (variable, used) in self.variables.into_iter().zip(figures.uses) {
                     row.terms.extend(variable.map(|variable| (variable, -used)));
                 }
                 let tail = |loss: f64| lattice.level_above(&stretch.law, loss).tail;
-                row = row
-                    .plus(after, if ends[1].is_finite() { tail(ends[1].next_down()) } else { 1.0 });
+                let at_end = if ends[1].is_finite() { tail(ends[1].next_down()) } else { 1.0 };
                 row.terms.extend(before.map(|before| (before, -tail(ends[0]))));
-                stretches
-                    .push(Stretch { row: master.require(row, Sense::AtMost), ..stretch.clone() });
+                let row = master.require(row.plus(after, at_end).plus(own, -1.0), Sense::AtMost);
+                stretches.push(Stretch { row, ..stretch.clone() });
             }
             self.cells.push((columns.start, stretches));
             (value, before) = (value.plus(own, 1.0), Some(after));
@@ -133,100 +129,104 @@ impl Part for Nature {
     }
 
     fn price(&self, axes: &[Axis], solved: &Solved, prices: &mut [Vec<f64>]) {
-        for (cell, columns) in axes[0].cells().enumerate() {
-            self.blend(cell, &self.ends[columns.start..=columns.end], solved, |i, figures| {
-                prices[0][columns.start + i] += figures.weights[1] - figures.weights[0];
-            });
-        }
+        let ends = axes[0].cells().map(|columns| &self.ends[columns.start..=columns.end]);
+        let blends = ends.enumerate().flat_map(|(cell, ends)| self.blend(cell, ends, solved));
+        prices[0].iter_mut().zip(blends).for_each(|(price, blend)| *price -= blend.saving());
     }
 
     /// Where a cell is shared, the master's law makes its slices worth their price only on average.
     /// The law with that same mean level which follows the price within the cell gives a bound whose
     /// error is of the second order in the cell's width, and not of the first.
-    fn settle(&self, axes: &[Axis], solved: &Solved, trial: &Trial, prices: &mut [Prices]) {
-        let (axis, prices, shares) = (&axes[0], &mut prices[0], &trial.shares[0]);
-        let cells: Vec<Range<usize>> = axis.cells().collect();
+    fn settle(&self, axes: &[Axis], solved: &Solved, shares: &Shares, prices: &mut [Prices]) {
+        let (axis, prices, shares, lattice) = (&axes[0], &mut prices[0], &shares[0], &self.lattice);
+        let (weight, multipliers) = (weight(&self.cells[0].1, solved), self.multipliers(solved));
         let width = |columns: &Range<usize>| self.ends[columns.end] - self.ends[columns.start];
-        let level_of = |cell: usize| {
+        let cells: Vec<Range<usize>> = axis.cells().collect();
+        let mean_level = |cell: usize| {
             let columns = cells.get(cell)?;
-            Some(
-                self.whole(cell, columns, solved).uses[0]
-                    / self.weight(cell, solved)
-                    / width(columns),
-            )
+            let ends = [self.ends[columns.start], self.ends[columns.end]];
+            Some(self.blend(cell, &ends, solved)[0].uses[0] / (weight * width(columns)))
         };
-        let is_shared =
-            |columns: &Range<usize>| shares[columns.start] > 0.0 && shares[columns.start] < 1.0;
-        for (cell, columns) in
-            cells.iter().enumerate().filter(|cell| is_shared(cell.1) && width(cell.1).is_finite())
-        {
-            let (weight, ends) =
-                (self.weight(cell, solved), &self.ends[columns.start..=columns.end]);
-            let (middle, low) = (level_of(cell).unwrap_or(0.0), level_of(cell + 1).unwrap_or(0.0));
-            let (low, high) =
-                (low.min(middle), level_of(cell.wrapping_sub(1)).unwrap_or(1.0).max(middle));
-            let saving = |figures: [f64; 2]| figures[0] - figures[1];
-            let saving_at = |tail: f64| weight * saving(self.lattice.level(tail).weights);
+        let saving_at = |tail: f64| {
+            let [kept, ceded] = lattice.level(tail).weights;
+            weight * (kept - ceded)
+        };
+        for (cell, columns) in cells.iter().enumerate() {
+            let share = shares[columns.start];
+            if share == 0.0 || share == 1.0 || width(columns).is_infinite() {
+                continue;
+            }
+            let middle = mean_level(cell).unwrap_or(0.0);
+            let high = mean_level(cell.wrapping_sub(1)).unwrap_or(1.0).max(middle);
+            let low = mean_level(cell + 1).unwrap_or(0.0).min(middle);
             let slope = (saving_at(middle.midpoint(high)) - saving_at(middle.midpoint(low)))
                 / (0.5 * (high - low));
-            let mut old = vec![Figures::default(); columns.len()];
-            self.blend(cell, ends, solved, |i, figures| old[i] += figures);
-            let mean_price = prices.settled[columns.clone()].iter().sum::<f64>() / width(columns);
-            let (mut settled, mut loss) = (prices.settled[columns.clone()].to_vec(), 0.0);
-            for ((price, old), ends) in settled.iter_mut().zip(old).zip(ends.windows(2)) {
-                let wanted = (*price + saving(old.weights)) / (ends[1] - ends[0]) - mean_price;
+            let (before, lost) = prices.of_cell(columns.clone());
+            let mean_price = before.iter().sum::<f64>() / width(columns);
+            let (mut settled, mut loss) = (before.to_vec(), 0.0);
+            let ends = &self.ends[columns.start..=columns.end];
+            let olds = self.blend(cell, ends, solved);
+            for ((price, old), ends) in settled.iter_mut().zip(olds).zip(ends.windows(2)) {
+                let wanted = (*price + old.saving()) / (ends[1] - ends[0]) - mean_price;
                 let step = |tail: f64, _| match (wanted - saving_at(tail)) / slope {
                     step if step.is_finite() => (tail + step).clamp(low, high),
                     _ => tail,
                 };
-                let level = self.lattice.level((0..4).fold(middle, step));
-                let reference = self.lattice.level_above(&self.lattice.losses, ends[0]);
-                let new = self.lattice.figures(&level, reference, ends[0], ends[1]).times(weight);
-                *price += saving(old.weights) - saving(new.weights);
-                let net =
-                    |figures: Figures| figures.net(shares[columns.start], self.multipliers(solved));
-                loss += net(old) - net(new);
+                let level = lattice.level((0..4).fold(middle, step));
+                let reference = lattice.level_above(&lattice.losses, ends[0]);
+                let new = lattice.figures(&level, reference, ends[0], ends[1]).times(weight);
+                *price += old.saving() - new.saving();
+                loss += old.net(share, multipliers) - new.net(share, multipliers);
             }
             let gain = |prices: &[f64]| axis.gain(columns.clone(), prices, shares);
-            if gain(&settled) + loss.abs() < gain(&prices.settled[columns.clone()]) {
-                prices.settled[columns.clone()].copy_from_slice(&settled);
-                prices.losses[cell] += loss.abs();
+            let loss = CAUTION * loss.abs();
+            if gain(&settled) + loss < gain(before) {
+                prices.settled.insert(columns.start, (settled, lost + loss));
             }
         }
     }
 
     fn hear(&mut self, solved: &Solved) {
-        self.multipliers = Some(self.multipliers(solved));
+        self.latest.1 = self.multipliers(solved);
         for (_, stretches) in &mut self.cells {
-            let weight: f64 = stretches.iter().map(|stretch| solved.duals[stretch.row]).sum();
+            let least = IDLE * weight(stretches, solved);
             for stretch in stretches.iter_mut() {
-                stretch.idle =
-                    if solved.duals[stretch.row] < IDLE * weight { stretch.idle + 1 } else { 0 };
+                stretch.idle = if solved.duals[stretch.row] < least { stretch.idle + 1 } else { 0 };
             }
-            stretches.retain(|stretch| stretch.idle <= MEMORY);
         }
     }
 
     fn learn(&mut self, _: &[Axis], trial: &Trial, _: &[f64]) -> Result<f64> {
         let (shares, contract) = (&trial.shares[0], self.contract(&trial.shares[0]));
-        let multipliers = match self.multipliers {
-            Some(multipliers) => multipliers,
-            None => {
-                // The first laws include a blend that is in the set, so the master is bounded.
-                let blend = self.lattice.worst(&contract)?;
-                blend.laws.iter().for_each(|law| self.add(&law.1));
-                self.add(&self.lattice.losses.clone().into());
-                self.trail = (shares.clone(), blend.multipliers);
-                blend.multipliers
+        self.latest.0.clone_from(shares);
+        let is_first = self.variables == [None; 3];
+        if !is_first {
+            // The master's solutions jump about, and a law nearer to the centre says more about the
+            // optimum (in-out separation).
+            let (mut between, mut multipliers) = self.centre.clone();
+            let own = between.iter_mut().chain(&mut multipliers);
+            let latest = shares.iter().chain(&self.latest.1);
+            own.zip(latest).for_each(|(own, latest)| *own += IN_OUT * (latest - *own));
+            self.add(self.lattice.response(&self.contract(&between), multipliers));
+            let law = self.lattice.response(&contract, self.latest.1);
+            self.add(law.clone());
+            if self.cells.len() <= FEW_CELLS {
+                return Ok(self.lattice.ceiling(&law, &contract, self.latest.1));
             }
-        };
-        let latest = shares.iter().chain(&multipliers);
-        let trail = self.trail.0.iter_mut().chain(&mut self.trail.1);
-        trail.zip(latest).for_each(|(mean, latest)| *mean = mean.midpoint(*latest));
-        self.add(&self.lattice.response(&self.contract(&self.trail.0), self.trail.1));
-        let law = self.lattice.response(&contract, multipliers);
-        self.add(&law);
-        Ok(self.lattice.under(&law, &contract).net(0.0, multipliers)
-            + self.lattice.credit(multipliers))
+        }
+        let worst = self.lattice.worst(&contract)?;
+        if is_first {
+            // The first laws include a blend that is in the set, so the master is bounded.
+            worst.laws.into_iter().for_each(|law| self.add(law.1));
+            self.add(self.lattice.losses.clone().into());
+        }
+        self.latest.1 = worst.multipliers;
+        Ok(worst.value)
+    }
+
+    fn accept(&mut self) {
+        self.centre.clone_from(&self.latest);
+        // To forget while the centre stays could lead in a circle.
+        self.cells.iter_mut().for_each(|cell| cell.1.retain(|stretch| stretch.idle <= MEMORY));
     }
 }

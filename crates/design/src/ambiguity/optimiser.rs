@@ -4,14 +4,12 @@ use std::any::Any;
 use std::sync::Arc;
 
 use cedent_core::goal::Measure;
-use cedent_core::{
-    Class, Error, Optimiser, Party, PremiumPrinciple, Problem, Result, Solution, Term, register,
-};
+use cedent_core::{Class, Error, Optimiser, Party, Problem, Result, Solution, Term, register};
 
 use super::LawSet;
 use super::lattice::{Lattice, Quantiles, Weights, stretched};
 use super::nature::Nature;
-use crate::engine::{Axis, Cost, Formulation, Search, Seller, Verdict};
+use crate::engine::{Amount, Axis, Cost, Formulation, Linear, Search, Seller, Verdict};
 
 /// A contract may bend at steps of this share of the set's spread near its middle, and at wider
 /// ones further out.
@@ -30,8 +28,7 @@ fn set_of(problem: &Problem) -> Result<&LawSet> {
 }
 
 fn weights(problem: &Problem, measure: &Measure) -> Result<Weights> {
-    let principle: &dyn PremiumPrinciple = &**problem.premium();
-    Weights::of(measure, set_of(problem)?.sets_premium.then_some(principle))
+    Weights::of(measure, set_of(problem)?.sets_premium.then_some(&**problem.premium()))
 }
 
 impl Optimiser for Robust {
@@ -55,45 +52,36 @@ impl Optimiser for Robust {
                  count; a constraint on the criterion `premium` bounds it under every law",
             ));
         }
-        let own = goal
-            .measures()
-            .chain([&goal.objective])
-            .filter(|measure| measure.party == Party::Insurer);
-        own.into_iter().try_for_each(|measure| weights(problem, measure).map(drop))
+        let all = goal.measures().chain([&goal.objective]);
+        all.filter(|own| own.party == Party::Insurer)
+            .try_for_each(|own| weights(problem, own).map(drop))
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         self.covers(problem)?;
-        let budget = problem.treaty().budget();
-        let answer = formulate(problem)?.solve(|mut contracts| {
+        let set = set_of(problem)?;
+        let answer = formulate(problem, set)?.solve(|mut contracts| {
             let figures = problem.evaluate(contracts.remove(0))?;
-            Ok(Verdict {
-                cost: figures.objective,
-                constraints: figures.constraints.clone(),
-                overspent: budget.map(|most| figures.premium - most).into_iter().collect(),
-                figures,
-            })
+            let (constraints, premiums) = (figures.constraints.clone(), vec![figures.premium]);
+            Ok(Verdict { cost: figures.objective, constraints, premiums, figures })
         })?;
         let mut figures = answer.figures;
         if let Some(family) = problem.treaty().family()
             && figures.premium > 0.0
             && problem.family_values(&**family, &*figures.contract)?.is_none()
         {
-            return Err(Error::not_covered(format!(
-                "the best of all contracts is no `{}`",
-                family.name()
-            )));
+            let message = format!("the best of all contracts is no `{}`", family.name());
+            return Err(Error::not_covered(message));
         }
-        for (constraint, multiplier) in figures.constraints.iter_mut().zip(answer.multipliers) {
-            constraint.multiplier = Some(if constraint.binds { multiplier } else { 0.0 });
+        figures.constraints = answer.constraints;
+        figures.warnings.extend(answer.certificate.warning);
+        let mut solution = Solution::new(self.name(), answer.certificate.status, figures);
+        solution.gap = answer.certificate.gap;
+        if !set.sets_premium {
+            let far = set.claims.upper_quantile(1e-4)?.max(10.0 * set.unit);
+            solution.margins = answer.margins.concat();
+            solution.margins.retain(|margin| margin.loss <= far);
         }
-        figures.warnings.extend(answer.warning);
-        let mut solution = Solution::new(self.name(), answer.status, figures);
-        solution.gap = answer.gap;
-        let far = set_of(problem)?.claims.upper_quantile(1e-4)?.max(10.0 * set_of(problem)?.unit);
-        let near = answer.margins.into_iter().flatten().filter(|margin| margin.loss <= far);
-        solution.margins =
-            near.filter(|_| !set_of(problem).is_ok_and(|set| set.sets_premium)).collect();
         Ok(solution)
     }
 
@@ -106,31 +94,32 @@ impl Optimiser for Robust {
     }
 }
 
-fn formulate(problem: &Problem) -> Result<Search> {
-    let (set, goal, treaty) = (set_of(problem)?, problem.goal(), problem.treaty());
-    let mut lattices = Vec::new();
-    for measure in goal.measures().filter(|measure| measure.party == Party::Insurer) {
-        lattices.push(Lattice::new(set, &weights(problem, measure)?)?);
-    }
-    // The scenarios are the outcomes of the reinsurer's law, on which a fixed premium is computed.
-    let (priced_on, principle) = (problem.reinsurer_claims(), problem.premium());
-    let own = (!set.sets_premium && !Arc::ptr_eq(priced_on, &set.claims))
-        .then(|| Quantiles::of(priced_on));
-    let (own, distortion) = (own.transpose()?, principle.structure().as_distortion());
+/// The outcomes of the reinsurer's law and their probabilities, on which a fixed premium is computed.
+fn scenarios(problem: &Problem, set: &LawSet) -> Result<(Vec<f64>, Vec<f64>)> {
+    let distortion = problem.premium().structure().as_distortion();
     let weight = |tail: f64| distortion.as_ref().map_or(tail.sqrt(), |(_, w)| w.weight(tail));
-    let (losses, probabilities) =
-        own.as_ref().unwrap_or(set.quantiles()?).outcomes(weight, set.unit);
-    let (middle, spread) = set.moments.unwrap_or((set.unit, set.unit));
+    Ok(match problem.reinsurer_claims() {
+        own if set.sets_premium || Arc::ptr_eq(own, &set.claims) => {
+            set.quantiles()?.outcomes(weight, set.unit)
+        }
+        own => Quantiles::of(own)?.outcomes(weight, set.unit),
+    })
+}
+
+/// The contracts to choose from, which leave the far tail to the party that can bear it.
+fn axis(problem: &Problem, set: &LawSet, losses: &[f64], lattices: &[Lattice]) -> Result<Axis> {
+    let (treaty, (middle, spread)) =
+        (problem.treaty(), set.moments.unwrap_or((set.unit, set.unit)));
     let offsets = stretched(STEP, 3.0).map(|t| spread * t.sinh());
-    let bends =
-        offsets.flat_map(|offset| [middle - offset, middle + offset]).filter(|&loss| loss > 0.0);
-    let bends: Vec<f64> =
-        bends.chain(lattices.iter().flat_map(|lattice| lattice.losses.clone())).collect();
-    let mut axis = Axis::of_loss(&losses, &bends, treaty);
+    let mut bends: Vec<f64> =
+        offsets.flat_map(|offset| [middle - offset, middle + offset]).collect();
+    bends.retain(|&loss| loss > 0.0);
+    bends.extend(lattices.iter().flat_map(|lattice| &lattice.losses));
+    let mut axis = Axis::of_loss(losses, &bends, treaty);
     let must_cede = lattices.iter().any(|lattice| lattice.is_unbounded[0]);
     let must_keep = lattices.iter().any(|lattice| lattice.is_unbounded[1])
         || treaty.max_ceded().is_some()
-        || !set.sets_premium && problem.price(&**priced_on)?.is_infinite();
+        || !set.sets_premium && problem.price(&**problem.reinsurer_claims())?.is_infinite();
     if must_cede && must_keep {
         return Err(Error::no_solution(
             "the set has tails too heavy for any contract: keeping them makes a criterion infinite, and \
@@ -142,36 +131,42 @@ fn formulate(problem: &Problem) -> Result<Search> {
         let is_barred = must_keep && treaty.class() == Class::Convex;
         axis.fix_beyond(if is_barred { 0.0 } else { far }, f64::from(must_cede));
     }
-    let is_alone = treaty.class() == Class::Monotone
-        && treaty.budget().or(treaty.max_ceded()).is_none()
-        && goal.measures().count() == 1;
-    let mut start = None;
-    if let (true, [lattice], Some((loading, weight))) = (is_alone, &lattices[..], &distortion) {
-        let factor =
-            if set.sets_premium { 0.0 } else { weights(problem, &goal.objective)?.in_premium };
-        let prices = axis
-            .slice_prices(&probabilities, &|tail| factor * (1.0 + loading) * weight.weight(tail));
+    Ok(axis)
+}
+
+fn formulate(problem: &Problem, set: &LawSet) -> Result<Search> {
+    let (goal, treaty, principle) = (problem.goal(), problem.treaty(), problem.premium().clone());
+    let insurers = goal.measures().filter(|measure| measure.party == Party::Insurer);
+    let lattices = insurers.map(|measure| Lattice::new(set, &weights(problem, measure)?));
+    let lattices = lattices.collect::<Result<Vec<_>>>()?;
+    let (losses, probabilities) = scenarios(problem, set)?;
+    let axis = axis(problem, set, &losses, &lattices)?;
+
+    // The saddle point knows of no limits, but is the answer if it keeps them, and a bound if not.
+    let mut saddle = None;
+    if let Some((loading, w)) = principle.structure().as_distortion()
+        && let (Some(lattice), None) = (lattices.first(), &goal.reinsurer)
+        && treaty.class() == Class::Monotone
+    {
+        let factor = weights(problem, &goal.objective)?.in_premium * (1.0 + loading);
+        let prices = axis.slice_prices(&probabilities, &|tail| factor * w.weight(tail));
         // The columns may be too coarse for a very small set, which the search then takes alone.
-        start = lattice.saddle(&axis, &prices).ok().map(|saddle| (saddle, prices));
+        saddle = lattice.saddle(&axis, prices).ok();
     }
-    let (points, probabilities): (_, Arc<[f64]>) = (axis.points.clone(), probabilities.into());
-    let nothing: Arc<[f64]> = vec![0.0; losses.len()].into();
-    let seller =
-        Seller { principle: principle.clone(), factor: 1.0, probabilities: probabilities.clone() };
-    let mut stated = Formulation::new(vec![(axis, seller)], probabilities, None, set.unit);
+
+    let (points, ceded) = (axis.points.clone(), Amount::ceded(vec![0], probabilities.into()));
+    let seller = Seller { principle, factor: 1.0, probabilities: ceded.probabilities.clone() };
+    let mut stated =
+        Formulation::new(vec![(axis, seller)], ceded.probabilities.clone(), None, set.unit);
     let mut lattices = lattices.into_iter();
     let mut cost_of = |stated: &mut Formulation, measure: &Measure| {
-        let Some(lattice) = (measure.party == Party::Insurer).then(|| lattices.next()).flatten()
-        else {
-            return stated.cost(measure, nothing.clone(), &[0]);
-        };
+        if measure.party != Party::Insurer {
+            return stated.cost(measure, ceded.clone());
+        }
         let weights = weights(problem, measure)?;
-        let worst = if weights.is_nothing() {
-            Cost::default()
-        } else {
-            stated.add(Nature::new(lattice, &points))
-        };
-        Ok(worst.and(&Cost::of_premium(0), if set.sets_premium { 0.0 } else { weights.in_premium }))
+        let lattice = lattices.next().filter(|_| !weights.is_nothing());
+        let worst = lattice.map(|lattice| stated.add(Nature::new(lattice, &points)));
+        Ok(Cost { parts: worst.unwrap_or_default(), premiums: Linear::term(0, weights.in_premium) })
     };
     let mut objective = Cost::default();
     for (weight, measure) in goal.weighted() {
@@ -181,10 +176,9 @@ fn formulate(problem: &Problem) -> Result<Search> {
         let cost = cost_of(&mut stated, &bound.measure)?;
         stated.constrain(&cost, bound);
     }
-    treaty.budget().into_iter().for_each(|most| stated.budget(0, most));
     let mut search = Search::new(stated, &objective, 0.0)?;
-    if let Some((saddle, prices)) = start {
-        search.adopt(saddle.shares, saddle.bound, prices, &saddle.savings)?;
+    if let Some((shares, proof)) = saddle {
+        search.adopt(shares, proof)?;
     }
     Ok(search)
 }

@@ -8,29 +8,23 @@
 use cedent_core::Result;
 
 use super::lattice::{Figures, Lattice};
-use crate::engine::Axis;
-
-/// The share and the saving of each column, and a bound below the worst cost of any contract.
-pub(super) struct Saddle {
-    pub(super) shares: Vec<f64>,
-    pub(super) savings: Vec<f64>,
-    pub(super) bound: f64,
-}
+use crate::engine::{Axis, Prices, Proof};
 
 impl Lattice {
-    /// `prices` has the fixed premium of each column.
-    pub(super) fn saddle(&self, axis: &Axis, prices: &[f64]) -> Result<Saddle> {
-        let blend =
-            self.blend(|multipliers| ((), self.sweep(axis, prices, multipliers, |_, _| {})))?;
-        let (mut shares, mut savings) = (Vec::new(), Vec::new());
-        self.sweep(axis, prices, blend.multipliers, |share, saving| {
+    /// The share of each column, and a bound below the worst cost of any contract. `prices` has the
+    /// fixed premium of each column.
+    pub(super) fn saddle(&self, axis: &Axis, prices: Vec<f64>) -> Result<(Vec<f64>, Proof)> {
+        let blend = self.blend(|charges| ((), self.sweep(axis, &prices, charges, |_, _| {})))?;
+        let (mut shares, mut net) = (Vec::new(), Vec::new());
+        self.sweep(axis, &prices, blend.multipliers, |share, net_price| {
             shares.push(share);
-            savings.push(saving);
+            net.push(net_price);
         });
-        Ok(Saddle { shares, savings, bound: blend.value })
+        let prices = vec![Prices::new((net, prices))];
+        Ok((shares, Proof { bound: blend.value, prices, ..Proof::default() }))
     }
 
-    /// Visits each column's share and saving, and gives the figures of nature's law.
+    /// Visits each column's share and net price, and gives the figures of nature's law.
     fn sweep(
         &self,
         axis: &Axis,
@@ -80,7 +74,7 @@ impl Lattice {
             let figures = self.figures(&level, &levels[reference], from, to);
             sum +=
                 Figures { weights: [figures.net(share, [0.0; 3]) + share * price, 0.0], ..figures };
-            visit(share, figures.weights[0] - figures.weights[1]);
+            visit(share, price - figures.saving());
             from = to;
         }
         sum

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use cedent_core::{Discrete, Error, Result, checkpoint};
 use cedent_minimise::{Affine, Lp};
+use cedent_numerics::dot;
 
 use super::lattice::{Figures, Lattice, Level};
 
@@ -43,14 +44,14 @@ impl Lattice {
         ]
     }
 
-    /// Σ multiplier × allowance.
-    pub(super) fn credit(&self, multipliers: [f64; 3]) -> f64 {
-        let credits = self.allowances().into_iter().zip(multipliers);
-        credits.map(|(allowed, price)| allowed.map_or(0.0, |allowed| allowed.0 * price)).sum()
+    /// The bound above a contract's worst case that some multipliers give, with their response.
+    pub(super) fn ceiling(&self, law: &[f64], contract: &[(f64, f64)], prices: [f64; 3]) -> f64 {
+        let allowed = self.allowances().map(|allowed| allowed.map_or(0.0, |allowed| allowed.0));
+        self.under(law, contract).net(0.0, prices) + dot(&allowed, &prices)
     }
 
     /// The figures of a law under a contract of `(start, slope)` pieces. Its value is the first weight.
-    pub(super) fn under(&self, law: &[f64], contract: &[(f64, f64)]) -> Figures {
+    fn under(&self, law: &[f64], contract: &[(f64, f64)]) -> Figures {
         let ends: Vec<f64> = contract.iter().map(|piece| piece.0).chain([f64::INFINITY]).collect();
         let mut sum = Figures::default();
         self.walk(law, &ends, |i, figures| {

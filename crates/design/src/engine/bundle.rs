@@ -6,17 +6,18 @@
 use std::collections::BTreeMap;
 
 use cedent_core::{ClaimDistribution, Result};
+use cedent_numerics::dot;
 
 use super::axis::Axis;
 use super::master::{Linear, Master, Sense, Solved};
 use super::oracle::{Columns, Oracle, Outcomes};
-use super::part::{Amount, Part, Plane, Round, Trial, dot};
-use super::tolerance::{AIM, IDLE};
+use super::part::{Amount, Part, Plane, Round, Trial};
+use super::tolerance::{AIM, IDLE, NEGLIGIBLE};
 
 /// A plane is dropped once it has been idle for this many rounds.
 const MEMORY: usize = 8;
 /// The curvature between two risks is left out once it would tie more pairs of cells than this.
-const MOST_PAIRS: usize = 5000;
+const MOST_PAIRS: u128 = 5000;
 /// The curvature along the amount itself is measured by stretching it by this share.
 const STRETCH: f64 = 1e-3;
 
@@ -60,15 +61,17 @@ pub(super) struct Bundle {
     /// The value at the centre and at the latest trial, and how far it varies.
     values: [f64; 2],
     span: f64,
-    /// The sum of its multipliers, and whether that is of any account.
-    weight: (f64, bool),
+    /// The sum of its multipliers, and whether that is of any account beside the objective's size.
+    weight: f64,
+    counts: bool,
     size: f64,
     fault: Option<&'static str>,
 }
 
 impl Bundle {
     pub(super) fn new(
-        (oracle, shape): (Oracle, Shape),
+        oracle: Oracle,
+        shape: Shape,
         amount: Amount,
         premium: Linear,
         columns: Option<Columns>,
@@ -85,7 +88,8 @@ impl Bundle {
             metrics: Default::default(),
             values: [0.0; 2],
             span: 0.0,
-            weight: (0.0, true),
+            weight: 0.0,
+            counts: true,
             size: 0.0,
             fault: match shape {
                 Shape::Convex => None,
@@ -117,35 +121,35 @@ impl Bundle {
 
     /// Adds the metric at the centre, as far as the contracts on `risks` move the amount.
     fn curve(&self, master: &mut Master, round: &Round, risks: &[usize]) {
-        let (metric, factor) = (&self.metrics[0], self.weight.0 * round.stiffness);
+        let (metric, factor) = (&self.metrics[0], self.weight * round.stiffness);
         let mut regressors = vec![master.variable(0.0, self.unit)];
         if let Some(stiffness) = metric.stiffness {
             regressors.push(master.variable(0.0, 1.0));
             master.curve(regressors[1], regressors[1], factor * stiffness);
         }
+        // The scenarios that lie in the same cell of every risk add up to one block of the Hessian.
         let order = 2 * risks.len() + regressors.len();
-        let mut blocks: BTreeMap<Vec<usize>, Vec<f64>> = BTreeMap::new();
-        let (mut cells, mut slopes) = (vec![0; risks.len()], vec![0.0; 2 * risks.len() + 2]);
+        let mut blocks: BTreeMap<u128, (Vec<usize>, Vec<f64>)> = BTreeMap::new();
+        let (mut variables, mut slopes) = (Vec::new(), Vec::new());
         for (row, &diagonal) in metric.diagonal.iter().enumerate().filter(|row| *row.1 > 0.0) {
-            for (i, &risk) in risks.iter().enumerate() {
-                (cells[i], [slopes[2 * i], slopes[2 * i + 1]]) =
-                    self.amount.slopes(round, risk, row);
+            variables.clear();
+            slopes.clear();
+            let mut key = 0;
+            for &risk in risks {
+                let cells = &round.cells[risk];
+                let (cell, own) = round.axes[risk].slopes(cells, row);
+                key = key * cells.len() as u128 + cell as u128;
+                variables.extend([cells[cell].below, cells[cell].share]);
+                slopes.extend(own);
             }
-            slopes[2 * risks.len()..].copy_from_slice(&[1.0, metric.amounts[row]]);
-            let block = match blocks.get_mut(&cells) {
-                Some(block) => block,
-                None => blocks.entry(cells.clone()).or_insert(vec![0.0; order * order]),
-            };
-            for (line, left) in block.chunks_mut(order).zip(&slopes) {
-                line.iter_mut()
-                    .zip(&slopes)
-                    .for_each(|(sum, right)| *sum += diagonal * left * right);
+            slopes.extend([1.0, metric.amounts[row]]);
+            let empty = || ([&variables[..], &regressors].concat(), vec![0.0; order * order]);
+            let block = &mut blocks.entry(key).or_insert_with(empty).1;
+            for i in 0..order {
+                (i..order).for_each(|j| block[i * order + j] += diagonal * slopes[i] * slopes[j]);
             }
         }
-        for (cells, block) in blocks {
-            let own =
-                risks.iter().zip(cells).flat_map(|(&risk, cell)| round.cells[risk].variables[cell]);
-            let variables: Vec<usize> = own.chain(regressors.iter().copied()).collect();
+        for (variables, block) in blocks.into_values() {
             for (i, j) in (0..order).flat_map(|i| (i..order).map(move |j| (i, j))) {
                 master.curve(variables[i], variables[j], factor * block[i * order + j]);
             }
@@ -165,11 +169,12 @@ impl Part for Bundle {
             let plane = tangent.plane.on_cells(round).and(&premium, tangent.in_premium);
             tangent.plane.row = master.require(plane.plus(value, -1.0), sense);
         }
-        if self.weight.0 > 0.0 && self.weight.1 && self.shape != Shape::Opposed {
+        if self.weight > 0.0 && self.counts && self.shape != Shape::Opposed {
             let risks = &self.amount.risks;
-            let pairs = risks.iter().map(|&risk| round.cells[risk].variables.len());
-            let pairs = pairs.fold(1, usize::saturating_mul).min(self.amount.base.len());
-            let together = if pairs <= MOST_PAIRS { risks.len() } else { 1 };
+            let pairs = risks.iter().map(|&risk| round.cells[risk].len());
+            let pairs = pairs.map(|count| count as u128).fold(1, u128::saturating_mul);
+            let is_sparse = pairs.min(self.amount.base.len() as u128) <= MOST_PAIRS;
+            let together = if is_sparse && pairs < u128::MAX { risks.len() } else { 1 };
             risks.chunks(together).for_each(|risks| self.curve(master, round, risks));
         }
         Linear::term(value, 1.0)
@@ -181,9 +186,10 @@ impl Part for Bundle {
 
     fn hear(&mut self, solved: &Solved) {
         let weight: f64 = self.tangents.iter().map(|own| solved.duals[own.plane.row]).sum();
-        self.weight = (weight, weight.abs() * self.span > 0.01 * AIM * self.size);
+        (self.weight, self.counts) =
+            (weight, weight.abs() * self.span > 0.1 * NEGLIGIBLE * self.size);
         for tangent in &mut self.tangents[1..] {
-            let is_idle = solved.duals[tangent.plane.row] <= IDLE * weight || !self.weight.1;
+            let is_idle = solved.duals[tangent.plane.row] <= IDLE * weight || !self.counts;
             tangent.idle = if is_idle { tangent.idle + 1 } else { 0 };
         }
         self.tangents.retain(|tangent| tangent.idle <= MEMORY);
@@ -191,7 +197,7 @@ impl Part for Bundle {
 
     fn learn(&mut self, axes: &[Axis], trial: &Trial, earlier: &[f64]) -> Result<f64> {
         let premium = self.premium.at(earlier);
-        let amounts = self.amount.at(trial);
+        let amounts = self.amount.at(&trial.paid);
         let outcomes = Outcomes::new(&amounts, &self.amount.probabilities, self.columns.as_ref())?;
         let value = self.oracle.value(&outcomes, premium)?;
         if !value.is_finite() {
@@ -209,13 +215,13 @@ impl Part for Bundle {
             self.fault.get_or_insert("has no gradient, which a bound on so many scenarios needs");
         }
         let mut plane = self.amount.weighed(axes, &outcomes.by_scenario(&gradient, amounts.len()));
-        plane.constant += value - plane.at(trial) - in_premium * premium;
+        plane.constant += value - plane.at(trial.shares) - in_premium * premium;
         if self.span == 0.0 {
             let prices = plane.prices.iter().flat_map(|prices| &prices.1);
             self.span = prices.map(|price| price.abs()).sum::<f64>() + in_premium.abs() * self.unit;
         }
         for tangent in self.tangents.iter_mut().filter(|_| self.shape != Shape::Opposed) {
-            let above = tangent.plane.at(trial) + tangent.in_premium * premium - value;
+            let above = tangent.plane.at(trial.shares) + tangent.in_premium * premium - value;
             if above > AIM * (self.span + value.abs()) {
                 self.fault
                     .get_or_insert("lies below one of its own tangents, and so is not convex");
@@ -236,7 +242,7 @@ impl Part for Bundle {
     }
 
     fn doubt(&self) -> Option<String> {
-        let fault = self.fault.filter(|_| self.weight.1)?;
+        let fault = self.fault.filter(|_| self.counts)?;
         Some(format!("`{}` {fault}", self.oracle.name()))
     }
 }

@@ -34,6 +34,10 @@ impl Linear {
         other.terms.iter().fold(start, |sum, &(i, coefficient)| sum.plus(i, factor * coefficient))
     }
 
+    pub(crate) fn times(&self, factor: f64) -> Self {
+        Self::default().and(self, factor)
+    }
+
     /// With each variable replaced by its expression.
     pub(super) fn of_parts(&self, parts: &[Self]) -> Self {
         let start = Self::constant(self.constant);

@@ -19,9 +19,8 @@ const WINDOW: f64 = 0.03;
 pub(crate) type Columns = Arc<dyn Fn(&str) -> Result<Vec<f64>> + Send + Sync>;
 
 /// The law of an amount, which knows the scenario of each outcome.
-#[derive(Clone)]
 pub(crate) struct Outcomes {
-    pub(crate) law: Discrete,
+    pub(super) law: Discrete,
     /// What was added to every amount, since a law has no negative outcomes.
     shift: f64,
     rows: Arc<[usize]>,
@@ -87,33 +86,43 @@ impl Outcomes {
     }
 }
 
-/// What is made of an amount.
+/// How the cover on one risk is priced.
 #[derive(Debug, Clone)]
-pub(crate) enum Oracle {
-    /// A principle's premium, times a factor.
-    Premium(Arc<dyn PremiumPrinciple>, f64),
-    /// A criterion's cost.
+pub(crate) struct Seller {
+    pub(crate) principle: Arc<dyn PremiumPrinciple>,
+    /// The premium is this factor times the principle's under these probabilities.
+    pub(crate) factor: f64,
+    pub(crate) probabilities: Arc<[f64]>,
+}
+
+impl Seller {
+    pub(crate) fn premium(&self, paid: &Outcomes) -> Result<f64> {
+        match self.principle.premium(&paid.law) {
+            Ok(price) if price.is_nan() => Err(Error::new(ErrorKind::PlugIn, "it returned NaN")),
+            price => price.map(|price| self.factor * price),
+        }
+        .map_err(|error| error.during(format!("the premium principle `{}`", self.principle.name())))
+    }
+}
+
+/// What is made of an amount.
+pub(super) enum Oracle {
+    Premium(Seller),
     Cost(Measure),
 }
 
 impl Oracle {
     pub(super) fn name(&self) -> &str {
         match self {
-            Self::Premium(principle, _) => principle.name(),
+            Self::Premium(seller) => seller.principle.name(),
             Self::Cost(measure) => measure.criterion.name(),
         }
     }
 
-    pub(crate) fn value(&self, outcomes: &Outcomes, premium: f64) -> Result<f64> {
+    pub(super) fn value(&self, outcomes: &Outcomes, premium: f64) -> Result<f64> {
         match self {
+            Self::Premium(seller) => seller.premium(outcomes),
             Self::Cost(measure) => measure.cost(&outcomes.position(measure, premium)),
-            Self::Premium(principle, factor) => match principle.premium(&outcomes.law) {
-                Ok(price) if price.is_nan() => {
-                    Err(Error::new(ErrorKind::PlugIn, "it returned NaN"))
-                }
-                price => price.map(|price| factor * price),
-            }
-            .map_err(|error| error.during(format!("the premium principle `{}`", self.name()))),
         }
     }
 
@@ -125,14 +134,14 @@ impl Oracle {
         unit: f64,
     ) -> Result<(Vec<f64>, bool)> {
         let (given, factor) = match self {
-            Self::Premium(principle, factor) => (principle.gradient(&outcomes.law), *factor),
+            Self::Premium(seller) => (seller.principle.gradient(&outcomes.law), seller.factor),
             Self::Cost(measure) => {
                 (measure.criterion.gradient(&outcomes.position(measure, premium)), measure.sign)
             }
         };
         let count = outcomes.rows.len();
         if let Some(given) = given.filter(|given| given.len() == count) {
-            return Ok((given.iter().map(|slope| factor * slope).collect(), true));
+            return Ok((given.into_iter().map(|slope| factor * slope).collect(), true));
         }
         // Raising all outcomes from one on keeps their order, so these differences give a
         // subgradient at ties too. Two steps take out the error of the first order.

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use cedent_core::Result;
+use cedent_core::{Class, Party, Result};
+use cedent_numerics::dot;
 
-use super::axis::{Axis, Cells};
+use super::axis::{Axis, Cell};
 use super::master::{Linear, Master, Sense, Solved};
 use super::pricing::Prices;
 
@@ -25,8 +26,8 @@ pub(crate) trait Part {
     /// Hears that the latest trial is the new centre.
     fn accept(&mut self) {}
 
-    /// Moves to other multipliers of its own where they give a better bound.
-    fn settle(&self, _: &[Axis], _: &Solved, _: &Trial, _: &mut [Prices]) {}
+    /// Moves to other multipliers of its own where they give a better bound at these shares.
+    fn settle(&self, _: &[Axis], _: &Solved, _: &Shares, _: &mut [Prices]) {}
 
     /// Why the model may not lie below the function, if that matters at the latest multipliers.
     fn doubt(&self) -> Option<String> {
@@ -37,7 +38,7 @@ pub(crate) trait Part {
 /// What a model is built on.
 pub(crate) struct Round<'a> {
     pub(crate) axes: &'a [Axis],
-    pub(crate) cells: &'a [Cells],
+    pub(crate) cells: &'a [Vec<Cell>],
     /// The expression of each part before this one.
     pub(super) earlier: &'a [Linear],
     /// The factor on every estimate of curvature.
@@ -46,22 +47,23 @@ pub(crate) struct Round<'a> {
     pub(super) size: f64,
 }
 
+/// The share of each column of each axis.
+pub(crate) type Shares = [Vec<f64>];
+
 /// A contract on each axis.
-#[derive(Debug, Clone)]
-pub(crate) struct Trial {
-    /// The share of each column.
-    pub(crate) shares: Vec<Vec<f64>>,
-    /// What is really paid in each scenario.
-    paid: Vec<Vec<f64>>,
+pub(crate) struct Trial<'a> {
+    pub(crate) shares: &'a Shares,
+    /// What each really pays in each scenario.
+    pub(super) paid: Vec<Vec<f64>>,
 }
 
-impl Trial {
-    pub(super) fn new(axes: &[Axis], shares: Vec<Vec<f64>>) -> Self {
+impl<'a> Trial<'a> {
+    pub(super) fn new(axes: &[Axis], shares: &'a Shares) -> Self {
         let paid = |(axis, shares): (&Axis, &Vec<f64>)| {
-            let payments = axis.payments(shares);
-            axis.rows.iter().map(|&(column, recovery)| recovery * payments[column]).collect()
+            let due = axis.payments(shares);
+            axis.scenarios.iter().map(|own| own.recovery * due[own.column]).collect()
         };
-        Self { paid: axes.iter().zip(&shares).map(paid).collect(), shares }
+        Self { paid: axes.iter().zip(shares).map(paid).collect(), shares }
     }
 }
 
@@ -75,10 +77,24 @@ pub(crate) struct Amount {
 }
 
 impl Amount {
-    pub(super) fn at(&self, trial: &Trial) -> Vec<f64> {
+    /// What the contracts on these risks pay.
+    pub(crate) fn ceded(risks: Vec<usize>, probabilities: Arc<[f64]>) -> Self {
+        Self { base: probabilities.iter().map(|_| 0.0).collect(), sign: 1.0, risks, probabilities }
+    }
+
+    /// What a party bears of an insurer's amount.
+    pub(crate) fn borne_by(&self, party: Party) -> Self {
+        match party {
+            Party::Insurer => self.clone(),
+            _ => Self::ceded(self.risks.clone(), self.probabilities.clone()),
+        }
+    }
+
+    /// Its values, given what each contract pays in each scenario.
+    pub(crate) fn at(&self, paid: &[Vec<f64>]) -> Vec<f64> {
         let mut values = self.base.to_vec();
         for &risk in &self.risks {
-            values.iter_mut().zip(&trial.paid[risk]).for_each(|(y, paid)| *y += self.sign * paid);
+            values.iter_mut().zip(&paid[risk]).for_each(|(y, paid)| *y += self.sign * paid);
         }
         values
     }
@@ -86,19 +102,27 @@ impl Amount {
     /// Σ weight × amount, as a function of the shares.
     pub(super) fn weighed(&self, axes: &[Axis], weights: &[f64]) -> Plane {
         let prices = self.risks.iter().map(|&risk| (risk, axes[risk].prices(weights, self.sign)));
-        Plane { constant: dot(&self.base, weights), prices: prices.collect(), row: 0 }
+        Plane::new(dot(&self.base, weights), prices.collect())
     }
 
-    /// How one scenario's amount moves with the master's variables for one risk.
-    pub(super) fn slopes(&self, round: &Round, risk: usize, row: usize) -> (usize, [f64; 2]) {
-        let (column, recovery) = round.axes[risk].rows[row];
-        let (cell, rise) = round.cells[risk].of_column[column];
-        (cell, [self.sign * recovery, self.sign * recovery * rise])
+    /// Its distorted mean, if it is the ceded or the kept part of one monotone contract. Either
+    /// rises with the trigger whatever the shares are, so that each slice has its own price.
+    pub(super) fn by_slices(&self, axes: &[Axis], weight: &dyn Fn(f64) -> f64) -> Option<Plane> {
+        let &[risk] = &self.risks[..] else { return None };
+        let (axis, is_kept) = (&axes[risk], self.sign < 0.0);
+        let is_alone = axis.scenarios.iter().zip(&*self.base).all(|(own, &base)| {
+            own.recovery == 1.0 && base == if is_kept { axis.points[own.column] } else { 0.0 }
+        });
+        if !is_alone || axis.class == Class::Any || axis.is_index && is_kept {
+            return None;
+        }
+        let prices = axis.slice_prices(&self.probabilities, &|hit| self.sign * weight(hit));
+        let uncovered = if is_kept { -prices.iter().sum::<f64>() } else { 0.0 };
+        Some(Plane::new(uncovered, vec![(risk, prices)]))
     }
 }
 
 /// constant + Σ price × share over the columns of some axes. It is its own model.
-#[derive(Debug, Clone)]
 pub(super) struct Plane {
     pub(super) constant: f64,
     pub(super) prices: Vec<(usize, Vec<f64>)>,
@@ -107,23 +131,31 @@ pub(super) struct Plane {
 }
 
 impl Plane {
-    pub(super) fn at(&self, trial: &Trial) -> f64 {
-        let terms = self.prices.iter().map(|(risk, prices)| dot(prices, &trial.shares[*risk]));
+    pub(super) fn new(constant: f64, prices: Vec<(usize, Vec<f64>)>) -> Self {
+        Self { constant, prices, row: 0 }
+    }
+
+    pub(super) fn at(&self, shares: &Shares) -> f64 {
+        let terms = self.prices.iter().map(|(risk, prices)| dot(prices, &shares[*risk]));
         self.constant + terms.sum::<f64>()
     }
 
+    /// The plane in the master's variables.
     pub(super) fn on_cells(&self, round: &Round) -> Linear {
-        self.prices.iter().fold(Linear::constant(self.constant), |sum, (risk, prices)| {
-            sum.and(&round.axes[*risk].priced(&round.cells[*risk], prices), 1.0)
-        })
+        let mut sum = Linear::constant(self.constant);
+        for (risk, prices) in &self.prices {
+            for (columns, cell) in round.axes[*risk].cells().zip(&round.cells[*risk]) {
+                sum = sum.plus(cell.share, prices[columns].iter().sum());
+            }
+        }
+        sum
     }
 
     pub(super) fn add_to(&self, totals: &mut [Vec<f64>], weight: f64) {
         for (risk, prices) in &self.prices {
-            totals[*risk]
-                .iter_mut()
-                .zip(prices)
-                .for_each(|(total, price)| *total += weight * price);
+            for (total, price) in totals[*risk].iter_mut().zip(prices) {
+                *total += weight * price;
+            }
         }
     }
 }
@@ -142,10 +174,6 @@ impl Part for Plane {
     }
 
     fn learn(&mut self, _: &[Axis], trial: &Trial, _: &[f64]) -> Result<f64> {
-        Ok(self.at(trial))
+        Ok(self.at(trial.shares))
     }
-}
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

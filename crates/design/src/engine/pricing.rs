@@ -1,21 +1,33 @@
 //! What the best contract at given prices would gain, and where a cell has to be split for it.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cedent_core::Class;
+use cedent_numerics::dot;
 
-use super::axis::Axis;
+use super::axis::{Axis, onwards};
 
 /// The derivative of the Lagrangian in the share of each column of one axis.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Prices {
     pub(crate) net: Vec<f64>,
     /// The part that comes from premiums.
     pub(super) of_premiums: Vec<f64>,
-    /// The prices of the bound, which a part may [`settle`](super::Part::settle).
-    pub(crate) settled: Vec<f64>,
-    /// What settling has taken off the Lagrangian, by cell.
-    pub(crate) losses: Vec<f64>,
+    /// For each cell that a part has [settled](super::Part::settle): its prices in the bound, and
+    /// what those take off the Lagrangian.
+    pub(crate) settled: BTreeMap<usize, (Vec<f64>, f64)>,
+}
+
+impl Prices {
+    pub(crate) fn new((net, of_premiums): (Vec<f64>, Vec<f64>)) -> Self {
+        Self { net, of_premiums, settled: BTreeMap::new() }
+    }
+
+    /// A cell's prices in the bound, and what those take off the Lagrangian.
+    pub(crate) fn of_cell(&self, columns: Range<usize>) -> (&[f64], f64) {
+        self.settled.get(&columns.start).map_or((&self.net[columns], 0.0), |own| (&own.0, own.1))
+    }
 }
 
 impl Axis {
@@ -30,39 +42,32 @@ impl Axis {
     /// The most that any allowed contract gains over `shares` at these prices. Each cell that
     /// holds at least `worth` of it is split.
     pub(super) fn refine(&mut self, prices: &Prices, shares: &[f64], worth: f64) -> f64 {
-        let is_free = |column: usize| self.range(column).0 < self.range(column).1;
-        let free = self.cells().zip(&prices.losses).filter(|cell| is_free(cell.0.start));
+        let is_free = |cell: &Range<usize>| self.range(cell.start).0 < self.range(cell.start).1;
+        let free = self.cells().filter(is_free);
         let (mut total, mut knots) = (0.0, Vec::new());
         if self.class == Class::Any || self.class == Class::Monotone && !self.is_index {
-            for (columns, loss) in free {
-                let gain =
-                    loss + self.gain(columns.clone(), &prices.settled[columns.clone()], shares);
+            for columns in free {
+                let (own, loss) = prices.of_cell(columns.clone());
+                let gain = loss + self.gain(columns.clone(), own, shares);
                 total += gain;
-                if gain >= worth {
-                    knots.extend(self.best_run(
-                        columns.clone(),
-                        &prices.net,
-                        shares[columns.start],
-                    ));
+                // What the cell would gain as a whole, the master's next steps can reach.
+                let as_whole = self.gain(columns.clone(), &[own.iter().sum()], shares);
+                if gain - as_whole >= worth {
+                    knots.extend(self.best_run(columns, &prices.net, shares));
                 }
             }
         } else {
-            // These contracts are blends of stop losses, or of single steps up to the cap.
-            let mut costs: Vec<f64> = prices.net.clone();
-            if self.is_index {
-                costs
-                    .iter_mut()
-                    .zip(&self.widths)
-                    .for_each(|(cost, width)| *cost *= self.cap / width);
-            } else {
-                (1..costs.len()).rev().for_each(|column| costs[column - 1] += costs[column]);
-            }
+            // These contracts are blends of single steps up to the cap, or of stop losses.
+            let steps =
+                prices.net.iter().zip(&self.widths).map(|(net, width)| net * self.cap / width);
+            let costs = if self.is_index { steps.collect() } else { onwards(prices.net.clone()) };
+            let at_knots = free.clone().map(|cell| costs[cell.start]).fold(0.0, f64::min);
             let mut least: f64 = 0.0;
-            let at_knots = free.clone().map(|cell| costs[cell.0.start]).fold(0.0, f64::min);
-            for (columns, _) in free {
-                total += columns.clone().map(|i| prices.net[i] * shares[i]).sum::<f64>();
-                let best = columns.clone().min_by(|&a, &b| costs[a].total_cmp(&costs[b]));
-                let best = best.unwrap_or(columns.start);
+            for columns in free {
+                total += dot(&prices.net[columns.clone()], &shares[columns.clone()]);
+                let Some(best) = columns.min_by(|&a, &b| costs[a].total_cmp(&costs[b])) else {
+                    continue;
+                };
                 least = least.min(costs[best]);
                 if costs[best] < -worth + if self.is_index { 0.0 } else { at_knots } {
                     knots.extend([best, best + 1]);
@@ -75,8 +80,8 @@ impl Axis {
     }
 
     /// The ends of the run of columns that gains most by leaving the cell's share, by Kadane's scan.
-    fn best_run(&self, columns: Range<usize>, prices: &[f64], share: f64) -> [usize; 2] {
-        let (least, most) = self.range(columns.start);
+    fn best_run(&self, columns: Range<usize>, prices: &[f64], shares: &[f64]) -> [usize; 2] {
+        let ((least, most), share) = (self.range(columns.start), shares[columns.start]);
         let (mut best, mut ends) = (0.0, [columns.start; 2]);
         for change in [least - share, most - share] {
             let (mut gain, mut start) = (0.0, columns.start);

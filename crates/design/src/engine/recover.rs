@@ -4,21 +4,21 @@ use std::sync::Arc;
 
 use cedent_contracts::from_segments;
 use cedent_core::{
-    Certificate, Class, ConstraintValue, Contract, Error, Margin, Result, Segment, Status,
+    Certificate, Class, ConstraintValue, Contract, Error, Margin, Result, Segment, Status, Watch,
 };
 
 use super::axis::Axis;
+use super::pricing::Prices;
 use super::search::{Exit, Search};
-use super::tolerance::{AIM, CLOSED_GAP, KEPT, TIDY_GAP};
+use super::tolerance::{KEPT, NEGLIGIBLE, TIDY_GAP};
 use crate::payout::Payout;
 
 /// What a result calls this method.
 pub(crate) const ENGINE: &str = "columns";
 
 /// How far a share may be moved to an end, and whether every run of other shares is made a whole
-/// layer, from the boldest try to none.
-const TIDYINGS: [(f64, bool); 5] =
-    [(0.02, true), (0.5, false), (0.02, false), (1e-4, false), (0.0, false)];
+/// layer, from the boldest try on.
+const TIDYINGS: [(f64, bool); 4] = [(0.02, true), (0.5, false), (0.02, false), (1e-4, false)];
 /// How often limits are moved in for contracts whose true figures miss them.
 const MOST_CORRECTIONS: usize = 3;
 /// Margins are given for about this many columns, and for those beside a change of share.
@@ -30,177 +30,170 @@ pub(crate) struct Verdict<T> {
     /// The objective, with the sign that makes less better.
     pub(crate) cost: f64,
     pub(crate) constraints: Vec<ConstraintValue>,
-    /// By how much each budget is passed, in the order of their limits.
-    pub(crate) overspent: Vec<f64>,
+    /// That of each risk.
+    pub(crate) premiums: Vec<f64>,
 }
 
 /// The best contracts, with what is known of them.
 pub(crate) struct Answer<T> {
     pub(crate) figures: T,
-    pub(crate) status: Status,
-    pub(crate) gap: Option<f64>,
-    pub(crate) multipliers: Vec<f64>,
+    pub(crate) certificate: Certificate,
+    /// The verdicts, with their multipliers if the contracts are optimal.
+    pub(crate) constraints: Vec<ConstraintValue>,
     pub(crate) margins: Vec<Vec<Margin>>,
-    pub(crate) warning: Option<String>,
 }
+
+type Contracts = Vec<Arc<dyn Contract>>;
 
 impl Search {
     /// Finds the best contracts. All that is said of them rests on `evaluate`, which shares no model
     /// with the search.
     pub(crate) fn solve<T>(
         mut self,
-        evaluate: impl Fn(Vec<Arc<dyn Contract>>) -> Result<Verdict<T>>,
+        evaluate: impl Fn(Contracts) -> Result<Verdict<T>>,
     ) -> Result<Answer<T>> {
         for _ in 0..=MOST_CORRECTIONS {
-            let exit = self.run()?;
-            let mut excesses = Vec::new();
-            let mut tried = Vec::new();
-            for (i, tidying) in TIDYINGS.into_iter().enumerate() {
-                let is_last = i + 1 == TIDYINGS.len();
-                let axes = self.stated.axes.iter().zip(&self.answer().shares);
-                let contracts = axes.map(|(axis, shares)| axis.contract(shares, tidying));
-                let contracts = contracts.collect::<Result<Vec<_>>>()?;
-                let tables: Vec<_> = contracts.iter().map(|contract| contract.table()).collect();
-                if !is_last && std::mem::replace(&mut tried, tables.clone()) == tables {
-                    continue;
+            let verdict = match self.run()? {
+                Exit::Infeasible => {
+                    let nearest = evaluate(self.contracts((0.0, false))?)?;
+                    return Err(Error::infeasible(&nearest.constraints));
                 }
-                let is_capped = self.stated.axes.iter().zip(&contracts).all(|(axis, contract)| {
-                    axis.points.iter().all(|&at| contract.ceded(at) <= axis.cap * (1.0 + KEPT))
-                });
-                let verdict = match evaluate(contracts) {
-                    Err(_) if !is_last => continue,
-                    verdict => verdict?,
-                };
-                if exit == Exit::Infeasible && is_last {
-                    return Err(Error::infeasible(&verdict.constraints));
+                _ if Watch::current().is_stopped() => {
+                    Watch::new().run(|| self.tidiest(&evaluate))?
                 }
-                let missed = |one: &ConstraintValue| if one.is_met { 0.0 } else { one.excess() };
-                excesses = verdict
-                    .constraints
-                    .iter()
-                    .map(missed)
-                    .chain(verdict.overspent.clone())
-                    .collect();
-                let limits = excesses.iter().zip(&self.stated.limits);
-                let is_kept =
-                    limits.into_iter().all(|(excess, limit)| *excess <= KEPT * limit.size);
-                let worst = (self.certificate.bound + TIDY_GAP * self.size())
-                    .max(self.cost() + 0.1 * AIM * self.size());
-                if is_kept && (is_capped && verdict.cost <= worst || is_last) {
-                    return self.answer_of(verdict);
-                }
-            }
-            if self.best.is_none() {
+                _ => self.tidiest(&evaluate)?,
+            };
+            let misses = self.misses(&verdict);
+            if misses.is_empty() {
+                return self.answer_of(verdict);
+            } else if self.best.is_none() {
                 break;
             }
-            for (limit, excess) in excesses.into_iter().enumerate().filter(|limit| limit.1 > 0.0) {
-                self.tighten(limit, 2.0 * excess);
-            }
+            misses.into_iter().for_each(|(limit, excess)| self.tighten(limit, 2.0 * excess));
         }
         Err(Error::not_reached("it found no contracts that keep the constraints"))
     }
 
+    fn contracts(&self, tidying: (f64, bool)) -> Result<Contracts> {
+        let axes = self.stated.axes.iter().zip(&*self.answer().shares);
+        axes.map(|(axis, shares)| axis.contract(shares, tidying)).collect()
+    }
+
+    /// The verdict on the first tidy contracts that are as good as those found, or else on those.
+    fn tidiest<T>(&self, evaluate: impl Fn(Contracts) -> Result<Verdict<T>>) -> Result<Verdict<T>> {
+        let worst = (self.proof.bound + TIDY_GAP * self.size())
+            .max(self.answer().cost + NEGLIGIBLE * self.size());
+        let mut tried = Vec::new();
+        for tidying in TIDYINGS {
+            let contracts = self.contracts(tidying)?;
+            let tables: Vec<_> = contracts.iter().map(|contract| contract.table()).collect();
+            let is_capped = self.stated.axes.iter().zip(&contracts).all(|(axis, contract)| {
+                let is_within = |&at: &f64| contract.ceded(at) <= axis.cap * (1.0 + KEPT);
+                axis.cap.is_infinite() || axis.points.iter().all(is_within)
+            });
+            if is_capped
+                && tables != tried
+                && let Ok(verdict) = evaluate(contracts)
+                && verdict.cost <= worst
+                && self.misses(&verdict).is_empty()
+            {
+                return Ok(verdict);
+            }
+            tried = tables;
+        }
+        evaluate(self.contracts((0.0, false))?)
+    }
+
+    /// The constraints and the budgets that are not kept, by their place, each with its excess.
+    fn misses<T>(&self, verdict: &Verdict<T>) -> Vec<(usize, f64)> {
+        let missed = |one: &ConstraintValue| if one.is_met { 0.0 } else { one.excess() };
+        let spent = self.stated.axes.iter().zip(&verdict.premiums);
+        let overspent = spent.filter_map(|(axis, premium)| Some(premium - axis.budget?));
+        let excesses = verdict.constraints.iter().map(missed).chain(overspent).enumerate();
+        excesses.filter(|&(limit, excess)| excess > KEPT * self.stated.limits[limit].size).collect()
+    }
+
     fn answer_of<T>(&self, verdict: Verdict<T>) -> Result<Answer<T>> {
-        let (certificate, shares) = (&self.certificate, &self.answer().shares);
-        let (gap, size) = (verdict.cost - certificate.bound, self.size());
-        let proved = match &certificate.doubt {
+        let Verdict { figures, cost, mut constraints, .. } = verdict;
+        let (proof, size) = (&self.proof, self.size());
+        let mut certificate = match &proof.doubt {
             Some(doubt) => Certificate::refused(ENGINE, doubt),
-            None => Certificate::of(ENGINE, (verdict.cost, gap), None, size, |excess| {
-                Ok(excess > CLOSED_GAP * size)
+            None => Certificate::of(ENGINE, (cost, cost - proof.bound), None, size, |excess| {
+                Ok(excess > Certificate::CLOSED_GAP * size)
             })?,
         };
-        let is_closed = proved.status == Status::Optimal;
-        let margins = |(risk, axis): (usize, &Axis)| {
-            let Some(prices) = certificate.prices.get(risk) else { return Vec::new() };
-            let (count, shares) = (axis.points.len(), &shares[risk]);
-            let is_end = |i: usize| shares[i] == 0.0 || shares[i] == 1.0;
-            let turns = |i: usize| {
-                i > 0 && i < count && shares[i] != shares[i - 1] && (is_end(i) || is_end(i - 1))
-            };
-            let is_shown = |&i: &usize| {
-                let (least, most) = axis.range(i);
-                least < most && (i % count.div_ceil(MARGINS) == 0 || turns(i) || turns(i + 1))
-            };
-            let margin = |i: usize| {
-                let [cost, net] =
-                    [&prices.of_premiums, &prices.net].map(|of| of[i] / axis.widths[i]);
-                Margin::new(axis.points[i], cost, cost - net)
-            };
-            (0..count).filter(is_shown).map(margin).collect()
-        };
-        Ok(Answer {
-            figures: verdict.figures,
-            status: proved.status,
-            gap: proved.gap.filter(|gap| gap.is_finite()),
-            multipliers: if is_closed { certificate.multipliers.clone() } else { Vec::new() },
-            margins: self.stated.axes.iter().enumerate().map(margins).collect(),
-            warning: proved.warning,
-        })
+        certificate.gap = certificate.gap.filter(|gap| gap.is_finite());
+        if certificate.status == Status::Optimal {
+            for (verdict, &multiplier) in constraints.iter_mut().zip(&proof.multipliers) {
+                verdict.multiplier = Some(if verdict.binds { multiplier } else { 0.0 });
+            }
+        }
+        let axes = self.stated.axes.iter().zip(&*self.answer().shares).zip(&proof.prices);
+        let margins = axes.map(|((axis, shares), prices)| axis.margins(shares, prices)).collect();
+        Ok(Answer { figures, certificate, constraints, margins })
     }
 }
 
 impl Axis {
+    fn margins(&self, shares: &[f64], prices: &Prices) -> Vec<Margin> {
+        let count = shares.len();
+        let turns = |i: usize| {
+            (1..count).contains(&i)
+                && shares[i] != shares[i - 1]
+                && shares[i - 1..=i].iter().any(|&share| share == 0.0 || share == 1.0)
+        };
+        let is_shown = |&i: &usize| {
+            let (least, most) = self.range(i);
+            least < most && (i % count.div_ceil(MARGINS) == 0 || turns(i) || turns(i + 1))
+        };
+        let margin = |i: usize| {
+            let [cost, net] = [&prices.of_premiums, &prices.net].map(|of| of[i] / self.widths[i]);
+            Margin::new(self.points[i], cost, cost - net)
+        };
+        (0..count).filter(is_shown).map(margin).collect()
+    }
+
     fn contract(&self, shares: &[f64], (snap, packs): (f64, bool)) -> Result<Arc<dyn Contract>> {
-        let last = if snap > 0.0 && self.cap.is_infinite() { self.remote } else { usize::MAX };
-        let snapped =
-            (0..shares.len()).map(|column| self.allowed(column, shares[column.min(last)], snap));
-        let shares: Vec<f64> = snapped.collect();
+        let last = self.remote.filter(|_| snap > 0.0 && self.cap.is_infinite());
+        let snapped = |i: usize| self.allowed(i, shares[last.map_or(i, |last| i.min(last))], snap);
+        let shares: Vec<f64> = (0..shares.len()).map(snapped).collect();
         let payments = self.payments(&shares);
         if self.is_index {
             return Ok(Arc::new(Payout::through(&self.points, &payments)));
         }
-        // Each piece is (start, payment there, slope).
-        let mut pieces: Vec<(f64, f64, f64)> = vec![(0.0, 0.0, 0.0)];
-        let mut column = 0;
-        while column < shares.len() {
-            let (from, paid) =
-                column.checked_sub(1).map_or((0.0, 0.0), |i| (self.points[i], payments[i]));
-            let is_part = |share: &&f64| **share > 0.0 && **share < 1.0;
-            let parts = shares[column..].iter().take_while(is_part);
-            let run = if packs { parts.count() } else { usize::from(parts.take(2).count() == 1) };
-            let end = column + run.max(1);
-            let (to, rise) = (self.points[end - 1], payments[end - 1] - paid);
-            let is_alone = column == 0 || !is_part(&&shares[column - 1]);
+        // The loss and the payment at which a column starts.
+        let corner =
+            |i: usize| if i == 0 { (0.0, 0.0) } else { (self.points[i - 1], payments[i - 1]) };
+        let mut pieces = vec![Segment::new(0.0, 0.0, 0.0)];
+        let mut bend = |(loss, paid): (f64, f64), slope: f64| {
+            let is_new = pieces.last().is_some_and(|last| last.slope() != slope);
+            pieces.extend(is_new.then(|| Segment::new(loss, paid, slope)));
+        };
+        let is_part = |&share: &f64| self.class != Class::Any && 0.0 < share && share < 1.0;
+        let mut end = 0;
+        for run in shares.chunk_by(|share, next| is_part(share) && is_part(next)) {
+            let start = end;
+            end += run.len();
+            let ((from, paid), (to, total)) = (corner(start), corner(end));
+            // Between two scenarios' losses, a share of the slice pays as a whole thinner one does.
+            let is_layer = is_part(&run[0]) && (packs || self.is_whole && run.len() == 1);
             match self.class {
-                _ if to == from => {}
-                Class::Any if shares[column] == 1.0 && paid == from && payments[column] == to => {
-                    pieces.push((from, paid, 1.0))
+                _ if from == to => {}
+                Class::Any => bend((from, paid), (total - paid) / (to - from)),
+                _ if !is_layer => (start..end).for_each(|i| bend(corner(i), shares[i])),
+                _ if end == shares.len() && !self.is_whole => bend((from, paid), run[0].round()),
+                _ if start > 0 && shares[start - 1] == 1.0 => {
+                    bend((from, paid), 1.0);
+                    bend(((from + (total - paid)).min(to), total), 0.0);
                 }
-                Class::Any => pieces.push((from, paid, rise / (to - from))),
-                // Between two scenarios' losses, a share of the slice pays as a whole thinner one does.
-                _ if run > 0
-                    && is_alone
-                    && (packs || self.is_whole)
-                    && (end < shares.len() || self.is_whole) =>
-                {
-                    match column > 0 && shares[column - 1] == 1.0 {
-                        true => pieces
-                            .extend([(from, paid, 1.0), ((from + rise).min(to), paid + rise, 0.0)]),
-                        false => {
-                            pieces.extend([(from, paid, 0.0), ((to - rise).max(from), paid, 1.0)])
-                        }
-                    }
-                }
-                _ if run > 0 && packs => pieces.push((from, paid, shares[column].round())),
-                _ => {
-                    pieces.push((from, paid, shares[column]));
-                    column += 1;
-                    continue;
-                }
+                _ => bend(((to - (total - paid)).max(from), paid), 1.0),
             }
-            column = end;
         }
-        let (top, paid) = (self.points[shares.len() - 1], payments[shares.len() - 1]);
-        let last = pieces[pieces.len() - 1].2;
-        if self.cap.is_finite() && self.class != Class::Convex || !(0.0..=1.0).contains(&last) {
-            pieces.push((top, paid, 0.0));
+        let goes_on = self.cap.is_infinite() || self.class == Class::Convex;
+        if !goes_on || !(0.0..=1.0).contains(&pieces[pieces.len() - 1].slope()) {
+            let (top, paid) = corner(end);
+            pieces.push(Segment::new(top, paid, 0.0));
         }
-        pieces.dedup_by(|next, kept| next.2 == kept.2);
-        from_segments(
-            pieces
-                .into_iter()
-                .map(|(start, paid, slope)| Segment::new(start, paid, slope))
-                .collect(),
-        )
+        from_segments(pieces)
     }
 }

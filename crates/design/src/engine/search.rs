@@ -1,50 +1,66 @@
 //! The loop: solve the master, price every column, try the master's contracts, and refine.
 
-use cedent_core::{Error, ErrorKind, Result, checkpoint};
+use std::rc::Rc;
 
+use cedent_core::{Error, ErrorKind, Result, Task, Watch};
+
+use super::axis::Axis;
 use super::formulate::{Cost, Formulation, Limit};
 use super::master::{Linear, Master, Sense, Solved};
-use super::part::{Plane, Round, Trial};
+use super::part::{Plane, Round, Shares, Trial};
 use super::pricing::Prices;
-use super::tolerance::{AIM, IDLE, KEPT, MASTER, MOST_EFFORT, PATIENCE, PENALTY, TIE_BREAK};
+use super::tolerance::{AIM, KEPT, MASTER, MOST_EFFORT, NEGLIGIBLE, PATIENCE, PENALTY};
 
 /// A trial becomes the centre if it gains this share of what the model foresaw.
 const SERIOUS: f64 = 0.01;
 /// A Newton step gains half of what the planes foresee. Outside this range the metric is off.
 const NEWTON: [f64; 2] = [0.2, 0.8];
+/// While the models are far off, finer cells would only make the master slower. So a cell is split
+/// only for this share of its part in the least gap so far.
+const WORTH_A_SPLIT: f64 = 0.1;
 /// A step to an infinite cost is halved at most this often.
 const MOST_HALVINGS: usize = 40;
 
-/// The share of each column of each axis.
-type Shares = Vec<Vec<f64>>;
-
-/// Why the search ended.
+/// Why a descent ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Exit {
     Closed,
-    Stalled,
-    /// No contracts keep the limits, and those given come nearest.
+    /// No contracts keep the limits, and the centre comes nearest.
     Infeasible,
+    Stalled,
+    OutOfEffort,
+    /// The user asked for the best so far.
+    Stopped,
 }
 
-/// A trial with its figures.
-#[derive(Debug, Clone)]
+/// Contracts with their figures.
+#[derive(Debug, Clone, Default)]
 pub(super) struct Point {
-    pub(super) trial: Trial,
-    cost: f64,
+    pub(super) shares: Rc<Shares>,
+    pub(super) cost: f64,
     premiums: f64,
     /// By how much each limit is passed.
     excesses: Vec<f64>,
 }
 
-/// The best bound so far, with the multipliers that give it.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Certificate {
-    pub(super) bound: f64,
-    pub(super) multipliers: Vec<f64>,
-    pub(super) prices: Vec<Prices>,
+/// A lower bound, with the multipliers of the limits and the prices that give it.
+#[derive(Debug, Default)]
+pub(crate) struct Proof {
+    pub(crate) bound: f64,
+    pub(crate) multipliers: Vec<f64>,
+    pub(crate) prices: Vec<Prices>,
     /// Why the bound may not hold.
-    pub(super) doubt: Option<String>,
+    pub(crate) doubt: Option<String>,
+}
+
+/// What one master problem proposes.
+struct Proposal {
+    solved: Solved,
+    shares: Vec<Vec<f64>>,
+    /// Those of the limits.
+    multipliers: Vec<f64>,
+    /// The merit that the models give it.
+    foreseen: f64,
 }
 
 pub(crate) struct Search {
@@ -54,8 +70,10 @@ pub(crate) struct Search {
     wealth: f64,
     mean_payment: Plane,
     centre: Point,
+    /// The best contracts that keep the limits, and the best bound.
     pub(super) best: Option<Point>,
-    pub(super) certificate: Certificate,
+    pub(super) proof: Proof,
+    /// The factor on every estimate of curvature.
     stiffness: f64,
     /// The entries of all master problems so far.
     effort: usize,
@@ -64,48 +82,64 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    /// Starts from half of every column or, if that has no finite cost, from all or nothing.
+    /// Starts from half of every column or, if that has no finite cost, from more or less.
     pub(crate) fn new(mut stated: Formulation, objective: &Cost, wealth: f64) -> Result<Self> {
-        stated.limit_payments();
-        let objective = stated.in_parts(objective);
+        stated.add_treaties();
+        let mut search = Self {
+            objective: stated.in_parts(objective),
+            mean_payment: stated.mean_payment(),
+            scale: stated.unit,
+            stated,
+            wealth,
+            centre: Point::default(),
+            best: None,
+            proof: Proof::default(),
+            stiffness: 1.0,
+            effort: 0,
+        };
         for share in [0.5, 0.9, 0.1, 1.0, 0.0] {
-            let uniform = |axis: &super::Axis| {
-                (0..axis.points.len()).map(|column| axis.allowed(column, share, 0.0)).collect()
-            };
-            let shares = stated.axes.iter().map(uniform).collect();
-            if let Some(centre) = try_shares(&mut stated, &objective, shares)? {
-                stated.parts.iter_mut().for_each(|part| part.0.accept());
-                let scale = (centre.cost + wealth).abs() + centre.premiums;
+            if search.start_from(|_| share)? {
+                let scale = (search.centre.cost + wealth).abs() + search.centre.premiums;
                 return Ok(Self {
-                    mean_payment: stated.mean_payment(),
-                    scale: if scale > 0.0 { scale } else { stated.unit },
-                    certificate: Certificate { bound: f64::NEG_INFINITY, ..Default::default() },
-                    stated,
-                    objective,
-                    wealth,
-                    centre,
-                    best: None,
-                    stiffness: 1.0,
-                    effort: 0,
+                    scale: if scale > 0.0 { scale } else { search.scale },
+                    ..search
                 });
             }
         }
         Err(Error::no_solution("none of the quota shares that were tried has a finite score"))
     }
 
-    /// The amount beside which a gap is small. Where the optimum is 0, the start sets it.
-    pub(super) fn size(&self) -> f64 {
-        let point = self.best.as_ref().unwrap_or(&self.centre);
-        ((point.cost + self.wealth).abs() + point.premiums).max(0.01 * self.scale)
+    /// Makes a quota share of each risk the centre, if that has a finite cost.
+    fn start_from(&mut self, share: impl Fn(usize) -> f64) -> Result<bool> {
+        let quota_share = |(risk, axis): (usize, &Axis)| axis.spread(|_| share(risk));
+        let shares = self.stated.axes.iter().enumerate().map(quota_share).collect();
+        let Some(point) = self.try_shares(shares)? else { return Ok(false) };
+        self.move_to(point);
+        self.proof = Proof { bound: f64::NEG_INFINITY, ..Proof::default() };
+        self.stiffness = 1.0;
+        Ok(true)
+    }
+
+    fn move_to(&mut self, latest: Point) {
+        self.stated.parts.iter_mut().for_each(|part| part.0.accept());
+        self.centre = latest;
+    }
+
+    /// Takes over shares on the one axis, and a bound, that were found in another way.
+    pub(crate) fn adopt(&mut self, shares: Vec<f64>, proof: Proof) -> Result<()> {
+        self.best = self.try_shares(Rc::new([shares]))?.filter(|point| self.keeps_limits(point));
+        self.proof = Proof { multipliers: vec![0.0; self.stated.limits.len()], ..proof };
+        Ok(())
     }
 
     /// The best contracts that keep the limits, or else the centre.
-    pub(super) fn answer(&self) -> &Trial {
-        &self.best.as_ref().unwrap_or(&self.centre).trial
+    pub(super) fn answer(&self) -> &Point {
+        self.best.as_ref().unwrap_or(&self.centre)
     }
 
-    pub(super) fn cost(&self) -> f64 {
-        self.best.as_ref().unwrap_or(&self.centre).cost
+    /// The amount beside which a gap is small. Where the optimum is 0, the start sets it.
+    pub(super) fn size(&self) -> f64 {
+        ((self.answer().cost + self.wealth).abs() + self.answer().premiums).max(0.01 * self.scale)
     }
 
     /// Asks for `amount` more room in a limit, which the true figures have shown to be needed.
@@ -115,110 +149,125 @@ impl Search {
         self.best = None;
     }
 
-    /// Starts from shares on the one axis, and a bound with its prices, that were found in another way.
-    pub(crate) fn adopt(
-        &mut self,
-        shares: Vec<f64>,
-        bound: f64,
-        of_premiums: Vec<f64>,
-        savings: &[f64],
-    ) -> Result<()> {
-        let net = of_premiums.iter().zip(savings).map(|(price, saving)| price - saving).collect();
-        let prices = vec![Prices { net, of_premiums, settled: Vec::new(), losses: Vec::new() }];
-        self.certificate = Certificate { bound, prices, ..Default::default() };
-        self.best = try_shares(&mut self.stated, &self.objective, vec![shares])?;
-        Ok(())
-    }
-
-    /// A bound that is in doubt may lie above the best cost, until the models have caught up.
-    fn is_closed(&self) -> bool {
-        let gap = self.cost() - self.certificate.bound;
-        let gap = if self.certificate.doubt.is_some() { gap.abs() } else { gap };
-        self.best.is_some() && gap <= AIM * self.size()
-    }
-
+    /// Descends to a minimum. A value at risk has a local one for each way of sharing its worst
+    /// scenarios among the risks, so there is also a start at which each risk alone is kept.
     pub(super) fn run(&mut self) -> Result<Exit> {
-        let (mut record, mut waited) = (f64::INFINITY, 0);
-        while waited < PATIENCE && self.effort < MOST_EFFORT {
-            checkpoint()?;
-            if self.is_closed() {
-                return Ok(Exit::Closed);
+        let task = Task::new("choosing contracts", MOST_EFFORT as u64);
+        let mut exit = self.descend(&task)?;
+        let is_local = self.stated.has_quantile && self.proof.doubt.is_some();
+        let risks = self.stated.axes.len();
+        for kept in (0..risks).filter(|_| is_local && risks > 1) {
+            if matches!(exit, Exit::OutOfEffort | Exit::Stopped) {
+                break;
             }
-            let (gap, is_infeasible) = match self.round() {
-                Err(error) if error.kind() == ErrorKind::NotReached && self.best.is_some() => break,
-                round => round?,
+            let before = (self.best.take(), self.centre.clone(), std::mem::take(&mut self.proof));
+            let own = match self.start_from(|risk| if risk == kept { 0.0 } else { 0.5 })? {
+                true => self.descend(&task)?,
+                false => Exit::Stalled,
             };
-            if is_infeasible {
-                return Ok(Exit::Infeasible);
+            let cost = |best: &Option<Point>| best.as_ref().map_or(f64::INFINITY, |own| own.cost);
+            match cost(&self.best) < cost(&before.0) - AIM * self.size() {
+                true => exit = own,
+                false => (self.best, self.centre, self.proof) = before,
             }
-            (record, waited) = if gap < 0.9 * record { (gap, 0) } else { (record, waited + 1) };
         }
-        Ok(Exit::Stalled)
+        Ok(exit)
     }
 
-    /// One round, with the gap that it leaves and whether it shows that the limits cannot be kept.
-    fn round(&mut self) -> Result<(f64, bool)> {
-        let size = self.size();
-        let (solved, shares, multipliers, foreseen) = self.solve_master(size)?;
-        let trial = Trial::new(&self.stated.axes, shares);
-        let bound = self.bound(&solved, &trial, &multipliers, size);
-        let point = self.approach(trial.shares)?;
-        let limits = &mut self.stated.limits;
-        let penalised = |point: &Point, limits: &[Limit], weight: f64| {
-            let missed =
-                |i: usize| multipliers[i] * (point.excesses[i] + limits[i].margin).max(0.0);
-            point.cost + weight * (0..limits.len()).map(missed).sum::<f64>()
-        };
-        let merit = |point: &Point| penalised(point, limits, 2.0);
-        // Changes within the master's own error count as those of a Newton step.
-        let (before, noise) = (merit(&self.centre), 10.0 * MASTER * size);
-        let gain = (before - merit(&point) + 0.5 * noise) / ((before - foreseen).max(0.0) + noise);
-        let gap = penalised(&point, limits, 1.0) - bound;
+    fn descend(&mut self, task: &Task) -> Result<Exit> {
+        let (mut record, mut waited, mut effort) = (f64::INFINITY, 0, 0);
+        loop {
+            // A bound that is in doubt may lie above the best cost, until the models have caught up.
+            let gap = self.best.as_ref().map_or(f64::INFINITY, |best| best.cost - self.proof.bound);
+            if (if self.proof.doubt.is_some() { gap.abs() } else { gap }) <= AIM * self.size() {
+                return Ok(Exit::Closed);
+            } else if waited == PATIENCE {
+                return Ok(Exit::Stalled);
+            } else if self.effort >= MOST_EFFORT {
+                return Ok(Exit::OutOfEffort);
+            }
+            let done = self.effort - std::mem::replace(&mut effort, self.effort);
+            match task.step(done as u64, || self.round(record)) {
+                Ok(None) => return Ok(Exit::Infeasible),
+                Ok(Some(gap)) if gap < 0.9 * record => (record, waited) = (gap, 0),
+                Ok(Some(_)) => waited += 1,
+                Err(error) if self.best.is_none() => return Err(error),
+                Err(error) if error.kind() == ErrorKind::NotReached => return Ok(Exit::Stalled),
+                Err(_) if Watch::current().is_stopped() => return Ok(Exit::Stopped),
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    fn keeps_limits(&self, point: &Point) -> bool {
         let keeps = |(limit, &excess): (&Limit, &f64)| excess <= KEPT * limit.size;
-        let is_kept = limits.iter().zip(&point.excesses).all(keeps);
-        let is_hopeless =
-            |(limit, multiplier): (&Limit, &f64)| multiplier * limit.size > 0.1 * PENALTY * size;
+        self.stated.limits.iter().zip(&point.excesses).all(keeps)
+    }
+
+    /// What a point passes the limits by, at these multipliers.
+    fn penalty(&self, point: &Point, multipliers: &[f64]) -> f64 {
+        let missed = self.stated.limits.iter().zip(&point.excesses).zip(multipliers);
+        missed.map(|((limit, excess), price)| price * (excess + limit.margin).max(0.0)).sum()
+    }
+
+    /// One round, before which the least gap was `record`. It gives the gap that it leaves, unless
+    /// it shows that the limits cannot be kept.
+    fn round(&mut self, record: f64) -> Result<Option<f64>> {
+        let size = self.size();
+        let proposal = self.propose(size)?;
+        let bound = self.bound(&proposal, size, record);
+        let Proposal { shares, multipliers, foreseen, .. } = proposal;
+        let point = self.approach(shares)?;
+        let [before, after] = [&self.centre, &point].map(|own| self.penalty(own, &multipliers));
+        let (gap, is_kept) = (point.cost + after - bound, self.keeps_limits(&point));
+
+        // The merit counts the penalty twice. Changes within the master's own error count as
+        // those of a Newton step.
+        let (merit, noise) = (self.centre.cost + 2.0 * before, 10.0 * MASTER * size);
+        let (hoped, gained) = (merit - foreseen, merit - point.cost - 2.0 * after);
+        let gain = (gained + 0.5 * noise) / (hoped.max(0.0) + noise);
+        let factor = match gain {
+            // With nothing left to gain near the centre, only the metric keeps the bound down.
+            _ if hoped < 1e-3 * (self.centre.cost + before - bound) => 0.25,
+            gain if gain > NEWTON[1] => 0.5,
+            gain if gain < NEWTON[0] => 1.5,
+            _ => 1.0,
+        };
+        self.stiffness = (factor * self.stiffness).clamp(1e-6, 1.0);
+
+        let mut limits = self.stated.limits.iter().zip(&multipliers);
         let is_infeasible = self.best.is_none()
             && !is_kept
             && gap < 1e-4 * (bound - point.cost)
-            && limits.iter().zip(&multipliers).any(is_hopeless);
+            && limits.any(|(limit, multiplier)| multiplier * limit.size > 0.1 * PENALTY * size);
         if gap <= AIM * size && !is_kept {
             // Tangents approach a curved limit from outside.
-            limits.iter_mut().zip(&point.excesses).for_each(|(limit, excess)| {
+            for (limit, excess) in self.stated.limits.iter_mut().zip(&point.excesses) {
                 limit.margin = limit.margin.max(2.0 * excess).min(AIM * limit.size);
-            });
+            }
         }
         if is_kept && self.best.as_ref().is_none_or(|best| point.cost < best.cost) {
             self.best = Some(point.clone());
         }
         if gain >= SERIOUS || is_infeasible {
-            self.stated.parts.iter_mut().for_each(|part| part.0.accept());
-            self.centre = point;
+            self.move_to(point);
         }
-        self.stiffness *= match gain {
-            // With nothing left to gain near the centre, only the metric keeps the bound down.
-            _ if before - foreseen < IDLE.sqrt() * (before - bound) => 0.25,
-            gain if gain > NEWTON[1] => 0.5,
-            gain if gain < NEWTON[0] && self.stiffness < 1.0 || gain < -1.0 => 1.5,
-            _ => 1.0,
-        };
-        self.stiffness = self.stiffness.clamp(1e-6, 10.0);
-        let proved = self.best.as_ref().map_or(gap, |best| best.cost - self.certificate.bound);
-        Ok((gap.abs().min(proved.abs()), is_infeasible))
+        let proved = self.best.as_ref().map_or(gap, |best| best.cost - self.proof.bound);
+        Ok((!is_infeasible).then_some(gap.abs().min(proved.abs())))
     }
 
-    /// The master's solution, its shares, the limits' multipliers and the merit that it foresees.
-    fn solve_master(&mut self, size: f64) -> Result<(Solved, Shares, Vec<f64>, f64)> {
+    /// Builds and solves the master.
+    fn propose(&mut self, size: f64) -> Result<Proposal> {
         let Formulation { axes, parts, limits, unit, .. } = &mut self.stated;
         let mut master = Master::default();
-        let centres = axes.iter().zip(&self.centre.trial.shares);
+        let centres = axes.iter().zip(&*self.centre.shares);
         let cells: Vec<_> =
             centres.map(|(axis, shares)| axis.declare(&mut master, shares, *unit)).collect();
         master.close_contracts();
         let mut values = Vec::new();
-        let base = Round { axes, cells: &cells, earlier: &[], stiffness: self.stiffness, size };
+        let round = Round { axes, cells: &cells, earlier: &[], stiffness: self.stiffness, size };
         for (part, _) in parts.iter_mut() {
-            let value = part.model(&mut master, &Round { earlier: &values, ..base });
+            let value = part.model(&mut master, &Round { earlier: &values, ..round });
             values.push(value);
         }
         let cost = self.objective.of_parts(&values);
@@ -228,94 +277,81 @@ impl Search {
             let passed = master.not_negative(limit.size / PENALTY);
             objective = objective.plus(passed, PENALTY * size / limit.size);
             let row = Linear::constant(limit.margin - limit.most).plus(passed, -1.0);
-            rows.push((
-                master.require(row.and(&limit.value.of_parts(&values), 1.0), Sense::AtMost),
-                passed,
-            ));
+            let row = master.require(row.and(&limit.value.of_parts(&values), 1.0), Sense::AtMost);
+            rows.push((row, passed));
         }
-        let preference =
-            Linear::default().and(&self.mean_payment.on_cells(&base), TIE_BREAK * size / *unit);
+        // A loading on all cover, too small to open the gap, picks the least of equal covers.
+        let preference = self.mean_payment.on_cells(&round).times(NEGLIGIBLE * size / *unit);
         self.effort += master.entries();
         let mut solved = master.solve(&objective, &preference, size)?;
-        let multipliers: Vec<f64> = rows.iter().map(|row| solved.duals[row.0]).collect();
-        solved.lagrangian -=
-            limits.iter().zip(&multipliers).map(|(limit, m)| m * limit.margin).sum::<f64>();
-        let passed = rows.iter().map(|&(row, passed)| solved.duals[row] * solved.values[passed]);
-        let foreseen = cost.at(&solved.values) + 2.0 * passed.sum::<f64>();
-        let shares =
-            axes.iter().zip(&cells).map(|(axis, cells)| axis.shares(cells, &solved.values));
-        let shares: Vec<Vec<f64>> = shares.collect();
-        Ok((solved, shares, multipliers, foreseen))
+        let (mut multipliers, mut foreseen) = (Vec::new(), cost.at(&solved.values));
+        for ((row, passed), limit) in rows.into_iter().zip(&*limits) {
+            multipliers.push(solved.duals[row]);
+            solved.lagrangian -= solved.duals[row] * limit.margin;
+            foreseen += 2.0 * solved.duals[row] * solved.values[passed];
+        }
+        let shares = axes.iter().zip(&cells);
+        let shares = shares.map(|(axis, cells)| axis.spread(|i| solved.values[cells[i].share]));
+        Ok(Proposal { shares: shares.collect(), solved, multipliers, foreseen })
     }
 
     /// The Lagrangian lies below the objective wherever the limits are kept, and is linear in the
     /// shares. So its least value over all contracts is a lower bound. Cells are split on the way.
-    fn bound(&mut self, solved: &Solved, trial: &Trial, multipliers: &[f64], size: f64) -> f64 {
+    fn bound(&mut self, proposal: &Proposal, size: f64, record: f64) -> f64 {
+        let Proposal { solved, shares, multipliers, .. } = proposal;
         let Formulation { axes, parts, .. } = &mut self.stated;
         let mut net: Vec<Vec<f64>> = axes.iter().map(|axis| vec![0.0; axis.points.len()]).collect();
         parts.iter().filter(|part| part.1).for_each(|part| part.0.price(axes, solved, &mut net));
         let of_premiums = net.clone();
         parts.iter().filter(|part| !part.1).for_each(|part| part.0.price(axes, solved, &mut net));
-        let gather = |((net, of_premiums), axis): ((Vec<f64>, _), &super::Axis)| Prices {
-            settled: net.clone(),
-            net,
-            of_premiums,
-            losses: vec![0.0; axis.cells().len()],
-        };
-        let mut prices: Vec<Prices> =
-            net.into_iter().zip(of_premiums).zip(&*axes).map(gather).collect();
+        let mut prices: Vec<Prices> = net.into_iter().zip(of_premiums).map(Prices::new).collect();
         for (part, _) in parts.iter_mut() {
-            part.settle(axes, solved, trial, &mut prices);
+            part.settle(axes, solved, shares, &mut prices);
             part.hear(solved);
         }
         let cells: usize = axes.iter().map(|axis| axis.cells().len()).sum();
-        let worth = 0.6 * AIM * size / cells as f64;
-        let all = axes.iter_mut().zip(&prices).zip(&trial.shares);
+        let worth = (0.6 * AIM * size).max(WORTH_A_SPLIT * record.min(size)) / cells as f64;
+        let all = axes.iter_mut().zip(&prices).zip(shares);
         let gains = all.map(|((axis, prices), shares)| axis.refine(prices, shares, worth));
         let bound = solved.lagrangian - gains.sum::<f64>();
         let doubt = parts.iter().find_map(|part| part.0.doubt());
-        if bound > self.certificate.bound || doubt.is_some() {
-            self.certificate =
-                Certificate { bound, multipliers: multipliers.to_vec(), prices, doubt };
+        if bound > self.proof.bound || doubt.is_some() {
+            self.proof = Proof { bound, multipliers: multipliers.clone(), prices, doubt };
         }
         bound
     }
 
     /// The point with these shares or, if its cost is infinite, one nearer to the centre.
-    fn approach(&mut self, mut shares: Vec<Vec<f64>>) -> Result<Point> {
+    fn approach(&mut self, shares: Vec<Vec<f64>>) -> Result<Point> {
+        let mut shares: Rc<Shares> = shares.into();
         for _ in 0..MOST_HALVINGS {
-            if let Some(point) = try_shares(&mut self.stated, &self.objective, shares.clone())? {
+            if let Some(point) = self.try_shares(shares.clone())? {
                 return Ok(point);
             }
-            let centres = self.centre.trial.shares.iter().flatten();
-            shares
-                .iter_mut()
-                .flatten()
-                .zip(centres)
-                .for_each(|(share, centre)| *share = share.midpoint(*centre));
+            let own = Rc::make_mut(&mut shares).iter_mut().flatten();
+            for (share, centre) in own.zip(self.centre.shares.iter().flatten()) {
+                *share = share.midpoint(*centre);
+            }
         }
         Err(Error::not_reached("every step leads to an infinite score"))
     }
-}
 
-fn try_shares(
-    stated: &mut Formulation,
-    objective: &Linear,
-    shares: Vec<Vec<f64>>,
-) -> Result<Option<Point>> {
-    let trial = Trial::new(&stated.axes, shares);
-    let mut values = Vec::new();
-    for (part, _) in &mut stated.parts {
-        match part.learn(&stated.axes, &trial, &values)? {
-            f64::INFINITY => return Ok(None),
-            value => values.push(value),
+    /// Has every part learn from these shares. It gives their figures, if those are finite.
+    fn try_shares(&mut self, shares: Rc<Shares>) -> Result<Option<Point>> {
+        let Formulation { axes, parts, limits, .. } = &mut self.stated;
+        let (trial, mut values) = (Trial::new(axes, &shares), Vec::new());
+        for (part, _) in parts.iter_mut() {
+            match part.learn(axes, &trial, &values)? {
+                f64::INFINITY => return Ok(None),
+                value => values.push(value),
+            }
         }
+        let premiums = self.objective.terms.iter().filter(|term| parts[term.0].1);
+        Ok(Some(Point {
+            cost: self.objective.at(&values),
+            premiums: premiums.map(|&(part, weight)| (weight * values[part]).abs()).sum(),
+            excesses: limits.iter().map(|limit| limit.value.at(&values) - limit.most).collect(),
+            shares,
+        }))
     }
-    let premiums = objective.terms.iter().filter(|term| stated.parts[term.0].1);
-    Ok(Some(Point {
-        trial,
-        cost: objective.at(&values),
-        premiums: premiums.map(|&(part, weight)| (weight * values[part]).abs()).sum(),
-        excesses: stated.limits.iter().map(|limit| limit.value.at(&values) - limit.most).collect(),
-    }))
 }

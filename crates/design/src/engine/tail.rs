@@ -2,26 +2,19 @@
 //!
 //! Putting a group of scenarios at their mean can only lower that, and changes nothing if all lie on
 //! one side of t. So the model has a row for each group, and groups that straddle t are split.
-//!
-//! A value at risk is not convex. It is modelled as the greatest amount outside the worst scenarios
-//! of the centre, which lies above it, and so leads to a local minimum and to no bound.
 
 use cedent_core::Result;
 
 use super::axis::Axis;
 use super::master::{Linear, Master, Sense, Solved};
 use super::part::{Amount, Part, Round, Trial};
+use super::tolerance::{NEGLIGIBLE, ROUNDING};
 
-/// An amount within this share of the unit of t is on both sides of it.
-const TIED: f64 = 1e-10;
 /// The groups that have lain this share of the unit clear of t, for this many rounds, are joined.
 const CLEAR: f64 = 1e-3;
 const MEMORY: i32 = 3;
 /// A group is also split at this share of the way to its ends, since t will not move far.
 const NEAR: f64 = 0.3;
-
-/// A value at risk whose multiplier is below this does not touch the bound.
-const NO_WEIGHT: f64 = 1e-8;
 
 #[derive(Default)]
 struct Group {
@@ -38,42 +31,22 @@ pub(super) struct Tail {
     depth: f64,
     unit: f64,
     groups: Vec<Group>,
-    /// The master's variable for t, and its value.
-    threshold: (usize, Option<f64>),
-    quantile: Option<Quantile>,
-}
-
-/// What a value at risk needs besides.
-struct Quantile {
-    name: String,
-    /// Whether each scenario lies beyond it at the latest trial.
-    is_beyond: Vec<bool>,
-    has_weight: bool,
+    /// The master's variable for t, and its latest value.
+    variable: usize,
+    threshold: Option<f64>,
 }
 
 impl Tail {
     pub(super) fn new(amount: Amount, depth: f64, unit: f64) -> Self {
         let rows = (0..amount.base.len()).filter(|&row| amount.probabilities[row] > 0.0).collect();
-        Self {
-            amount,
-            depth,
-            unit,
-            groups: vec![Group { rows, ..Group::default() }],
-            threshold: (0, None),
-            quantile: None,
-        }
-    }
-
-    /// The value at risk with the tail probability `depth`, of the criterion with this name.
-    pub(super) fn quantile(amount: Amount, depth: f64, unit: f64, name: &str) -> Self {
-        let quantile = Quantile { name: name.into(), is_beyond: Vec::new(), has_weight: true };
-        Self { quantile: Some(quantile), ..Self::new(amount, depth, unit) }
+        let groups = vec![Group { rows, ..Group::default() }];
+        Self { amount, depth, unit, groups, variable: 0, threshold: None }
     }
 
     /// Splits the groups that straddle t, on each side also by nearness to it, and joins those that
     /// have settled.
     fn regroup(&mut self, excess: impl Fn(&usize) -> f64) {
-        let (tied, clear) = (TIED * self.unit, CLEAR * self.unit);
+        let (tied, clear) = (ROUNDING * self.unit, CLEAR * self.unit);
         let mut settled = [-MEMORY, MEMORY].map(|settled| Group { settled, ..Group::default() });
         for mut group in std::mem::take(&mut self.groups) {
             let widen = |(least, most): (f64, f64), own: f64| (least.min(own), most.max(own));
@@ -104,10 +77,11 @@ impl Tail {
     /// each scenario lies beyond it.
     fn cut(&self, values: &[f64]) -> (f64, Vec<bool>) {
         // Of scenarios that the cover has made equal, the greatest are the dearest to go on covering.
-        let ranked = values.iter().zip(&*self.amount.base).map(|(y, base)| y + 100.0 * TIED * base);
+        let ranked =
+            values.iter().zip(&*self.amount.base).map(|(y, base)| y + 100.0 * ROUNDING * base);
         let mut sorted: Vec<(f64, usize)> = ranked.zip(0..).collect();
         sorted.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut is_beyond, mut left) = (vec![false; values.len()], self.depth * (1.0 + TIED));
+        let (mut is_beyond, mut left) = (vec![false; values.len()], self.depth * (1.0 + ROUNDING));
         for &(_, row) in &sorted {
             left -= self.amount.probabilities[row];
             if left < 0.0 {
@@ -117,39 +91,48 @@ impl Tail {
         }
         (values[sorted[sorted.len() - 1].1], is_beyond)
     }
+
+    /// Adds t and each group's excess over it, and gives Σ `price` of its probability × excess.
+    fn excesses(&mut self, master: &mut Master, round: &Round, price: fn(f64) -> f64) -> Linear {
+        let Amount { base, sign, risks, probabilities } = &self.amount;
+        self.variable = master.variable(self.threshold.unwrap_or(0.0), self.unit);
+        let most_cells = round.cells.iter().map(Vec::len).max().unwrap_or(0);
+        let (mut sums, mut touched) = (vec![[0.0; 2]; most_cells], Vec::new());
+        let mut total = Linear::default();
+        for Group { rows, probability, place, .. } in &mut self.groups {
+            let mut sum = Linear::default();
+            *probability = 0.0;
+            for &row in rows.iter() {
+                *probability += probabilities[row];
+                sum.constant += probabilities[row] * base[row];
+            }
+            for &risk in risks {
+                let cells = &round.cells[risk];
+                for &row in rows.iter() {
+                    let (cell, slopes) = round.axes[risk].slopes(cells, row);
+                    touched.extend((sums[cell][0] == 0.0).then_some(cell));
+                    sums[cell][0] += probabilities[row] * slopes[0];
+                    sums[cell][1] += probabilities[row] * slopes[1];
+                }
+                for cell in touched.drain(..) {
+                    let [below, share] = std::mem::take(&mut sums[cell]);
+                    sum = sum
+                        .plus(cells[cell].below, sign * below)
+                        .plus(cells[cell].share, sign * share);
+                }
+            }
+            let (mean, excess) = (sum.times(probability.recip()), master.not_negative(self.unit));
+            *place =
+                master.require(mean.plus(self.variable, -1.0).plus(excess, -1.0), Sense::AtMost);
+            total = total.plus(excess, price(*probability));
+        }
+        total
+    }
 }
 
 impl Part for Tail {
     fn model(&mut self, master: &mut Master, round: &Round) -> Linear {
-        let amount = &self.amount;
-        let threshold = master.variable(self.threshold.1.unwrap_or(0.0), self.unit);
-        let is_quantile = self.quantile.is_some();
-        let mut value = Linear::term(threshold, if is_quantile { 1.0 } else { self.depth });
-        let most_cells = round.cells.iter().map(|cells| cells.variables.len()).max().unwrap_or(0);
-        let (mut sums, mut touched) = (vec![[0.0; 2]; most_cells], Vec::new());
-        for Group { rows, probability, place, .. } in &mut self.groups {
-            *probability = rows.iter().map(|&row| amount.probabilities[row]).sum();
-            let share = |row: usize| amount.probabilities[row] / *probability;
-            let mut mean =
-                Linear::constant(rows.iter().map(|&row| share(row) * amount.base[row]).sum());
-            for &risk in &amount.risks {
-                for &row in rows.iter() {
-                    let (cell, slopes) = amount.slopes(round, risk, row);
-                    touched.extend((sums[cell][0] == 0.0).then_some(cell));
-                    sums[cell] = [0, 1].map(|i| sums[cell][i] + share(row) * slopes[i]);
-                }
-                for cell in touched.drain(..) {
-                    let [below, own] = round.cells[risk].variables[cell];
-                    let slopes = std::mem::take(&mut sums[cell]);
-                    mean = mean.plus(below, slopes[0]).plus(own, slopes[1]);
-                }
-            }
-            let excess = master.not_negative(self.unit);
-            *place = master.require(mean.plus(threshold, -1.0).plus(excess, -1.0), Sense::AtMost);
-            value = value.plus(excess, if is_quantile { 2.0 } else { *probability });
-        }
-        self.threshold.0 = threshold;
-        value
+        self.excesses(master, round, |probability| probability).plus(self.variable, self.depth)
     }
 
     fn price(&self, axes: &[Axis], solved: &Solved, prices: &mut [Vec<f64>]) {
@@ -162,43 +145,78 @@ impl Part for Tail {
     }
 
     fn hear(&mut self, solved: &Solved) {
-        self.threshold.1 = Some(solved.values[self.threshold.0]);
-        let weight: f64 = self.groups.iter().map(|group| solved.duals[group.place]).sum();
-        self.quantile.iter_mut().for_each(|quantile| quantile.has_weight = weight > NO_WEIGHT);
-    }
-
-    fn accept(&mut self) {
-        let Some(Quantile { is_beyond, .. }) = &self.quantile else { return };
-        let mut is_placed = is_beyond.clone();
-        for group in &mut self.groups {
-            group.rows.retain(|&row| !std::mem::replace(&mut is_placed[row], true));
-        }
-        let is_back = |&row: &usize| !is_placed[row] && self.amount.probabilities[row] > 0.0;
-        self.groups.push(Group {
-            rows: (0..is_placed.len()).filter(is_back).collect(),
-            ..Group::default()
-        });
-        self.groups.retain(|group| !group.rows.is_empty());
-    }
-
-    fn doubt(&self) -> Option<String> {
-        let quantile = self.quantile.as_ref().filter(|quantile| quantile.has_weight)?;
-        Some(format!("`{}` is not convex, so other contracts may be better", quantile.name))
+        self.threshold = Some(solved.values[self.variable]);
     }
 
     fn learn(&mut self, _: &[Axis], trial: &Trial, _: &[f64]) -> Result<f64> {
-        let values = self.amount.at(trial);
+        let values = self.amount.at(&trial.paid);
         // Any t gives a bound from above, which meets the model's value when no group straddles it.
-        let threshold = self.threshold.1.unwrap_or_else(|| self.cut(&values).0);
+        let threshold = self.threshold.unwrap_or_else(|| self.cut(&values).0);
         self.regroup(|&row| values[row] - threshold);
-        if let Some(((value, is_beyond), own)) =
-            self.quantile.is_some().then(|| self.cut(&values)).zip(self.quantile.as_mut())
-        {
-            own.is_beyond = is_beyond;
-            return Ok(value);
-        }
         let outcomes = values.iter().zip(&*self.amount.probabilities);
         Ok(self.depth * threshold
             + outcomes.map(|(y, p)| p * (y - threshold).max(0.0)).sum::<f64>())
+    }
+}
+
+/// A value at risk is not convex. It is modelled as the greatest amount outside the worst scenarios
+/// of the centre, which lies above it, and so leads to a local minimum and to no bound.
+pub(super) struct ValueAtRisk {
+    /// Its groups have only the scenarios that are not beyond it at the centre.
+    within: Tail,
+    name: String,
+    /// Whether each scenario lies beyond it at the latest trial.
+    is_beyond: Vec<bool>,
+    /// Whether its multiplier is of any account.
+    counts: bool,
+}
+
+impl ValueAtRisk {
+    /// The amount at which this tail starts, for the criterion with this name.
+    pub(super) fn new(within: Tail, name: &str) -> Self {
+        Self { within, name: name.into(), is_beyond: Vec::new(), counts: true }
+    }
+}
+
+impl Part for ValueAtRisk {
+    fn model(&mut self, master: &mut Master, round: &Round) -> Linear {
+        // An excess costs more than it does to raise t.
+        self.within.excesses(master, round, |_| 2.0).plus(self.within.variable, 1.0)
+    }
+
+    fn price(&self, axes: &[Axis], solved: &Solved, prices: &mut [Vec<f64>]) {
+        self.within.price(axes, solved, prices);
+    }
+
+    fn hear(&mut self, solved: &Solved) {
+        self.within.hear(solved);
+        let weight: f64 = self.within.groups.iter().map(|group| solved.duals[group.place]).sum();
+        self.counts = weight > NEGLIGIBLE;
+    }
+
+    fn learn(&mut self, _: &[Axis], trial: &Trial, _: &[f64]) -> Result<f64> {
+        let value;
+        let values = self.within.amount.at(&trial.paid);
+        (value, self.is_beyond) = self.within.cut(&values);
+        let threshold = self.within.threshold.unwrap_or(value);
+        self.within.regroup(|&row| values[row] - threshold);
+        Ok(value)
+    }
+
+    fn accept(&mut self) {
+        let Tail { amount, groups, .. } = &mut self.within;
+        let mut is_placed = self.is_beyond.clone();
+        for group in groups.iter_mut() {
+            group.rows.retain(|&row| !std::mem::replace(&mut is_placed[row], true));
+        }
+        let is_back = |&row: &usize| !is_placed[row] && amount.probabilities[row] > 0.0;
+        let rows = (0..is_placed.len()).filter(is_back).collect();
+        groups.push(Group { rows, ..Group::default() });
+        groups.retain(|group| !group.rows.is_empty());
+    }
+
+    fn doubt(&self) -> Option<String> {
+        self.counts
+            .then(|| format!("`{}` is not convex, so other contracts may be better", self.name))
     }
 }

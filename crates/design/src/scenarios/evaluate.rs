@@ -7,32 +7,28 @@ use cedent_core::{
     Class, Contract, Economics, Error, FORMAT, Moments, Parties, Party, Position, Region, Result,
     RiskCriterion,
 };
+use cedent_numerics::dot;
 
-use super::{Account, JointResult, Risk, RiskFigures, Scenarios};
-use crate::engine::{Oracle, Outcomes};
+use super::{JointResult, Risk, RiskFigures, Scenarios};
+use crate::engine::{Amount, Outcomes};
 
 /// A term of a treaty that is met exactly may be passed by this share in rounding.
 const SLACK: f64 = 1e-9;
 
-/// What the reinsurer pays on one risk in each scenario, and its premium.
+/// What the reinsurer pays on each risk in each scenario, and each risk's premium.
 struct Settled {
-    paid: Vec<f64>,
-    premium: f64,
+    paid: Vec<Vec<f64>>,
+    premiums: Vec<f64>,
 }
 
 impl Scenarios {
     /// The contracts that the problem states.
     pub fn given(&self) -> Result<Vec<Arc<dyn Contract>>> {
-        let lacking = |i: usize| {
-            Error::invalid("needs a `contract` to evaluate, or the problem a list of `contracts`")
-                .at(i)
-                .at("risks")
+        let message = "needs a `contract` to evaluate, or the problem a list of `contracts`";
+        let given = |(i, risk): (usize, &Risk)| {
+            risk.contract.clone().ok_or_else(|| Error::invalid(message).at(i).at("risks"))
         };
-        self.risks
-            .iter()
-            .enumerate()
-            .map(|(i, risk)| risk.contract.clone().ok_or_else(|| lacking(i)))
-            .collect()
+        self.risks.iter().enumerate().map(given).collect()
     }
 
     /// Prices and scores a contract on each risk. One that its treaty does not allow, or that
@@ -41,8 +37,8 @@ impl Scenarios {
         let settled = self.settle(contracts)?;
         let mut warnings = self.warnings.clone();
         let (mut cost, mut scores) = (0.0, Vec::new());
-        for (weight, measure, account) in self.terms() {
-            let position = self.position(measure, &account, &settled)?;
+        for (weight, measure, amount) in self.terms() {
+            let position = self.position(measure, &amount, &settled)?;
             let score = if weight > 0.0 {
                 measure.value(&position)?
             } else {
@@ -53,21 +49,17 @@ impl Scenarios {
             warnings.extend(measure.criterion.warnings(&position));
         }
         let mut constraints = Vec::new();
-        for (bound, account) in self.bounds() {
-            let position = self.position(&bound.measure, &account, &settled)?;
+        for (bound, amount) in self.bounds() {
+            let position = self.position(&bound.measure, &amount, &settled)?;
             let verdict = bound.as_written(bound.judge(&position)?, &[position])?;
             warnings.extend((!verdict.is_met).then(|| format!("The contracts leave {verdict}.")));
             constraints.push(verdict);
         }
         let mut risks = Vec::new();
-        for (i, ((risk, contract), own)) in
-            self.risks.iter().zip(contracts).zip(&settled).enumerate()
-        {
-            let ends = |pick: fn(f64, f64) -> f64| {
-                risk.values().iter().copied().reduce(pick).unwrap_or(0.0)
-            };
-            let range = [ends(f64::min), ends(f64::max)];
-            let objection = risk.objection(&**contract, own.premium, range[1]);
+        for (i, (risk, contract)) in self.risks.iter().zip(contracts).enumerate() {
+            let range = [f64::min, f64::max]
+                .map(|pick| risk.values().iter().copied().reduce(pick).unwrap_or(0.0));
+            let objection = risk.objection(&**contract, settled.premiums[i], range[1]);
             warnings
                 .extend(objection.map(|reason| format!("The contract on {} {reason}.", risk.name)));
             let insurer = self.insurers.iter().position(|insurer| insurer.1.risks.contains(&i));
@@ -75,9 +67,9 @@ impl Scenarios {
                 name: risk.name.clone(),
                 trigger: risk.trigger.as_ref().map(|trigger| trigger.0.clone()),
                 range,
-                premium: own.premium,
-                gross: self.mean(risk.losses.iter().copied()),
-                recovery: self.mean(own.paid.iter().copied()),
+                premium: settled.premiums[i],
+                gross: dot(&risk.losses, &self.whole.probabilities),
+                recovery: dot(&settled.paid[i], &self.whole.probabilities),
                 score: scores[insurer.unwrap_or(0)],
                 regions: Region::of(&**contract),
                 margins: Vec::new(),
@@ -94,17 +86,10 @@ impl Scenarios {
             status: None,
             objective: sign * cost,
             gap: None,
-            contracts: contracts
-                .iter()
-                .map(|contract| contract.table().unwrap_or_default())
-                .collect(),
-            premium: settled.iter().map(|own| own.premium).sum(),
-            ceded: self.moments(&amounts(
-                Party::Reinsurer,
-                &self.account(Party::Reinsurer, &self.whole),
-                &settled,
-            ))?,
-            retained: self.moments(&amounts(Party::Insurer, &self.whole, &settled))?,
+            contracts: contracts.iter().map(|own| own.table().unwrap_or_default()).collect(),
+            premium: settled.premiums.iter().sum(),
+            ceded: moments(&self.whole.borne_by(Party::Reinsurer), &settled)?,
+            retained: moments(&self.whole, &settled)?,
             risks,
             constraints,
             parties: reinsurer.map(|(own, &score)| Parties::new(insurers, score, own.0)),
@@ -122,7 +107,7 @@ impl Scenarios {
             (measure.party, measure.finances) =
                 (party, Finances::new(0.0, self.reinsurer.surplus()));
         }
-        self.position(&measure, &self.account(party, &self.whole), &self.settle(contracts)?)
+        self.position(&measure, &self.whole.borne_by(party), &self.settle(contracts)?)
     }
 
     /// What the contracts cost the insurers on average, and the `capital` that they save.
@@ -131,29 +116,21 @@ impl Scenarios {
         capital: &dyn RiskCriterion,
         contracts: &[Arc<dyn Contract>],
     ) -> Result<Economics> {
-        let gross = Outcomes::new(&self.whole.base, &self.probabilities, Some(&self.columns))?;
-        let (gross, net) = (
-            gross.position(&self.goal.objective, 0.0),
-            self.position_of(Party::Insurer, contracts)?,
-        );
-        Economics::new(
-            capital,
-            &gross,
-            &net,
-            self.insurer.income().unwrap_or(0.0),
-            self.insurer.expenses(),
-        )
+        let gross =
+            Outcomes::new(&self.whole.base, &self.whole.probabilities, Some(&self.columns))?;
+        let gross = gross.position(&self.goal.objective, 0.0);
+        let net = self.position_of(Party::Insurer, contracts)?;
+        let income = self.insurer.income().unwrap_or(0.0);
+        Economics::new(capital, &gross, &net, income, self.insurer.expenses())
     }
 
-    fn settle(&self, contracts: &[Arc<dyn Contract>]) -> Result<Vec<Settled>> {
-        if contracts.len() != self.risks.len() {
-            return Err(Error::invalid(format!(
-                "there are {} contracts for {} risks",
-                contracts.len(),
-                self.risks.len()
-            )));
+    fn settle(&self, contracts: &[Arc<dyn Contract>]) -> Result<Settled> {
+        let (given, needed) = (contracts.len(), self.risks.len());
+        if given != needed {
+            return Err(Error::invalid(format!("there are {given} contracts for {needed} risks")));
         }
-        let settle = |(risk, contract): (&Risk, &Arc<dyn Contract>)| {
+        let mut settled = Settled { paid: Vec::new(), premiums: Vec::new() };
+        for (risk, contract) in self.risks.iter().zip(contracts) {
             // A contract that was made for a loss pays nothing on a negative index.
             let least = if contract.segments().is_some() { 0.0 } else { f64::NEG_INFINITY };
             let mut paid: Vec<f64> =
@@ -161,57 +138,35 @@ impl Scenarios {
             let recoveries = risk.recoveries.iter().flat_map(|shares| &**shares);
             paid.iter_mut().zip(recoveries).for_each(|(paid, share)| *paid *= share);
             let priced = Outcomes::new(&paid, &risk.seller.probabilities, Some(&self.columns))?;
-            let premium = Oracle::Premium(risk.seller.principle.clone(), risk.seller.factor)
-                .value(&priced, 0.0)?;
-            match premium.is_finite() {
-                true => Ok(Settled { paid, premium }),
-                false => {
-                    Err(Error::no_solution(format!("the premium on {} is infinite", risk.name)))
-                }
+            let premium = risk.seller.premium(&priced)?;
+            if !premium.is_finite() {
+                return Err(Error::no_solution(format!(
+                    "the premium on {} is infinite",
+                    risk.name
+                )));
             }
-        };
-        self.risks.iter().zip(contracts).map(settle).collect()
+            settled.paid.push(paid);
+            settled.premiums.push(premium);
+        }
+        Ok(settled)
     }
 
-    fn position(
-        &self,
-        measure: &Measure,
-        account: &Account,
-        settled: &[Settled],
-    ) -> Result<Position> {
-        let premium: f64 = account.risks.iter().map(|&i| settled[i].premium).sum();
-        let outcomes = Outcomes::new(
-            &amounts(measure.party, account, settled),
-            &self.probabilities,
-            Some(&self.columns),
-        )?;
-        Ok(outcomes
-            .position(measure, if measure.party == Party::Insurer { premium } else { -premium }))
-    }
-
-    fn mean(&self, values: impl Iterator<Item = f64>) -> f64 {
-        values.zip(&*self.probabilities).map(|(value, probability)| value * probability).sum()
-    }
-
-    fn moments(&self, values: &[f64]) -> Result<Moments> {
-        let mut moments = Moments::of(&cedent_core::Discrete::constant(0.0)?)?;
-        moments.mean = self.mean(values.iter().copied());
-        moments.variance = self.mean(values.iter().map(|value| (value - moments.mean).powi(2)));
-        Ok(moments)
+    /// Where the party stands that bears `amount`, and pays or earns the premiums on its risks.
+    fn position(&self, measure: &Measure, amount: &Amount, settled: &Settled) -> Result<Position> {
+        let premium: f64 = amount.risks.iter().map(|&risk| settled.premiums[risk]).sum();
+        let values = amount.at(&settled.paid);
+        let outcomes = Outcomes::new(&values, &amount.probabilities, Some(&self.columns))?;
+        Ok(outcomes.position(measure, -amount.sign * premium))
     }
 }
 
-/// A party's cost in each scenario, without the premiums.
-fn amounts(party: Party, account: &Account, settled: &[Settled]) -> Vec<f64> {
-    let (mut amounts, sign) =
-        (account.base.to_vec(), if party == Party::Insurer { -1.0 } else { 1.0 });
-    for &risk in &account.risks {
-        amounts
-            .iter_mut()
-            .zip(&settled[risk].paid)
-            .for_each(|(amount, paid)| *amount += sign * paid);
-    }
-    amounts
+fn moments(amount: &Amount, settled: &Settled) -> Result<Moments> {
+    let mut values = amount.at(&settled.paid);
+    let mut moments = Moments::of(&cedent_core::Discrete::constant(0.0)?)?;
+    moments.mean = dot(&values, &amount.probabilities);
+    values.iter_mut().for_each(|value| *value = (*value - moments.mean).powi(2));
+    moments.variance = dot(&values, &amount.probabilities);
+    Ok(moments)
 }
 
 impl Risk {

@@ -4,6 +4,7 @@ mod evaluate;
 mod read;
 mod result;
 mod solve;
+mod states;
 
 use std::fmt;
 use std::sync::Arc;
@@ -14,22 +15,21 @@ use cedent_core::{
 };
 
 pub use self::result::{JointResult, RiskFigures};
-use crate::engine::{Columns, Seller};
+use crate::engine::{Amount, Columns, Seller};
 
 /// A problem on joint scenarios: each risk gets a contract on its loss or on an index.
 #[derive(Clone)]
 pub struct Scenarios {
-    probabilities: Arc<[f64]>,
     columns: Columns,
     risks: Vec<Risk>,
     /// The first insurer's criterion, the reinsurer's, and the problem's own constraints.
     goal: Goal,
     /// Each insurer's criterion, with what it scores.
-    insurers: Vec<(Measure, Account)>,
+    insurers: Vec<(Measure, Amount)>,
     /// The constraints that risks have of their own.
-    own_bounds: Vec<(Bound, Account)>,
+    own_bounds: Vec<(Bound, Amount)>,
     /// All losses and backgrounds together.
-    whole: Account,
+    whole: Amount,
     insurer: Insurer,
     reinsurer: Reinsurer,
     warnings: Vec<String>,
@@ -46,13 +46,6 @@ struct Risk {
     seller: Seller,
     treaty: Treaty,
     contract: Option<Arc<dyn Contract>>,
-}
-
-/// What a party has to pay without reinsurance, and the risks whose contracts are its own.
-#[derive(Debug, Clone)]
-struct Account {
-    base: Arc<[f64]>,
-    risks: Vec<usize>,
 }
 
 impl Risk {
@@ -104,34 +97,24 @@ impl Scenarios {
         })
     }
 
-    /// What a party's criterion scores: the reinsurer pays only what is ceded.
-    fn account(&self, party: Party, own: &Account) -> Account {
-        match party {
-            Party::Insurer => own.clone(),
-            _ => Account { base: vec![0.0; own.base.len()].into(), risks: own.risks.clone() },
-        }
-    }
-
-    fn bounds(&self) -> impl Iterator<Item = (&Bound, Account)> {
+    /// Each constraint, with what it scores.
+    fn bounds(&self) -> impl Iterator<Item = (&Bound, Amount)> {
         let shared = self.goal.constraints.iter().map(|bound| (bound, &self.whole));
-        let all = shared.chain(self.own_bounds.iter().map(|(bound, account)| (bound, account)));
-        all.map(|(bound, account)| (bound, self.account(bound.measure.party, account)))
+        let all = shared.chain(self.own_bounds.iter().map(|(bound, own)| (bound, own)));
+        all.map(|(bound, own)| (bound, own.borne_by(bound.measure.party)))
     }
 
     /// The terms of the objective, each with its weight: the insurers', and then the reinsurer's.
-    fn terms(&self) -> impl Iterator<Item = (f64, &Measure, Account)> {
-        let reinsurer = self.goal.reinsurer.as_ref();
-        let weight = 1.0 - reinsurer.map_or(0.0, |own| own.0);
-        let insurers =
-            self.insurers.iter().map(move |(measure, own)| (weight, measure, own.clone()));
-        insurers.chain(
-            reinsurer.map(|(weight, own)| (*weight, own, self.account(own.party, &self.whole))),
-        )
+    fn terms(&self) -> impl Iterator<Item = (f64, &Measure, Amount)> {
+        let reinsurer = self.goal.reinsurer.iter().map(|(weight, own)| (*weight, own, &self.whole));
+        let weight = 1.0 - self.goal.reinsurer.as_ref().map_or(0.0, |own| own.0);
+        let insurers = self.insurers.iter().map(move |(measure, own)| (weight, measure, own));
+        insurers.chain(reinsurer).map(|(weight, by, own)| (weight, by, own.borne_by(by.party)))
     }
 }
 
 impl fmt::Debug for Scenarios {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} risks on {} scenarios", self.risks.len(), self.probabilities.len())
+        write!(f, "{} risks on {} scenarios", self.risks.len(), self.whole.base.len())
     }
 }

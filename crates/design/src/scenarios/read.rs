@@ -8,22 +8,13 @@ use cedent_core::{
     Class, Constraint, Contract, Error, Insurer, Parameter, Problem, Reinsurer, Result, Table,
     Treaty,
 };
-use cedent_data::{Column, Field, READING, Records, column_or_false, read_table, with_reading};
+use cedent_numerics::dot;
 
-use super::{Account, Risk, Scenarios};
-use crate::engine::{Columns, Seller};
+use super::states::{self, BACKGROUND, States};
+use super::{Risk, Scenarios};
+use crate::engine::{Amount, Seller};
 use crate::payout::Payout;
 
-const BACKGROUND: Parameter =
-    Parameter::label("background", "The column of a further cost that cannot be ceded").optional();
-const OF_FILE: [Parameter; 4] = [
-    Parameter::text("path", "A text file, a workbook or a Parquet file with a row for each state"),
-    column_or_false("weight", "The column of weights, if the states are not equally likely"),
-    BACKGROUND,
-    Parameter::label("kernel", "The column by which the reinsurer weighs each state's payments")
-        .optional(),
-];
-const FILE: [Parameter; OF_FILE.len() + READING.len()] = with_reading(&OF_FILE);
 const PREMIUM: Parameter =
     Parameter::kind("premium", "The reinsurer's principle", "premium").optional();
 const CRITERION: Parameter =
@@ -58,7 +49,7 @@ impl Scenarios {
     pub const PARAMETERS: &[Parameter] = &[
         Problem::PARAMETERS[0],
         Problem::PARAMETERS[1],
-        Parameter::table("scenarios", "The table of the states of the world", &FILE),
+        Parameter::table("scenarios", "The table of the states of the world", &states::KEYS),
         Parameter::list("risks", "The losses, each of which gets a contract", &ONE_RISK),
         PREMIUM,
         CRITERION,
@@ -80,94 +71,29 @@ impl Scenarios {
     pub fn from_table(table: &Table, context: &Context) -> Result<Self> {
         let table = &registry::normalised(table.clone().without("$schema"), Self::PARAMETERS);
         let given = Arguments::new(table, Self::PARAMETERS, context)?;
-        let file =
-            Source { keys: table.table("scenarios").unwrap_or_default(), context: context.fork() };
-        let keys = table.tables("risks").filter(|risks| !risks.is_empty());
-        let keys = keys.ok_or_else(|| Error::invalid("needs at least one risk").at("risks"))?;
-        let contracts = table.get("contracts").and_then(|listed| listed.as_array());
-        if contracts.is_some_and(|listed| listed.len() != keys.len()) {
-            return Err(Error::invalid(format!("needs one for each of the {} risks", keys.len()))
-                .at("contracts"));
-        }
-        let mut found =
-            file.read(&keys, context).map_err(|error| error.at("scenarios"))?.into_iter();
-        let mut next = || found.next().flatten();
-        let (weights, background, kernel) = (next(), next(), next());
-        let columns: Vec<[_; 4]> = keys.iter().map(|_| std::array::from_fn(|_| next())).collect();
-        let count = columns[0][0].as_ref().map_or(0, |losses| losses.len());
-        let ones: Arc<[f64]> = vec![1.0; count].into();
-        let (_, probabilities) = normalised(weights.as_ref().unwrap_or(&ones), &ones, "weight")?;
-        let (factor, priced) =
-            normalised(&probabilities, kernel.as_ref().unwrap_or(&ones), "kernel")?;
+        let (file, keys) = (table.table("scenarios").unwrap_or_default(), keys_of_risks(table)?);
+        let states = States::read(&file, &keys, context).map_err(|error| error.at("scenarios"))?;
+        let (_, probabilities) = states.tilted(&vec![1.0; states.count()], &file, "weight")?;
+        let kernel = states.tilted(&probabilities, &file, "kernel")?;
+        let read = |(i, own)| read_risk((i, own), table, &states, kernel.clone(), context);
+        let risks: Vec<Risk> = keys.iter().enumerate().map(read).collect::<Result<_>>()?;
 
-        let (mut risks, mut accounts) = (Vec::new(), Vec::new());
-        for (i, (own, [losses, trigger, recoveries, background])) in
-            keys.iter().zip(columns).enumerate()
-        {
-            // A key that a risk leaves out is the problem's.
-            let contract = contracts.map(|listed| Table::new().with("contract", listed[i].clone()));
-            let holder = |key: &str| match [own]
-                .into_iter()
-                .chain(&contract)
-                .find(|own| own.get(key).is_some())
-            {
-                Some(own) => (own, Some(i)),
-                None => (table, None),
-            };
-            let placed = |place: Option<usize>| {
-                move |error: Error| {
-                    place.into_iter().fold(error, |error, i| error.at(i).at("risks"))
-                }
-            };
-            let [premium, treaty, contract] = ["premium", "treaty", "contract"].map(holder);
-            let name = |key: &str| {
-                own.get(key)
-                    .map(|name| name.as_str().map_or_else(|| name.to_string(), String::from))
-            };
-            let principle = kind(premium.0, "premium", context)
-                .and_then(|found| found.ok_or_else(|| missing("premium")));
-            let losses = losses.unwrap_or_default();
-            accounts.push(Account {
-                base: sum([&losses].into_iter().chain(&background), count),
-                risks: vec![i],
-            });
-            risks.push(Risk {
-                name: name("name").or(name("loss")).unwrap_or_default(),
-                losses,
-                seller: Seller {
-                    principle: principle.map_err(placed(premium.1))?,
-                    factor,
-                    probabilities: priced.clone(),
-                },
-                treaty: read_treaty(treaty.0, trigger.is_some()).map_err(placed(treaty.1))?,
-                contract: read_contract(contract.0, trigger.is_some(), context)
-                    .map_err(placed(contract.1))?,
-                trigger: name("trigger").zip(trigger),
-                recoveries,
-            });
-        }
-        let bases: Vec<_> = accounts.iter().map(|account| account.base.clone()).collect();
-        let together = |risks: Vec<usize>| Account {
-            base: sum(risks.iter().map(|&i| &bases[i]).chain(&background), count),
-            risks,
+        // What an insurer of these risks has to pay, with the problem's background or without.
+        let owed = |risks: Vec<usize>, has_background: bool| {
+            let own = risks.iter().flat_map(|&i| [(&keys[i], "loss"), (&keys[i], "background")]);
+            let base = states.sum(own.chain(has_background.then_some((&file, "background"))));
+            Amount { base, sign: -1.0, risks, probabilities: probabilities.clone() }
         };
-        let whole = together((0..risks.len()).collect());
-        let mean =
-            |values: &[f64]| values.iter().zip(&*probabilities).map(|(x, p)| x * p).sum::<f64>();
-        let expected: f64 = risks.iter().map(|risk| mean(&risk.losses)).sum();
-        let unit = [expected, mean(&whole.base).abs(), 1.0]
-            .into_iter()
-            .find(|&unit| unit > 0.0)
-            .unwrap_or(1.0);
+        let whole = owed((0..risks.len()).collect(), true);
+        let expected: f64 = risks.iter().map(|risk| dot(&risk.losses, &probabilities)).sum();
+        let units = [expected, dot(&whole.base, &probabilities).abs()];
+        let unit = units.into_iter().find(|&unit| unit > 0.0).unwrap_or(1.0);
         let (insurer, reinsurer) = read_parties(table, expected, context)?;
         let finances =
             Finances::new(insurer.income().unwrap_or(0.0) - insurer.expenses(), insurer.surplus());
 
-        let mut criteria = Vec::new();
-        for (i, own) in keys.iter().enumerate() {
-            criteria
-                .push(kind(own, "criterion", context).map_err(|error| error.at(i).at("risks"))?);
-        }
+        let criterion = |(i, own)| kind(own, "criterion", context).map_err(in_risk(i));
+        let criteria: Vec<_> = keys.iter().enumerate().map(criterion).collect::<Result<_>>()?;
         let shared: Vec<usize> = (0..risks.len()).filter(|&i| criteria[i].is_none()).collect();
         let first = match criteria[0].clone().filter(|_| shared.is_empty()) {
             Some(own) => own,
@@ -176,36 +102,32 @@ impl Scenarios {
         };
         let goal =
             Goal::new(first, Constraint::read_all(table, context)?, &reinsurer, finances, unit)?;
-        let (mut insurers, mut own_bounds) = (Vec::new(), Vec::new());
-        if risks.len() == 1 {
-            accounts[0] = whole.clone();
-        } else if shared.is_empty() && background.is_some() {
+        if shared.is_empty() && risks.len() > 1 && states.column(&file, "background").is_some() {
             let message =
                 "belongs to no insurer, since each risk has its own; give it to one of the `risks`";
             return Err(Error::invalid(message).at("background").at("scenarios"));
         }
-        if !shared.is_empty() {
-            insurers.push((goal.objective.clone(), together(shared)));
-        }
-        for (i, ((own, criterion), account)) in keys.iter().zip(criteria).zip(accounts).enumerate()
-        {
+        let (mut insurers, mut own_bounds) = (Vec::new(), Vec::new());
+        insurers.extend((!shared.is_empty()).then(|| (goal.objective.clone(), owed(shared, true))));
+        for (i, (keys, criterion)) in keys.iter().zip(criteria).enumerate() {
             let judged = criterion.clone().unwrap_or_else(|| goal.objective.criterion.clone());
-            let own = Constraint::read_all(own, context)
-                .and_then(|constraints| goal.with(judged, constraints));
-            let own = own.map_err(|error| error.at(i).at("risks"))?;
-            own_bounds.extend(own.constraints.into_iter().map(|bound| (bound, account.clone())));
-            insurers.extend(criterion.map(|_| (own.objective, account)));
+            let constraints = Constraint::read_all(keys, context).map_err(in_risk(i))?;
+            let own = goal.with(judged, constraints).map_err(in_risk(i))?;
+            let alone = || owed(vec![i], risks.len() == 1);
+            own_bounds.extend(own.constraints.into_iter().map(|bound| (bound, alone())));
+            insurers.extend(criterion.map(|_| (own.objective, alone())));
         }
-        let is_inherited = |own: &&Table| own.get("treaty").is_none();
         if table.table("treaty").is_some_and(|own| own.get("budget").is_some())
-            && keys.iter().filter(is_inherited).count() > 1
+            && keys.iter().filter(|own| own.get("treaty").is_none()).count() > 1
         {
-            context.remark("`treaty.budget` holds for each risk. A constraint on the criterion `premium` bounds their sum.");
+            context.remark(
+                "`treaty.budget` holds for each risk. A constraint on the criterion `premium` \
+                 bounds their sum.",
+            );
         }
-        let (warnings, notes, columns) =
-            (context.warnings(), context.remarks(), file.further(count));
+        let (warnings, notes) = (context.warnings(), context.remarks());
+        let columns = states.further(file, context.fork());
         Ok(Self {
-            probabilities,
             columns,
             risks,
             goal,
@@ -220,83 +142,63 @@ impl Scenarios {
     }
 }
 
-/// The file of the scenarios.
-struct Source {
-    keys: Table,
-    context: Context,
+/// The keys of each risk. One that has no `contract` gets its entry in `contracts`.
+fn keys_of_risks(table: &Table) -> Result<Vec<Table>> {
+    let keys = table.tables("risks").filter(|risks| !risks.is_empty());
+    let keys = keys.ok_or_else(|| Error::invalid("needs at least one risk").at("risks"))?;
+    let Some(listed) = table.get("contracts").and_then(|listed| listed.as_array()) else {
+        return Ok(keys);
+    };
+    if listed.len() != keys.len() {
+        let message = format!("needs one for each of the {} risks", keys.len());
+        return Err(Error::invalid(message).at("contracts"));
+    }
+    let contracts = listed.iter().map(|contract| Table::new().with("contract", contract.clone()));
+    Ok(contracts.zip(keys).map(|(contract, own)| contract.with_all(own)).collect())
 }
 
-impl Source {
-    fn records(&self, fields: &[Field], context: &Context) -> Result<Arc<Records>> {
-        read_table(&Arguments::new(&self.keys, &FILE, context)?, fields)
-    }
-
-    /// The weights, the background and the kernel, and each risk's loss, trigger, recovery and
-    /// background, as far as they are named.
-    fn read(&self, risks: &[Table], context: &Context) -> Result<Vec<Option<Arc<[f64]>>>> {
-        let of_file = ["weight", "background", "kernel"].map(|key| (&self.keys, key));
-        let of_risks = risks
-            .iter()
-            .flat_map(|own| ["loss", "trigger", "recovery", "background"].map(|key| (own, key)));
-        let (mut fields, mut named, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        for (keys, key) in of_file.into_iter().chain(of_risks) {
-            let place = Column::from_key(keys, key).map(|column| {
-                let is_signed = matches!(key, "background" | "trigger");
-                // A column that serves twice is read once, and is held to the stricter rule.
-                let place = named.iter().position(|own| *own == column).unwrap_or(named.len());
-                if place == named.len() {
-                    fields.push(Field::number(key, column.clone()));
-                    named.push(column.clone());
-                }
-                if !is_signed {
-                    fields[place] = Field::amount(key, column);
-                }
-                (key, place)
-            });
-            places.push(place);
-        }
-        let records = self.records(&fields, context)?;
-        let column = |(key, place): (&str, usize)| {
-            let values = records.numbers(place).unwrap_or_default();
-            match values.iter().position(|&share| key == "recovery" && share > 1.0) {
-                Some(row) => Err(records.error_at(
-                    row,
-                    format!("the `recovery` is {}, and a share is at most 1", values[row]),
-                )),
-                None => Ok(values.into()),
-            }
-        };
-        places.into_iter().map(|place| place.map(column).transpose()).collect()
-    }
-
-    /// Reads any further column when a plug-in first asks for it.
-    fn further(self, count: usize) -> Columns {
-        Arc::new(move |name| {
-            let records = self.records(&[Field::number("column", name)], &self.context)?;
-            let column = records.numbers(0).filter(|column| column.len() == count);
-            Ok(column
-                .ok_or_else(|| {
-                    Error::invalid(format!("`{name}` has not a number in every scenario"))
-                })?
-                .to_vec())
-        })
-    }
+fn in_risk(i: usize) -> impl Fn(Error) -> Error {
+    move |error| error.at(i).at("risks")
 }
 
-/// Σ weight × factor, and the products divided by it.
-fn normalised(weights: &[f64], factors: &[f64], key: &str) -> Result<(f64, Arc<[f64]>)> {
-    let products = || weights.iter().zip(factors).map(|(weight, factor)| weight * factor);
-    let total: f64 = products().sum();
-    match total.is_normal() {
-        true => Ok((total, products().map(|product| product / total).collect())),
-        false => Err(Error::invalid("is 0 in every scenario that counts").at(key).at("scenarios")),
-    }
+/// Reads a key from a risk's own table or, if that leaves it out, from the problem's.
+fn inherited<T>(
+    key: &str,
+    (i, own): (usize, &Table),
+    problem: &Table,
+    read: impl Fn(&Table) -> Result<T>,
+) -> Result<T> {
+    if own.get(key).is_some() { read(own).map_err(in_risk(i)) } else { read(problem) }
 }
 
-fn sum<'a>(columns: impl Iterator<Item = &'a Arc<[f64]>>, count: usize) -> Arc<[f64]> {
-    let mut sums = vec![0.0; count];
-    columns.for_each(|column| sums.iter_mut().zip(&**column).for_each(|(sum, x)| *sum += x));
-    sums.into()
+/// The cover is priced under these probabilities, times this factor: the mean of the kernel.
+fn read_risk(
+    risk @ (_, own): (usize, &Table),
+    problem: &Table,
+    states: &States,
+    (factor, probabilities): (f64, Arc<[f64]>),
+    context: &Context,
+) -> Result<Risk> {
+    let name = |key: &str| {
+        own.get(key).map(|name| name.as_str().map_or_else(|| name.to_string(), String::from))
+    };
+    let trigger = name("trigger").zip(states.column(own, "trigger"));
+    let principle = inherited("premium", risk, problem, |keys| {
+        kind(keys, "premium", context)?.ok_or_else(|| missing("premium"))
+    })?;
+    Ok(Risk {
+        name: name("name").or(name("loss")).unwrap_or_default(),
+        losses: states.column(own, "loss").unwrap_or_default(),
+        recoveries: states.column(own, "recovery"),
+        seller: Seller { principle, factor, probabilities },
+        treaty: inherited("treaty", risk, problem, |keys| {
+            read_treaty(keys, trigger.is_some()).map_err(|error| error.at("treaty"))
+        })?,
+        contract: inherited("contract", risk, problem, |keys| {
+            read_contract(keys, trigger.is_some(), context)
+        })?,
+        trigger,
+    })
 }
 
 fn missing(key: &str) -> Error {
@@ -330,21 +232,14 @@ fn read_contract(
 }
 
 fn read_treaty(keys: &Table, is_on_index: bool) -> Result<Treaty> {
-    let table = keys.table("treaty").unwrap_or_default();
-    let treaty = Treaty::from_table(&table).map_err(|error| error.at("treaty"))?;
-    let refused = ["family", "spend", "basis", "dynamic"]
-        .into_iter()
-        .find(|key| treaty.table().get(key).is_some());
-    match refused {
-        Some(key) => Err(Error::invalid("does not apply to contracts of free shape on scenarios")
-            .at(key)
-            .at("treaty")),
-        None if is_on_index && treaty.class() == Class::Convex => {
-            Err(Error::invalid("must be `monotone` or `any` for a risk with a `trigger`")
-                .at("class")
-                .at("treaty"))
-        }
-        None => Ok(treaty),
+    let treaty = Treaty::from_table(&keys.table("treaty").unwrap_or_default())?;
+    let is_given = |key: &&str| treaty.table().get(key).is_some();
+    if let Some(key) = ["family", "spend", "basis", "dynamic"].into_iter().find(is_given) {
+        Err(Error::invalid("does not apply to contracts of free shape on scenarios").at(key))
+    } else if is_on_index && treaty.class() == Class::Convex {
+        Err(Error::invalid("must be `monotone` or `any` for a risk with a `trigger`").at("class"))
+    } else {
+        Ok(treaty)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The best contracts on joint scenarios.
 
-use cedent_core::{CriterionStructure, Error, Result};
+use cedent_core::{Certificate, CriterionStructure, Error, Result, Watch};
 
 use super::{JointResult, Risk, Scenarios};
 use crate::engine::{Axis, Cost, ENGINE, Formulation, Search, Verdict};
@@ -21,42 +21,44 @@ impl Scenarios {
                 None => Axis::of_loss(&risk.losses, &[], &risk.treaty),
             };
             let recoveries = risk.recoveries.iter().flat_map(|shares| &**shares);
-            axis.rows.iter_mut().zip(recoveries).for_each(|(row, &share)| row.1 = share);
+            axis.scenarios
+                .iter_mut()
+                .zip(recoveries)
+                .for_each(|(own, &share)| own.recovery = share);
             (axis, risk.seller.clone())
         };
-        let (axes, columns) =
-            (self.risks.iter().map(axis_of).collect(), Some(self.columns.clone()));
-        let mut stated =
-            Formulation::new(axes, self.probabilities.clone(), columns, self.goal.unit);
+        let (axes, probabilities) =
+            (self.risks.iter().map(axis_of), self.whole.probabilities.clone());
+        let mut stated = Formulation::new(
+            axes.collect(),
+            probabilities,
+            Some(self.columns.clone()),
+            self.goal.unit,
+        );
         let (mut objective, mut wealth) = (Cost::default(), 0.0);
-        for (weight, measure, account) in self.terms().filter(|term| term.0 > 0.0) {
-            objective = objective.and(&stated.cost(measure, account.base, &account.risks)?, weight);
+        for (weight, measure, amount) in self.terms().filter(|term| term.0 > 0.0) {
+            objective = objective.and(&stated.cost(measure, amount)?, weight);
             if let CriterionStructure::ExpectedUtility(_) = measure.criterion.structure() {
                 wealth += weight * (measure.finances.income + measure.finances.surplus);
             }
         }
-        for (bound, account) in self.bounds() {
-            let cost = stated.cost(&bound.measure, account.base, &account.risks)?;
+        for (bound, amount) in self.bounds() {
+            let cost = stated.cost(&bound.measure, amount)?;
             stated.constrain(&cost, bound);
         }
-        let budgets = || {
-            self.risks.iter().enumerate().filter_map(|(i, risk)| Some((i, risk.treaty.budget()?)))
-        };
-        budgets().for_each(|(risk, most)| stated.budget(risk, most));
         let answer = Search::new(stated, &objective, wealth)?.solve(|contracts| {
             let figures = self.evaluate(&contracts)?;
             Ok(Verdict {
                 cost: self.goal.objective.sign * figures.objective,
                 constraints: figures.constraints.clone(),
-                overspent: budgets()
-                    .map(|(risk, most)| figures.risks[risk].premium - most)
-                    .collect(),
+                premiums: figures.risks.iter().map(|risk| risk.premium).collect(),
                 figures,
             })
         })?;
-        let mut found = answer.figures;
+        let mut found = JointResult { constraints: answer.constraints, ..answer.figures };
+        let is_final = !Watch::current().is_stopped();
         for (risk, contract) in self.risks.iter().zip(&found.functions) {
-            let is_open = risk.trigger.is_some() && risk.treaty.max_ceded().is_none();
+            let is_open = risk.trigger.is_some() && risk.treaty.max_ceded().is_none() && is_final;
             if is_open && risk.values().iter().any(|&value| contract.ceded(value) > 0.99 * cap) {
                 return Err(Error::no_solution(format!(
                     "the best payout on {} grows without limit, since cover is sold for less than it \
@@ -65,23 +67,12 @@ impl Scenarios {
                 )));
             }
         }
-        for (((bound, _), verdict), multiplier) in
-            self.bounds().zip(&mut found.constraints).zip(answer.multipliers)
-        {
-            verdict.multiplier =
-                bound.multiplier(Some(if verdict.binds { multiplier } else { 0.0 }));
+        for ((bound, _), verdict) in self.bounds().zip(&mut found.constraints) {
+            verdict.multiplier = bound.multiplier(verdict.multiplier);
         }
-        found
-            .risks
-            .iter_mut()
-            .zip(answer.margins)
-            .for_each(|(risk, margins)| risk.margins = margins);
-        found.warnings.extend(answer.warning);
-        Ok(JointResult {
-            solver: Some(ENGINE.into()),
-            status: Some(answer.status),
-            gap: answer.gap,
-            ..found
-        })
+        found.risks.iter_mut().zip(answer.margins).for_each(|(risk, own)| risk.margins = own);
+        let Certificate { status, gap, warning, .. } = answer.certificate;
+        found.warnings.extend(warning);
+        Ok(JointResult { solver: Some(ENGINE.into()), status: Some(status), gap, ..found })
     }
 }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use cedent_core::registry::Context;
 use cedent_core::{
     ClaimDistribution, CriterionStructure, ErrorKind, Position, PremiumPrinciple, PremiumStructure,
-    Result, RiskCriterion, Status,
+    Result, RiskCriterion, Status, Watch,
 };
 use cedent_design::{JointResult, Scenarios};
 use serde_json::{Value, json};
@@ -321,17 +321,50 @@ fn what_is_not_declared_convex_is_solved_but_not_proved() -> Result<()> {
 
 /// The best layer leaves the four worst of twenty scenarios unpaid, as on one law.
 #[test]
-fn a_value_at_risk_on_one_loss_finds_its_layer_but_is_not_proved() -> Result<()> {
+fn a_value_at_risk_finds_its_layer_and_proves_it_only_on_one_loss_alone() -> Result<()> {
     let mut columns = drawn(4, 20);
     (columns[0], columns[6]) = ((1..=20).map(f64::from).collect(), vec![1.0; 20]);
-    let problem = json!({
+    columns[2].fill(1.0);
+    let mut problem = json!({
         "risks": [{"loss": "A"}],
         "premium": {"kind": "expected-value", "loading": 0.25},
         "criterion": {"kind": "value-at-risk", "level": 0.8},
     });
+    let least = 4.0 + 1.25 * f64::from((5..=16).sum::<i32>()) / 20.0;
+    let alone = read(&columns, problem.clone())?.solve()?;
+    assert_eq!(alone.status, Some(Status::Optimal));
+    assert_near(alone.objective, least, 1e-6);
+    problem["scenarios"]["background"] = json!("Assets");
     let found = read(&columns, problem)?.solve()?;
     assert_eq!((found.status, found.gap), (Some(Status::BestFound), None));
-    assert_near(found.objective, 4.0 + 1.25 * f64::from((5..=16).sum::<i32>()) / 20.0, 1e-6);
+    assert_near(found.objective, least + 1.0, 1e-6);
+    Ok(())
+}
+
+/// One scenario of ten may be left out. The greatest is cheap to cover, and a smaller one dear.
+#[test]
+fn a_value_at_risk_leaves_out_the_scenario_of_the_dearer_risk() -> Result<()> {
+    let mut columns = drawn(4, 10);
+    (columns[0], columns[1], columns[6]) = (vec![0.0; 10], vec![0.0; 10], vec![1.0; 10]);
+    (columns[0][0], columns[1][1]) = (10.0, 8.0);
+    let priced = |loss: &str, loading: f64| json!({"loss": loss, "premium": {"kind": "expected-value", "loading": loading}});
+    let problem = json!({
+        "risks": [priced("A", 0.1), priced("B", 3.0)],
+        "criterion": {"kind": "value-at-risk", "level": 0.9},
+    });
+    assert_near(read(&columns, problem)?.solve()?.objective, 1.1, 1e-6);
+    Ok(())
+}
+
+#[test]
+fn a_run_that_is_stopped_gives_its_best_contracts_so_far() -> Result<()> {
+    let problem = read(&drawn(1, 200), plain("spread"))?;
+    let watch = Watch::new();
+    let button = watch.clone();
+    let stopped = watch.with_progress(move |_| button.stop()).run(|| problem.solve())?;
+    let (least, gap) = (problem.solve()?.objective, stopped.gap.unwrap());
+    assert_eq!(stopped.status, Some(Status::BestFound));
+    assert!(stopped.objective - gap <= least && least < stopped.objective);
     Ok(())
 }
 
