@@ -163,7 +163,7 @@ impl AddAssign for Figures {
 }
 
 /// The bands of a set's reference law, from the greatest loss down. A law is a loss for each band.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Lattice {
     pub(super) set: LawSet,
     /// The ends of the bands, from the probability 0 on.
@@ -171,6 +171,8 @@ pub(super) struct Lattice {
     pub(super) losses: Vec<f64>,
     /// Whether keeping, and ceding, the far tail is infinitely bad.
     pub(super) is_unbounded: [bool; 2],
+    /// The criterion's slope in a fixed premium.
+    pub(super) in_premium: f64,
 }
 
 impl Lattice {
@@ -216,7 +218,7 @@ impl Lattice {
             levels.push(level);
             losses.push(loss);
         }
-        Ok(Self { set: set.clone(), levels, losses, is_unbounded })
+        Ok(Self { set: set.clone(), levels, losses, is_unbounded, in_premium: weights.in_premium })
     }
 
     /// Whether the worst case is infinite for a contract that ends with this slope.

@@ -9,6 +9,7 @@ use cedent_core::{Class, Error, Optimiser, Party, Problem, Result, Solution, Ter
 use super::LawSet;
 use super::lattice::{Lattice, Quantiles, Weights, stretched};
 use super::nature::Nature;
+use super::saddle::Saddle;
 use crate::engine::{Amount, Axis, Cost, Formulation, Linear, Search, Seller, Verdict};
 
 /// A contract may bend at steps of this share of the set's spread near its middle, and at wider
@@ -135,25 +136,14 @@ fn axis(problem: &Problem, set: &LawSet, losses: &[f64], lattices: &[Lattice]) -
 }
 
 fn formulate(problem: &Problem, set: &LawSet) -> Result<Search> {
-    let (goal, treaty, principle) = (problem.goal(), problem.treaty(), problem.premium().clone());
+    let (goal, principle) = (problem.goal(), problem.premium().clone());
     let insurers = goal.measures().filter(|measure| measure.party == Party::Insurer);
     let lattices = insurers.map(|measure| Lattice::new(set, &weights(problem, measure)?));
     let lattices = lattices.collect::<Result<Vec<_>>>()?;
     let (losses, probabilities) = scenarios(problem, set)?;
     let axis = axis(problem, set, &losses, &lattices)?;
 
-    // The saddle point knows of no limits, but is the answer if it keeps them, and a bound if not.
-    let mut saddle = None;
-    if let Some((loading, w)) = principle.structure().as_distortion()
-        && let (Some(lattice), None) = (lattices.first(), &goal.reinsurer)
-        && treaty.class() == Class::Monotone
-    {
-        let factor = weights(problem, &goal.objective)?.in_premium * (1.0 + loading);
-        let prices = axis.slice_prices(&probabilities, &|tail| factor * w.weight(tail));
-        // The columns may be too coarse for a very small set, which the search then takes alone.
-        saddle = lattice.saddle(&axis, prices).ok();
-    }
-
+    let saddle = Saddle::of(problem, lattices.first(), &axis, &probabilities);
     let (points, ceded) = (axis.points.clone(), Amount::ceded(vec![0], probabilities.into()));
     let seller = Seller { principle, factor: 1.0, probabilities: ceded.probabilities.clone() };
     let mut stated =
@@ -177,9 +167,8 @@ fn formulate(problem: &Problem, set: &LawSet) -> Result<Search> {
         stated.constrain(&cost, bound);
     }
     let mut search = Search::new(stated, &objective, 0.0)?;
-    if let Some((shares, proof)) = saddle {
-        search.adopt(shares, proof)?;
-    }
+    search.shortcut =
+        saddle.map(|own| Box::new(move |axis: &_, most: &_| own.find(axis, most)) as _);
     Ok(search)
 }
 

@@ -1,29 +1,108 @@
-//! The saddle point slice by slice, where one criterion is all and each slice has its own price.
+//! The saddle point slice by slice, where one criterion is the objective and each slice has its own price.
 //!
 //! The insurer takes the cheaper of keeping and ceding each slice. So at given multipliers nature
 //! makes the least of the two, net of its charges, as great as it can at each loss. That level falls
 //! as the loss rises, and is therefore a survival function. Where the two are equal, the share ceded
 //! is the one that leaves nature no gain from moving.
 
-use cedent_core::Result;
+use cedent_core::{Class, Error, Party, Problem, Result};
+use cedent_minimise::Mixture;
+use cedent_numerics::dot;
 
 use super::lattice::{Figures, Lattice};
+use crate::engine::tolerance::{NEGLIGIBLE, PENALTY, ROUNDING};
 use crate::engine::{Axis, Prices, Proof};
 
-impl Lattice {
-    /// The share of each column, and a bound below the worst cost of any contract. `prices` has the
-    /// fixed premium of each column.
-    pub(super) fn saddle(&self, axis: &Axis, prices: Vec<f64>) -> Result<(Vec<f64>, Proof)> {
-        let blend = self.blend(|charges| ((), self.sweep(axis, &prices, charges, |_, _| {})))?;
+/// Each pass about halves the error of a budget's multiplier.
+const MOST_PASSES: usize = 40;
+
+/// The problem with no limits but those on the premium. Its optimum is a bound, and is the answer
+/// if it keeps the other limits too.
+pub(super) struct Saddle {
+    lattice: Lattice,
+    /// The fixed premium of each column.
+    prices: Vec<f64>,
+    /// The places of the limits on a fixed premium.
+    budgets: Vec<usize>,
+}
+
+impl Saddle {
+    /// `lattice` is that of the insurer's criterion, and `chances` are the axis's scenarios'.
+    pub(super) fn of(
+        problem: &Problem,
+        lattice: Option<&Lattice>,
+        axis: &Axis,
+        chances: &[f64],
+    ) -> Option<Self> {
+        let (goal, treaty) = (problem.goal(), problem.treaty());
+        let lattice =
+            lattice.filter(|_| goal.reinsurer.is_none() && treaty.class() == Class::Monotone)?;
+        let (loading, w) = problem.premium().structure().as_distortion()?;
+        let prices = axis.slice_prices(chances, &|tail| (1.0 + loading) * w.weight(tail));
+        let bounded = goal.constraints.iter().map(|bound| &bound.measure);
+        let is_budget = bounded.map(|own| own.is_premium() && own.party == Party::Insurer);
+        let places = (0..).zip(is_budget.chain([treaty.budget().is_some()]));
+        let budgets =
+            places.filter(|own| own.1 && !lattice.set.sets_premium).map(|own| own.0).collect();
+        Some(Self { lattice: lattice.clone(), prices, budgets })
+    }
+
+    /// The share of each column and a bound, given what each limit allows.
+    ///
+    /// A budget that binds is a surcharge on the premium. The saddle points at several surcharges
+    /// are blended to spend just the budget, and that programme's multiplier is the next surcharge.
+    pub(super) fn find(&self, axis: &Axis, allowed: &[f64]) -> Result<(Vec<f64>, Proof)> {
+        let tightest =
+            self.budgets.iter().copied().min_by(|&a, &b| allowed[a].total_cmp(&allowed[b]));
+        let (budget, unit) = (tightest.map_or(f64::MAX, |i| allowed[i]), self.lattice.set.unit);
+        // A dear column that is no contract keeps the budget until contracts do.
+        let mut mixture = Mixture::new(&[true, false], &[PENALTY, -1.0]);
+        let (mut contracts, mut surcharge) = (Vec::new(), 0.0);
+        for _ in 0..MOST_PASSES {
+            let (shares, mut proof) = self.at(axis, surcharge)?;
+            let premium = dot(&self.prices, &shares);
+            proof.multipliers =
+                (0..allowed.len()).map(|i| surcharge * f64::from(tightest == Some(i))).collect();
+            if contracts.is_empty() && premium <= budget {
+                return Ok((shares, proof));
+            }
+            mixture.add(&[(proof.bound - surcharge * premium) / unit, (premium - budget) / unit]);
+            proof.bound -= surcharge * budget;
+            contracts.push(shares);
+            let blend = mixture.solve();
+            let is_real = blend.weights.iter().all(|used| used.0 > 0);
+            if is_real && blend.value - proof.bound / unit <= NEGLIGIBLE {
+                let share = |i: usize| {
+                    blend.weights.iter().map(|&(j, weight)| weight * contracts[j - 1][i]).sum()
+                };
+                return Ok((
+                    (0..self.prices.len()).map(|i| axis.allowed(i, share(i), ROUNDING)).collect(),
+                    proof,
+                ));
+            }
+            surcharge = blend.multipliers[1];
+        }
+        Err(Error::not_reached("no surcharge spends the budget"))
+    }
+
+    /// The saddle point where the premium counts this much more.
+    fn at(&self, axis: &Axis, surcharge: f64) -> Result<(Vec<f64>, Proof)> {
+        let lattice = &self.lattice;
+        let prices: Vec<f64> =
+            self.prices.iter().map(|own| own * (lattice.in_premium + surcharge)).collect();
+        let blend =
+            lattice.blend(|charges| ((), lattice.sweep(axis, &prices, charges, |_, _| {})))?;
         let (mut shares, mut net) = (Vec::new(), Vec::new());
-        self.sweep(axis, &prices, blend.multipliers, |share, net_price| {
+        lattice.sweep(axis, &prices, blend.multipliers, |share, net_price| {
             shares.push(share);
             net.push(net_price);
         });
         let prices = vec![Prices::new((net, prices))];
         Ok((shares, Proof { bound: blend.value, prices, ..Proof::default() }))
     }
+}
 
+impl Lattice {
     /// Visits each column's share and net price, and gives the figures of nature's law.
     fn sweep(
         &self,

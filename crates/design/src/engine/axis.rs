@@ -149,7 +149,7 @@ impl Axis {
     }
 
     /// The allowed share that is nearest, or the end of the range if that is within `snap`.
-    pub(super) fn allowed(&self, column: usize, share: f64, snap: f64) -> f64 {
+    pub(crate) fn allowed(&self, column: usize, share: f64, snap: f64) -> f64 {
         match self.range(column) {
             (least, _) if share < least + snap => least,
             (_, most) if share > most - snap => most,

@@ -63,7 +63,12 @@ struct Proposal {
     foreseen: f64,
 }
 
+/// A quicker method for some problems on one axis. Given what each limit allows, it finds shares and
+/// a bound, which the search takes over as far as they are of use.
+pub(crate) type Shortcut = Box<dyn Fn(&Axis, &[f64]) -> Result<(Vec<f64>, Proof)>>;
+
 pub(crate) struct Search {
+    pub(crate) shortcut: Option<Shortcut>,
     pub(super) stated: Formulation,
     objective: Linear,
     /// The part of the objective that is wealth, and says nothing of its size.
@@ -91,6 +96,7 @@ impl Search {
             scale: stated.unit,
             stated,
             wealth,
+            shortcut: None,
             centre: Point::default(),
             best: None,
             proof: Proof::default(),
@@ -125,13 +131,6 @@ impl Search {
         self.centre = latest;
     }
 
-    /// Takes over shares on the one axis, and a bound, that were found in another way.
-    pub(crate) fn adopt(&mut self, shares: Vec<f64>, proof: Proof) -> Result<()> {
-        self.best = self.try_shares(Rc::new([shares]))?.filter(|point| self.keeps_limits(point));
-        self.proof = Proof { multipliers: vec![0.0; self.stated.limits.len()], ..proof };
-        Ok(())
-    }
-
     /// The best contracts that keep the limits, or else the centre.
     pub(super) fn answer(&self) -> &Point {
         self.best.as_ref().unwrap_or(&self.centre)
@@ -152,6 +151,12 @@ impl Search {
     /// Descends to a minimum. A value at risk has a local one for each way of sharing its worst
     /// scenarios among the risks, so there is also a start at which each risk alone is kept.
     pub(super) fn run(&mut self) -> Result<Exit> {
+        let allowed: Vec<f64> = self.stated.limits.iter().map(|limit| limit.most).collect();
+        let direct = self.shortcut.as_ref().map(|find| find(&self.stated.axes[0], &allowed));
+        if let Some(Ok((shares, proof))) = direct {
+            self.best = self.try_shares(Rc::new([shares]))?.filter(|own| self.keeps_limits(own));
+            self.proof = proof;
+        }
         let task = Task::new("choosing contracts", MOST_EFFORT as u64);
         let mut exit = self.descend(&task)?;
         let is_local = self.stated.has_quantile && self.proof.doubt.is_some();

@@ -9,9 +9,9 @@ pub(super) const AIM: f64 = 0.3 * Certificate::CLOSED_GAP;
 /// A simpler contract may leave this gap.
 pub(super) const TIDY_GAP: f64 = 0.5 * Certificate::CLOSED_GAP;
 /// What is worth less than this is of no account beside the gap.
-pub(super) const NEGLIGIBLE: f64 = 0.1 * AIM;
+pub(crate) const NEGLIGIBLE: f64 = 0.1 * AIM;
 /// Two figures that should be equal are taken to be within this.
-pub(super) const ROUNDING: f64 = 1e-10;
+pub(crate) const ROUNDING: f64 = 1e-10;
 
 // The master.
 
@@ -24,7 +24,7 @@ pub(crate) const IDLE: f64 = 1e-6;
 /// A limit that is passed by no more than this is kept: half of what the final check allows.
 pub(super) const KEPT: f64 = 5e-10;
 /// The greatest multiplier of a limit. One that needs more cannot be kept.
-pub(super) const PENALTY: f64 = 1e4;
+pub(crate) const PENALTY: f64 = 1e4;
 
 // Giving up. The bound so far still holds.
 

@@ -212,6 +212,22 @@ fn a_ball_about_a_density_has_its_closed_form() -> Result<()> {
     Ok(())
 }
 
+/// Near the optimum the objective is a parabola in the premium, whose slope is twice its chord's.
+#[test]
+fn a_budget_under_a_curved_distortion_is_spent_and_one_with_room_changes_nothing() -> Result<()> {
+    let mut problem =
+        about_exponential(json!({"wasserstein": {"order": 2, "radius": 0.1}}), hazard(0.7));
+    let free = solved(&problem)?;
+    problem["treaty"] = json!({"budget": 1.1 * free.premium});
+    assert_near(solved(&problem)?.objective, free.objective, 1e-9);
+    problem["constraints"] = json!([{"criterion": "premium", "at_most": 0.9 * free.premium}]);
+    let bounded = solved(&problem)?;
+    assert_near(bounded.premium, 0.9 * free.premium, 1e-6);
+    let slope = (bounded.objective - free.objective) / (0.1 * free.premium);
+    assert_near(bounded.constraints[0].multiplier.unwrap(), 2.0 * slope, 0.1);
+    Ok(())
+}
+
 /// The worst premium of a stop loss at d is (1 + θ)(√(σ² + (d − μ)²) − (d − μ)) / 2.
 #[test]
 fn known_moments_at_the_worst_price_add_the_deviation_times_the_root_of_the_loading() -> Result<()>
