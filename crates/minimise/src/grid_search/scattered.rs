@@ -1,14 +1,15 @@
-//! The minimum over many parameters: a scattered scan, then Nelder and Mead's simplex.
+//! The minimum over many parameters: differential evolution, then Nelder and Mead's simplex.
 
 use cedent_numerics::minimise_near;
 
 use super::axis::Axis;
 use super::black_box::{BlackBox, Lowest};
+use crate::{Domain, Merit, Plan, evolve};
 
-const SCANNED: usize = 1500;
-/// The scan reaches this far beyond each end of a range, so that the ends themselves are tried.
-const OVERHANG: f64 = 0.05;
-const STARTS: usize = 4;
+/// The evolution's members and trials for each parameter, and the agreement at which it starts afresh.
+const MEMBERS: usize = 10;
+const TRIALS: usize = 1500;
+const SETTLED: f64 = 1e-5;
 /// The first simplex's size, as a share of each range, and its evaluations for each parameter.
 const SIMPLEX: f64 = 0.08;
 const EVALUATIONS: usize = 400;
@@ -30,7 +31,7 @@ fn place(axis: &Axis, value: f64) -> f64 {
     ((next - 1) as f64 + part) / (points.len() - 1) as f64
 }
 
-/// The lowest point from `start`, or else from the best points of a scan.
+/// The lowest point from `start`, or else from the best point of an evolution.
 pub(super) fn lowest<F: BlackBox>(
     function: &mut F,
     axes: &[Axis],
@@ -47,30 +48,21 @@ pub(super) fn lowest<F: BlackBox>(
         }
         Ok::<_, F::Error>(cost)
     };
-    let starts = match start {
-        Some(start) => vec![axes.iter().zip(start).map(|(axis, &x)| place(axis, x)).collect()],
-        None => scan(axes.len(), &mut cost)?,
+    let count = axes.len();
+    let start: Vec<f64> = match start {
+        Some(start) => axes.iter().zip(start).map(|(axis, &x)| place(axis, x)).collect(),
+        None => {
+            let (members, trials) = (MEMBERS * count, TRIALS * count);
+            let plan = Plan { members, trials, starts: Vec::new(), settled: SETTLED };
+            let score = |points: &[Vec<f64>], _: &[f64]| {
+                points
+                    .iter()
+                    .map(|places| Ok::<_, F::Error>(Merit::new(0.0, cost(places)?)))
+                    .collect()
+            };
+            evolve::<F::Error>(&vec![Domain::Between(0.0, 1.0); count], &plan, score)?.0
+        }
     };
-    for start in starts {
-        minimise_near(&mut cost, &start, &vec![SIMPLEX; axes.len()], EVALUATIONS * axes.len())?;
-    }
+    minimise_near(&mut cost, &start, &vec![SIMPLEX; count], EVALUATIONS * count)?;
     Ok(best)
-}
-
-/// The best places among multiples of square roots, which fall evenly in any number of dimensions.
-fn scan<E>(
-    dimensions: usize,
-    cost: &mut impl FnMut(&[f64]) -> Result<f64, E>,
-) -> Result<Vec<Vec<f64>>, E> {
-    let is_square_free = |k: &u32| (2..*k).all(|factor| !k.is_multiple_of(factor * factor));
-    let strides = (2_u32..).filter(is_square_free).map(|k| f64::from(k).sqrt().fract());
-    let strides: Vec<f64> = strides.take(dimensions).collect();
-    let mut tried = Vec::new();
-    for i in 0..SCANNED {
-        let place = |stride: &f64| (1.0 + 2.0 * OVERHANG) * (i as f64 * stride).fract() - OVERHANG;
-        let places: Vec<f64> = strides.iter().map(place).collect();
-        tried.push((cost(&places)?, places));
-    }
-    tried.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(tried.into_iter().take(STARTS).map(|trial| trial.1).collect())
 }

@@ -1,4 +1,5 @@
 //! The engines against Clarabel and against enumeration.
 
 mod convex;
+mod grid_search;
 mod linear;
