@@ -1,5 +1,7 @@
 //! Affine functions.
 
+use cedent_numerics::dot;
+
 /// constant + slopes · x.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Affine {
@@ -51,21 +53,6 @@ impl Tangent {
     pub(crate) fn is_finite(&self) -> bool {
         self.value.is_finite() && self.slopes.iter().all(|slope| slope.is_finite())
     }
-}
-
-/// a · b, in four lanes so that the additions need not wait for each other.
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
-    let mut lanes = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        lanes[0] += a[0] * b[0];
-        lanes[1] += a[1] * b[1];
-        lanes[2] += a[2] * b[2];
-        lanes[3] += a[3] * b[3];
-    }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    rest + (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
 }
 
 /// sum += factor × addend.

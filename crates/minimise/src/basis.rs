@@ -2,9 +2,10 @@
 //! are solved from them. All other variables are at an end of their range, so the matrix to invert
 //! is as small as the number of rows that bind.
 
+use cedent_numerics::dot;
 use nalgebra::DMatrix;
 
-use crate::affine::{add_multiple, dot, greatest};
+use crate::affine::{add_multiple, greatest};
 use crate::tolerance::STALE_INVERSE;
 
 /// Each pass of iterative refinement gains the digits that the inverse has, so few are needed.

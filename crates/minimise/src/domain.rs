@@ -78,7 +78,7 @@ impl Domain {
     }
 
     /// The place from 0 to 1 of a value.
-    pub fn place_of(&self, value: f64) -> f64 {
+    pub(crate) fn place_of(&self, value: f64) -> f64 {
         let (low, high) = self.ends();
         match self {
             Self::Among(values) => {

@@ -35,7 +35,7 @@ impl Merit {
     /// Worse than any other.
     pub const WORST: Self = Self { excess: f64::INFINITY, cost: f64::INFINITY };
 
-    /// An excess of at most [`MET`] counts as none.
+    /// An excess within rounding counts as none.
     pub fn new(excess: f64, cost: f64) -> Self {
         Self { excess: if excess <= MET { 0.0 } else { excess }, cost }
     }

@@ -22,4 +22,3 @@ pub use lp::{Lp, LpExit};
 pub use mixture::{Blend, Mixture};
 pub use path::{Step, best_path};
 pub use quantile::{Outcome, Quantile, Work, with_quantiles};
-pub use tolerance::MET;

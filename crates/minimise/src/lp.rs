@@ -1,8 +1,10 @@
-//! A small linear programme that grows by rows and by variables.
+//! A small linear programme that grows by rows.
 //!
 //! It is solved by the dual simplex method. The multipliers of a basis stay at or above 0, and a
-//! variable outside it is put at whichever end its reduced cost asks for. So after a new row, a new
-//! variable or a change of the box, the method goes on from the last basis.
+//! variable outside it is put at whichever end its reduced cost asks for. So after a new row or a
+//! change of the box, the method goes on from the last basis.
+
+use cedent_numerics::dot;
 
 use crate::affine::{Affine, add_multiple, greatest};
 use crate::basis::{Basis, Constraint, Reduced, Row};
@@ -53,20 +55,19 @@ impl Lp {
     /// The programme over a box of finite `(low, high)` ends, with no rows. Of equally good points
     /// it prefers the lowest.
     pub fn new(ends: &[(f64, f64)]) -> Self {
-        let mut lp = Self {
-            ends: vec![(FLOOR, f64::INFINITY)],
-            costs: vec![1.0],
-            is_high: vec![false],
-            point: vec![FLOOR],
+        let ends = [&[(FLOOR, f64::INFINITY)], ends].concat();
+        // No two are the same, and all are between one and two times the least.
+        let preference = |i: usize| TIE_BREAK * (2.0 - (i as f64).powf(-0.25));
+        Self {
+            costs: [1.0].into_iter().chain((1..ends.len()).map(preference)).collect(),
+            is_high: vec![false; ends.len()],
+            point: ends.iter().map(|end| end.0).collect(),
+            ends,
             rows: Vec::new(),
             solved_rows: 0,
             basis: Basis::default(),
             feasible: FEASIBLE,
-        };
-        for &ends in ends {
-            lp.add_variable(ends, &[]);
         }
-        lp
     }
 
     /// The same without any preference, and as exact as rounding allows. A variable that lowers no
@@ -75,19 +76,6 @@ impl Lp {
         let mut lp = Self { feasible: FEASIBLE_TO_ROUNDING, ..Self::new(ends) };
         lp.costs[T + 1..].fill(0.0);
         lp
-    }
-
-    /// Adds a variable, with its slope in each row so far, and returns its position.
-    pub fn add_variable(&mut self, ends: (f64, f64), slopes: &[f64]) -> usize {
-        for (i, row) in self.rows.iter_mut().enumerate() {
-            row.normal.push(slopes.get(i).map_or(0.0, |slope| slope / row.norm));
-        }
-        // No two are the same, and all are between one and two times the least.
-        self.costs.push(TIE_BREAK * (2.0 - (self.ends.len() as f64).powf(-0.25)));
-        self.ends.push(ends);
-        self.is_high.push(false);
-        self.point.push(ends.0);
-        self.ends.len() - 2
     }
 
     /// Gives the variables other ends.
@@ -117,7 +105,7 @@ impl Lp {
     /// f(x), for the function of one row.
     pub(crate) fn row_at(&self, row: usize, x: &[f64]) -> f64 {
         let row = &self.rows[row];
-        (crate::affine::dot(&row.normal[T + 1..], x) - row.bound) * row.norm
+        (dot(&row.normal[T + 1..], x) - row.bound) * row.norm
     }
 
     /// Whether a row added since the last [`solve`](Self::solve) rules its solution out.

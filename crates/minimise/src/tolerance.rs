@@ -2,7 +2,7 @@
 
 /// A limit that is passed by no more than this share of its size is met. It leaves a caller that
 /// accepts 1e-9 room for its own rounding.
-pub const MET: f64 = 5e-10;
+pub(crate) const MET: f64 = 5e-10;
 
 // The simplex method.
 

@@ -1,6 +1,8 @@
 //! A quantile of affine outcomes, and what a box of x settles about it.
 
-use crate::affine::{Affine, add_multiple, dot};
+use cedent_numerics::dot;
+
+use crate::affine::{Affine, add_multiple};
 
 /// An outcome is compared with at most this many others, and the comparisons in one box with about
 /// this many slopes in all.

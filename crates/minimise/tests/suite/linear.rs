@@ -34,7 +34,7 @@ fn a_growing_programme_agrees_with_clarabel_at_every_step() {
     let (mut solved, mut infeasible) = (0, 0);
     for seed in 0..40 {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut ends = vec![(0.0, 1.0); 2];
+        let mut ends = vec![(-1.0, 1.0); 2 + seed as usize % 6];
         let mut rows: Vec<(bool, Affine)> = Vec::new();
         let mut lp = Lp::new(&ends);
         for step in 0..25 {
@@ -43,12 +43,6 @@ fn a_growing_programme_agrees_with_clarabel_at_every_step() {
                 (0..count).map(|_| f64::from(random.random_range(-2..=2))).collect()
             };
             match step % 5 {
-                2 => {
-                    let column = slopes(rows.len());
-                    rows.iter_mut().zip(&column).for_each(|(row, &slope)| row.1.slopes.push(slope));
-                    ends.push((-1.0, 1.0));
-                    lp.add_variable((-1.0, 1.0), &column);
-                }
                 4 => {
                     let variable = random.random_range(0..ends.len());
                     ends[variable] = (0.0, f64::from(random.random_range(0..3)));
