@@ -84,3 +84,12 @@ fn a_percentage_in_the_wrong_place_is_named() {
     assert!(outcome(Table::new().with("level", "99,5%")).unwrap_err().contains("decimal point"));
     assert!(outcome(Table::new().with("retention", "5%")).unwrap_err().contains("amount of money"));
 }
+
+#[test]
+fn a_loading_in_a_list_is_doubted_too() {
+    const QUOTES: &[Parameter] = &[Parameter::list("quotes", "", &Parameter::table("", "", KEYS))];
+    let (table, context) =
+        (Table::new().with("quotes", vec![Table::new().with("loading", 40)]), Context::new());
+    assert!(Arguments::new(&table, QUOTES, &context).is_ok());
+    assert!(context.warnings()[0].contains("4,000%"));
+}
