@@ -5,12 +5,14 @@ use std::collections::{HashMap, HashSet};
 use cedent_core::Result;
 use foldhash::fast::RandomState;
 
-use super::repeats::{MOST_COMPARED, SCATTER, print, repeats, sample};
+use super::repeats::{SCATTER, print, repeats, sample};
 use super::{SAMPLE, are_material, is_round, leave_out};
 use crate::request::Request;
 use crate::table::codes::Codes;
 use crate::table::records::Records;
 
+/// Single claims that come twice are sought among about so many.
+const MOST_CLAIMS: usize = 100_000;
 /// A pasted block is sought from so many evenly spaced rows, and so found if it spans two of them.
 const ANCHORS: usize = 2048;
 /// A run of rows that comes again was pasted if any such run is less likely than this.
@@ -92,7 +94,7 @@ fn repeated_row(
     reach: usize,
     are_telling: bool,
 ) -> Option<(usize, usize)> {
-    let most = if are_telling { MOST_COMPARED } else { SAMPLE };
+    let most = if are_telling { MOST_CLAIMS } else { SAMPLE };
     let (rows, share) = sample(amounts[..reach].iter().map(|amount| amount.to_bits()), most);
     // An amount that very many rows have could swell the sample.
     let rows: Vec<usize> = rows.take(2 * most).collect();

@@ -14,6 +14,8 @@ use crate::table::row::{Cell, at_row};
 
 /// So many rows are added at a time, and stay in the processor's cache meanwhile.
 const BATCH: usize = 512;
+/// About so many bytes of text are held at most, however long or far apart its rows are.
+const MOST_HELD: usize = 1 << 24;
 
 /// Reads a text, which has `size` bytes if that is known.
 pub(super) fn read(
@@ -71,21 +73,23 @@ pub(super) fn read(
     Ok(())
 }
 
-/// Cuts so many rows, or all that are left, and reads as much text as that takes.
+/// Cuts so many rows, and reads as much text as that takes. They are fewer at the end, and where
+/// they take very much of it.
 fn cut(lines: &mut Lines<'_>, decoder: &mut Decoder<'_>, count: usize) -> Result<()> {
-    if lines.position >= PIECE {
-        lines.text.drain(..std::mem::take(&mut lines.position));
-    }
-    while !lines.cut(count)? {
-        if decoder.read_piece(&mut lines.text)? {
-            continue;
+    loop {
+        if lines.lines.is_empty() && lines.position >= PIECE {
+            lines.text.drain(..std::mem::take(&mut lines.position));
         }
-        if lines.position < lines.text.len() {
-            return Err(at_row(lines.number, "a quotation mark is never closed"));
+        if lines.cut(count)? || !lines.lines.is_empty() && lines.position >= MOST_HELD {
+            return Ok(());
         }
-        break;
+        if !decoder.read_piece(&mut lines.text)? {
+            return match lines.position < lines.text.len() {
+                true => Err(at_row(lines.number, "a quotation mark is never closed")),
+                false => Ok(()),
+            };
+        }
     }
-    Ok(())
 }
 
 /// The test whether a row's cells beyond a width make it bad. An amount that its own comma cuts in

@@ -63,25 +63,24 @@ pub(crate) fn plain(cell: Cell<'_>, mark: Option<Decimal>) -> Option<f64> {
         Cell::Text(text @ [b'0'..=b'9', ..]) => text,
         _ => return None,
     };
+    let in_full = || {
+        let number: f64 = fast_float2::parse(text).ok()?;
+        (mark == Some(Decimal::Point) && number.is_finite()).then_some(number)
+    };
+    if text.len() >= POWERS.len() {
+        return in_full();
+    }
+    // So few digits are exact, and one division rounds correctly.
     let (whole, rest) = leading_digits(0, text);
-    let (digits, places) = match (rest, mark) {
-        ([], _) => (Some(whole), 0),
+    match (rest, mark) {
+        ([], _) => Some(whole as f64),
         ([b'.', fraction @ ..], Some(Decimal::Point))
         | ([b',', fraction @ ..], Some(Decimal::Comma))
-            if !fraction.is_empty() =>
+            if let ([_, ..], (digits, [])) = (fraction, leading_digits(whole, fraction)) =>
         {
-            let (digits, rest) = leading_digits(whole, fraction);
-            (rest.is_empty().then_some(digits), fraction.len())
+            Some(digits as f64 / POWERS[fraction.len()])
         }
-        _ => (None, 0),
-    };
-    match digits {
-        // So few digits are exact, and one division rounds correctly.
-        Some(digits) if text.len() < POWERS.len() => Some(digits as f64 / POWERS[places]),
-        _ if mark == Some(Decimal::Point) => {
-            fast_float2::parse(text).ok().filter(|number: &f64| number.is_finite())
-        }
-        _ => None,
+        _ => in_full(),
     }
 }
 

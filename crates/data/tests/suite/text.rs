@@ -200,3 +200,19 @@ fn rows_keep_their_cells_and_their_numbers_across_the_pieces_of_a_long_file() ->
     }
     Ok(())
 }
+
+#[test]
+fn an_amount_is_the_nearest_double_under_either_mark() -> Result<()> {
+    let mut random = crate::support::Random::new(2);
+    let mut digits = |most: usize| -> String {
+        (0..=random.below(most)).map(|_| (1 + random.below(9)).to_string()).collect()
+    };
+    let cells: Vec<String> = (0..3000).map(|_| format!("{}.{}", digits(14), digits(9))).collect();
+    let expected: Vec<f64> = cells.iter().map(|cell| cell.parse().unwrap()).collect();
+    for mark in [".", ","] {
+        let rows: String =
+            cells.iter().map(|cell| format!("\nx;{cell}").replace('.', mark)).collect();
+        assert_eq!(amounts(loss().with_totals(Totals::Keep), format!("id;loss{rows}"))?, expected);
+    }
+    Ok(())
+}
