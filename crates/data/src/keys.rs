@@ -111,11 +111,6 @@ pub const fn joined<const ALL: usize>(mut lists: &[&[Parameter]]) -> [Parameter;
     keys
 }
 
-/// A kind's own keys, followed by those of [`READING`]. `ALL` is their number.
-pub const fn with_reading<const ALL: usize>(own: &[Parameter]) -> [Parameter; ALL] {
-    joined(&[own, READING])
-}
-
 /// An optional key that names a column, or is `false` for "I have seen it, and do not want it".
 pub const fn column_or_false(key: &'static str, help: &'static str) -> Parameter {
     Parameter::either(key, help, &[COLUMN, NONE]).optional()

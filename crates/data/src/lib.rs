@@ -16,9 +16,7 @@ pub use claims::observations::Observations;
 pub use claims::tally::Tally;
 pub use formats::encoding::decode;
 pub use frame::{Frame, Series};
-pub use keys::{
-    AS_IF, PARAMETERS, READING, column_or_false, columns_or_false, joined, with_reading,
-};
+pub use keys::{AS_IF, PARAMETERS, READING, column_or_false, columns_or_false, joined};
 pub use kind::{read, read_table, read_table_as};
 pub use memory::has_room;
 pub use reader::{DateOrder, Reader, Totals};

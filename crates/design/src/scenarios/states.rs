@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cedent_core::registry::{Arguments, Context};
 use cedent_core::{Error, Parameter, Result, Table};
-use cedent_data::{Column, Field, READING, Records, column_or_false, read_table, with_reading};
+use cedent_data::{Column, Field, READING, Records, column_or_false, joined, read_table};
 
 use crate::engine::Columns;
 
@@ -17,7 +17,7 @@ const OWN: [Parameter; 4] = [
     Parameter::label("kernel", "The column by which the reinsurer weighs each state's payments")
         .optional(),
 ];
-pub(super) const KEYS: [Parameter; OWN.len() + READING.len()] = with_reading(&OWN);
+pub(super) const KEYS: [Parameter; OWN.len() + READING.len()] = joined(&[&OWN, READING]);
 
 /// The columns that the table `scenarios` and the risks name.
 pub(super) struct States(Vec<(Column, Arc<[f64]>)>);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use cedent_compound::SmallClaims;
 use cedent_core::registry::Arguments;
 use cedent_core::{Contract, Discrete, Error, Law, Parameter, Result, register};
-use cedent_data::{Field, READING, read_table, with_reading};
+use cedent_data::{Field, READING, joined, read_table};
 use cedent_distributions::{Mbbefd, Mixture};
 
 /// A mixture has no more components.
@@ -35,7 +35,7 @@ const OWN: &[Parameter] = &[
         &[LOSS_RATIO, COLUMN],
     ),
 ];
-const KEYS: [Parameter; OWN.len() + READING.len()] = with_reading(OWN);
+const KEYS: [Parameter; OWN.len() + READING.len()] = joined(&[OWN, READING]);
 
 /// Risks with one sum insured and one curve.
 #[derive(Debug, Clone)]

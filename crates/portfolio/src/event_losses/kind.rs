@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cedent_core::registry::Arguments;
 use cedent_core::{Discrete, Error, Law, Parameter, Result, StatedRate, register};
-use cedent_data::{Column, Field, READING, Records, columns_or_false, read_table_as, with_reading};
+use cedent_data::{Column, Field, READING, Records, columns_or_false, joined, read_table_as};
 use cedent_distributions::Mixture;
 use cedent_numerics::Sum;
 
@@ -30,7 +30,7 @@ const OWN: &[Parameter] = &[
     Parameter::label("max_loss", "The column with each event's greatest loss; needed with `sd`")
         .optional(),
 ];
-const KEYS: [Parameter; OWN.len() + READING.len()] = with_reading(OWN);
+const KEYS: [Parameter; OWN.len() + READING.len()] = joined(&[OWN, READING]);
 
 /// The fields of `sd` that hold independent deviations. The others are correlated.
 fn independent(given: &Arguments<'_>, records: &Records) -> Result<Vec<usize>> {

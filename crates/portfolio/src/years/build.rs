@@ -172,7 +172,7 @@ impl Years {
     }
 
     /// Makes room for so many more losses.
-    pub fn reserve(&mut self, losses: usize) {
+    pub(super) fn reserve(&mut self, losses: usize) {
         self.losses.reserve(losses.min(MOST_EVENTS));
     }
 

@@ -2,7 +2,7 @@
 //! or in the older layout of pltcalc.
 
 use cedent_core::{Error, Parameter, Result, register};
-use cedent_data::{Field, READING, Records, read_table_as, with_reading};
+use cedent_data::{Field, READING, Records, joined, read_table_as};
 
 use super::calendar::{are_early, unused_years};
 use super::rows::{Joining, NO_YEAR, Rows};
@@ -22,7 +22,7 @@ const OWN: &[Parameter] = &[
         .optional(),
     weights::EXACT,
 ];
-const KEYS: [Parameter; OWN.len() + READING.len()] = with_reading(OWN);
+const KEYS: [Parameter; OWN.len() + READING.len()] = joined(&[OWN, READING]);
 
 /// The `SampleId` of an event's analytical mean. Other negative ones are statistics, not losses.
 const MEAN_SAMPLE: f64 = -1.0;

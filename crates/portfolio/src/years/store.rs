@@ -158,7 +158,7 @@ impl Years {
     }
 
     /// Whether the years have [factors of exposure](Self::with_exposure).
-    pub fn has_exposure(&self) -> bool {
+    pub(crate) fn has_exposure(&self) -> bool {
         self.exposure.is_some()
     }
 
@@ -275,7 +275,7 @@ impl Years {
     }
 
     /// The year at this position as its user knows it, such as "year 1987".
-    pub fn label(&self, year: usize) -> String {
+    pub(crate) fn label(&self, year: usize) -> String {
         match self.first_period.map(|first| first + self.period_of(year) as i64) {
             Some(period) if self.samples > 1 => {
                 format!("period {period}, sample {}", year % self.samples + 1)
