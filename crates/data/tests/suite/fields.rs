@@ -107,3 +107,49 @@ fn a_folder_of_parquet_files_is_one_table_with_its_partitions_as_columns() -> Re
     assert_eq!(records.place(1).replace('\\', "/"), "row 1 of `Line=Motor/part-0.parquet`");
     Ok(())
 }
+
+#[test]
+fn a_frame_may_lend_its_columns_and_a_field_is_found_by_its_key() -> Result<()> {
+    let rows = 140_000;
+    let loss = |row: usize| (row * row % 1_000_003) as f64 + 0.5;
+    let names = || vec!["Fire".into(), "Motor".into()];
+    let frame = Frame::new()
+        .with_lent_column("Loss", rows, move |rows| Ok(Series::Numbers(rows.map(loss).collect())))?
+        .with_lent_column("Line", rows, move |rows| {
+            Ok(Series::Coded(rows.map(|row| row as u32 % 2).collect(), names()))
+        })?;
+    let context = Context::new().with_object("claims", Arc::new(frame));
+    let keys = Table::new().with("path", "claims").with("skip_rows", 1);
+    let fields = [Field::amount("column", "loss"), Field::label("line", "line")];
+    let records = read_table(&Arguments::new(&keys, PARAMETERS, &context)?, &fields)?;
+    assert!(records.numbers("column").unwrap().iter().copied().eq((1..rows).map(loss)));
+    assert_eq!(records.labels("line").unwrap().1, ["Motor", "Fire"]);
+    assert_eq!((records.row(0), records.numbers("weight")), (2, None));
+    Ok(())
+}
+
+#[cfg(feature = "parquet")]
+#[test]
+fn long_identifiers_in_parquet_stay_apart() -> Result<()> {
+    use parquet::data_type::Int64Type;
+    use parquet::file::writer::SerializedFileWriter;
+    use parquet::schema::parser::parse_message_type;
+    let schema = "message events { required int64 Signed; required int64 Unsigned (UINT_64); }";
+    let schema = parse_message_type(schema).unwrap().into();
+    let mut file = SerializedFileWriter::new(Vec::new(), schema, Default::default()).unwrap();
+    let mut group = file.next_row_group().unwrap();
+    while let Some(mut column) = group.next_column().unwrap() {
+        let numbers = [7, i64::MAX - 1, i64::MAX, -1];
+        column.typed::<Int64Type>().write_batch(&numbers, None, None).unwrap();
+        column.close().unwrap();
+    }
+    group.close().unwrap();
+    let bytes = file.into_inner().unwrap();
+    for (column, last) in [("signed", "-1".into()), ("unsigned", u64::MAX.to_string())] {
+        let records =
+            Reader::new().read_fields_from(&bytes[..], &[Field::label("line", column)])?;
+        let names = ["7".into(), (i64::MAX - 1).to_string(), i64::MAX.to_string(), last];
+        assert_eq!(records.labels(0).unwrap().1, names);
+    }
+    Ok(())
+}
