@@ -217,3 +217,18 @@ fn an_unreachable_bound_says_how_near_the_best_contract_comes() {
     assert_eq!(error.kind(), ErrorKind::NoSolution);
     assert_close(nearest.parse().unwrap(), least, 1e-5);
 }
+
+/// Each cell of the reinsurer's density lies between two thin ones, which hold the insurer's losses.
+#[test]
+fn a_density_between_the_atoms_of_another_law_is_refined_until_the_gap_closes() {
+    let losses: Vec<f64> =
+        (1..=40).map(|i| 2.0 * ((f64::from(i) / 41.0).powf(-0.4) - 1.0)).collect();
+    let solution = proved(&json!({
+        "claims": {"kind": "discrete", "values": losses},
+        "premium": {"kind": "proportional-hazard", "power": 0.7},
+        "criterion": {"kind": "expectile", "level": 0.99},
+        "reinsurer": {"claims": {"kind": "exponential", "mean": 0.8}},
+    }));
+    // All is ceded up to the greatest loss, at the price ∫ exp(−0.7 x / 0.8) dx.
+    assert_close(solution.objective, (1.0 - (-0.875 * losses[0]).exp()) / 0.875, 1e-6);
+}

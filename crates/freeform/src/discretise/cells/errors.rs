@@ -19,16 +19,19 @@ pub(crate) fn averaging_errors(
     let (ends, losses) = (cells.ends(), cells.losses());
     let probabilities = cells.mixture().probabilities();
     let marginal = |i: usize| [margins.ceded[i], margins.retained[i]].map(|m| m / probabilities[i]);
-    // A thin cell holds a distortion's jump, which is no error of its neighbours.
-    let is_thin = |i: usize| cells.is_thin(i);
+    // A thin cell holds an atom or a distortion's jump, and says nothing of the rate around it.
+    let is_wide = |i: &usize| !cells.is_thin(*i);
     let error = |i: usize| {
         if ends[i].is_infinite() {
             let ceded = margins.ceded[i].abs() * outcomes.ceded[i];
             return OPEN_CELL_LOSS * (ceded + margins.retained[i].abs() * outcomes.retained[i]);
         }
-        let below = i.saturating_sub(1);
-        let above = (i + 1).min(losses.len() - 1);
-        let [low, high] = [below, above].map(|j| marginal(if is_thin(j) { i } else { j }));
+        if cells.is_single(i) {
+            return 0.0;
+        }
+        let below = (0..i).rfind(is_wide).unwrap_or(i);
+        let above = (i + 1..losses.len()).find(is_wide).unwrap_or(i);
+        let [low, high] = [below, above].map(marginal);
         let of_side =
             |side: usize| shares[i][side].max(shares[above][side]) * (high[side] - low[side]).abs();
         let of_kink =
