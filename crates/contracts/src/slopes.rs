@@ -6,9 +6,6 @@ use cedent_core::{Contract, Result, Segment};
 
 use crate::from_segments;
 
-/// Cover is taken to start where its slope first reaches this share of the steepest.
-const COVER_STARTS: f64 = 0.3;
-
 /// From the loss `start` on, `slope` of each further unit is ceded.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Step {
@@ -16,13 +13,6 @@ pub struct Step {
     pub start: f64,
     /// The share, from 0 to 1.
     pub slope: f64,
-}
-
-impl Step {
-    /// The slope whose odds are `factor` times this one's.
-    pub fn steepened(self, factor: f64) -> f64 {
-        factor * self.slope / (factor * self.slope + (1.0 - self.slope))
-    }
 }
 
 /// A range of losses with one slope.
@@ -56,7 +46,7 @@ impl Slopes {
             steps.extend((end > start).then_some((start, slope)));
             start = end.max(start);
         }
-        Self::new(steps).tidy(0.0)
+        Self::new(steps).tidy()
     }
 
     /// Cedes nothing.
@@ -67,7 +57,7 @@ impl Slopes {
     /// The slope is 1 on these ascending ranges of losses, and 0 elsewhere.
     pub fn covering(ranges: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let steps = ranges.into_iter().flat_map(|(from, to)| [(from, 1.0), (to, 0.0)]);
-        Self::new([(0.0, 0.0)].into_iter().chain(steps)).tidy(0.0)
+        Self::new([(0.0, 0.0)].into_iter().chain(steps)).tidy()
     }
 
     /// Cedes all above `retention`.
@@ -130,26 +120,26 @@ impl Slopes {
         rising.fold(0.0, |sum, piece| sum + piece.slope * (piece.end.min(loss) - piece.start))
     }
 
-    /// Without joints that change nothing, and without pieces narrower than `sliver` of their end.
-    pub fn tidy(&self, sliver: f64) -> Self {
-        let wide = self.pieces().filter(|piece| piece.start < piece.end * (1.0 - sliver));
+    /// Without joints that change nothing, and without empty pieces.
+    pub fn tidy(&self) -> Self {
+        let wide = self.pieces().filter(|piece| piece.start < piece.end);
         let mut tidy = Self::new(wide.map(|piece| (piece.start, piece.slope)));
         tidy.steps.dedup_by(|next, kept| next.slope == kept.slope);
         tidy.steps[0].start = 0.0;
         tidy
     }
 
-    /// The slopes that `join` makes of a loss and the two slopes there. `cut` is a further joint.
-    pub fn combined(&self, other: &Self, cut: f64, join: impl Fn(f64, f64, f64) -> f64) -> Self {
-        let starts = self.steps.iter().chain(&other.steps).map(|step| step.start);
-        let mut losses: Vec<f64> = starts.chain([cut]).collect();
+    /// The slopes that `join` makes of the two at each loss.
+    pub fn combined(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
+        let mut losses: Vec<f64> =
+            self.steps.iter().chain(&other.steps).map(|step| step.start).collect();
         losses.sort_by(f64::total_cmp);
-        let step = |loss: f64| (loss, join(loss, self.slope_at(loss), other.slope_at(loss)));
-        Self::new(losses.into_iter().map(step)).tidy(0.0)
+        let step = |loss: f64| (loss, join(self.slope_at(loss), other.slope_at(loss)));
+        Self::new(losses.into_iter().map(step)).tidy()
     }
 
     /// The loss at which the ceded amount passes `amount`.
-    pub fn reaching(&self, amount: f64) -> f64 {
+    fn reaching(&self, amount: f64) -> f64 {
         let mut left = amount;
         for Piece { start, end, slope } in self.pieces().filter(|piece| piece.slope > 0.0) {
             if left <= slope * (end - start) {
@@ -162,7 +152,7 @@ impl Slopes {
 
     /// What this cedes of the losses between `from` and `to`.
     pub fn on_losses(&self, from: f64, to: f64) -> Self {
-        self.combined(&Self::covering([(from, to)]), 0.0, |_, slope, inside| slope * inside)
+        self.combined(&Self::covering([(from, to)]), |slope, inside| slope * inside)
     }
 
     /// What this cedes between the amounts `from` and `to`.
@@ -173,44 +163,12 @@ impl Slopes {
     /// The same shape, applied to the loss above `retention`.
     pub fn above(&self, retention: f64) -> Self {
         let moved = self.steps.iter().map(|step| (retention + step.start, step.slope));
-        Self::new([(0.0, 0.0)].into_iter().chain(moved)).tidy(0.0)
-    }
-
-    /// This `share` of the contract.
-    pub fn scaled(&self, share: f64) -> Self {
-        Self::new(self.steps.iter().map(|step| (step.start, share * step.slope)))
-    }
-
-    /// With the odds of each slope times `factor`. Slopes of 0 and 1 stay, and so does their order.
-    pub fn steepened(&self, factor: f64) -> Self {
-        Self::new(self.steps.iter().map(|step| (step.start, step.steepened(factor))))
-    }
-
-    /// Several whole layers as one of the same total width. Any other shape stays as it is.
-    pub fn closed_up(&self) -> Self {
-        let is_layered = self.steps.iter().all(|step| step.slope.fract() == 0.0);
-        if !is_layered || self.steps.len() <= 3 {
-            return self.clone();
-        }
-        let start = self.reaching(0.0);
-        Self::covering([(start, start + self.ceded(f64::INFINITY))])
+        Self::new([(0.0, 0.0)].into_iter().chain(moved)).tidy()
     }
 
     /// What this retains.
     pub fn opposite(&self) -> Self {
         Self::new(self.steps.iter().map(|step| (step.start, 1.0 - step.slope)))
-    }
-
-    /// With the cover starting earlier, so that it pays `more`, or later if that is negative.
-    pub fn raised(&self, more: f64) -> Self {
-        if more <= 0.0 {
-            return if more < 0.0 { self.between(-more, f64::INFINITY) } else { self.clone() };
-        }
-        let steepest = self.steps.iter().map(|step| step.slope).fold(0.0, f64::max);
-        let first = self.steps.iter().find(|step| step.slope > COVER_STARTS * steepest);
-        let Some(&Step { start, slope }) = first else { return self.clone() };
-        let window = Self::covering([((start - more / slope).max(0.0), start)]);
-        self.combined(&window, 0.0, |_, own, inside| if inside > 0.0 { slope } else { own })
     }
 
     /// The contract in its simplest kind.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use cedent_contracts::{NoReinsurance, family};
-use cedent_core::{Contract, ContractFamily, ErrorKind, Problem, Result};
+use cedent_contracts::NoReinsurance;
+use cedent_core::{ConstraintValue, Contract, ContractFamily, Error, ErrorKind, Problem, Result};
 use cedent_search::best_in_family;
 
 #[derive(Clone)]
@@ -36,16 +36,28 @@ impl Candidate {
         found.map(|contract| Self::scored(problem, contract)).transpose()
     }
 
-    /// The best contract of each standard family that can be scored, the simplest first.
-    pub(crate) fn standard(problem: &Problem) -> Result<Vec<Self>> {
-        let found = family::standard().into_iter().map(|family| Self::best_of(problem, &*family));
-        found.filter_map(Result::transpose).collect()
-    }
-
     /// The other if it is better, and else this one.
     pub(crate) fn or_better(self, other: Self) -> Self {
         if other.cost < self.cost { other } else { self }
     }
+}
+
+/// The error that says how near the best of these contracts comes to the constraints, if it misses one.
+pub(crate) fn refuse_if_missed(problem: &Problem, contracts: &[Arc<dyn Contract>]) -> Result<()> {
+    let mut standings = Vec::new();
+    for contract in contracts {
+        let premium = problem.premium_of(contract)?;
+        if premium.is_finite() {
+            standings.push(problem.assess(contract, premium)?.constraints);
+        }
+    }
+    let greatest_miss = |values: &[ConstraintValue]| {
+        let pairs = values.iter().zip(&problem.goal().constraints);
+        pairs.map(|(value, bound)| value.excess() / bound.size).fold(f64::NEG_INFINITY, f64::max)
+    };
+    let nearest = standings.iter().min_by(|a, b| greatest_miss(a).total_cmp(&greatest_miss(b)));
+    let missed = nearest.filter(|values| values.iter().any(|value| !value.is_met));
+    missed.map_or(Ok(()), |values| Err(Error::infeasible(values)))
 }
 
 /// A figure that missed its tolerance rules out one contract, and does not end the search.

@@ -24,6 +24,10 @@ const MOST_STEPS: usize = 20_000;
 const SETS: usize = 4;
 const RETENTIONS: u32 = 12;
 
+/// The parameters of a family that is searched by two shares.
+pub(crate) const TWO_SHARES: &[Parameter] =
+    &[Parameter::number("share", "").at_least(0.0).at_most(1.0); 2];
+
 /// The `count` sets of outcomes that fit in `tail` and save most, the best first.
 ///
 /// Each outcome is `(saving, probability)`, where the saving is for each unit of probability and
@@ -131,8 +135,7 @@ impl ContractFamily for LeavingOut {
     }
 
     fn parameters(&self) -> &[Parameter] {
-        const SHARE: Parameter = Parameter::number("share", "").at_least(0.0).at_most(1.0);
-        &[SHARE, SHARE]
+        TWO_SHARES
     }
 
     fn contract(&self, values: &[f64]) -> Result<Arc<dyn Contract>> {

@@ -5,7 +5,6 @@ mod candidate;
 mod conclude;
 mod cutting_planes;
 mod discretise;
-mod feasibility;
 mod formulate;
 mod ignored_tail;
 mod interior_point;
@@ -16,9 +15,9 @@ mod multistart;
 mod non_monotone;
 mod recover;
 mod refine;
-mod round;
 mod sharing;
 mod spot_check;
+mod subproblem;
 mod tolerance;
 mod trivial;
 mod truncation;
@@ -31,9 +30,7 @@ use cedent_core::{
 };
 
 use crate::answer::Answer;
-use crate::candidate::Candidate;
 use crate::formulate::Model;
-use crate::refine::Refinement;
 pub use crate::sharing::{Sharing, cheapest_split};
 
 /// The best shape of the ceded function, with a bound on how far from the optimum it can be.
@@ -71,11 +68,6 @@ impl Optimiser for Freeform {
         if !answer.is_closed() && answer.best.cost > f64::NEG_INFINITY {
             multistart::challenge(problem, &model, &mut answer)?;
             non_monotone::challenge(problem, &model, &mut answer)?;
-        }
-        if answer.best.cost >= 0.0
-            && let Some(far) = multistart::far_stop_loss(problem)?
-        {
-            answer.replace(far);
         }
         trivial::check_best(problem, answer.best.cost)?;
         conclude::solution(self.name(), problem, &model, answer)
@@ -135,7 +127,7 @@ fn descend(problem: &Problem, model: &Model) -> Result<Answer> {
     }
     let mut answer = match linear::optimum(problem, model)? {
         Some(answer) => answer,
-        None => Refinement::new(problem, model, Candidate::no_cover(problem)?).run()?,
+        None => refine::optimum(problem, model)?,
     };
     answer.bound.take_if(|_| !model.is_convex || answer.not_convex.is_some());
     spot_check::test_bound(problem, model, &mut answer)?;

@@ -1,12 +1,10 @@
 //! What the multipliers on the cells say about the true problem.
 
-use cedent_core::{Error, Margin, Problem, Result};
+use cedent_core::{Error, Margin, Result};
 
 use crate::answer::Multipliers;
-use crate::discretise::local::dot;
-use crate::discretise::{NO_ROUNDING, Program};
 use crate::formulate::Model;
-use crate::formulate::statement::{Constraint, Source, Statement};
+use crate::formulate::statement::Source;
 use crate::interior_point::Minimum;
 use crate::recover::repair::Binding;
 
@@ -16,116 +14,83 @@ const BINDING: f64 = 1e-4;
 /// The relative step for a derivative in the premium.
 const STEP: f64 = 1e-6;
 
-/// The key of the multiplier of `max_ceded` among the details.
-pub(crate) const OF_MAX_CEDED: &str = "max_ceded_multiplier";
-
-fn binds(statement: &Statement, minimum: &Minimum, constraint: usize) -> bool {
-    let size = match statement.constraints[constraint].source {
-        Source::Level(_) => minimum.size,
-        _ => statement.constraints[constraint].size,
-    };
-    let room = minimum.point.room[constraint] / size;
-    room < BINDING && minimum.multipliers[constraint] * size > room * minimum.size
+/// The multiplier of a constraint, if it binds.
+fn if_binding(minimum: &Minimum, j: usize) -> Option<f64> {
+    let constraint = &minimum.program.statement.constraints[j];
+    let size = if constraint.level().is_some() { minimum.size } else { constraint.size };
+    let room = minimum.point.room[j] / size;
+    let multiplier = minimum.multipliers[j];
+    (room < BINDING && multiplier * size > room * minimum.size).then_some(multiplier)
 }
 
 /// Whether the constraint on the premium has room to spare.
-pub(crate) fn leaves_premium_unspent(statement: &Statement, minimum: &Minimum) -> bool {
-    let mut constraints = statement.constraints.iter().zip(&minimum.point.room);
-    constraints.any(|(constraint, room)| {
-        constraint.source == Source::Premium && *room > BINDING * constraint.size
-    })
+pub(crate) fn leaves_premium_unspent(minimum: &Minimum) -> bool {
+    let mut constraints = minimum.program.statement.constraints.iter().zip(&minimum.point.room);
+    constraints.any(|(one, room)| one.source == Source::Premium && *room > BINDING * one.size)
 }
 
-/// The constraints under the level of the worst case, one for each model in turn.
-fn of_models(model: &Model) -> impl Iterator<Item = usize> {
-    let constraints = model.statement.constraints.iter().enumerate();
-    let source = model.worst_case.map(Source::Level);
-    constraints.filter(move |(_, constraint)| Some(constraint.source) == source).map(|(j, _)| j)
+/// For each model in turn, its multiplier if it is among the worst.
+fn of_models(model: &Model, minimum: &Minimum) -> impl Iterator<Item = Option<f64>> {
+    let supports = model.worst_case.into_iter().flat_map(|level| minimum.program.supports(level));
+    supports.map(|j| if_binding(minimum, j))
 }
 
 /// The equations that hold at the minimum. `cost_size` is the size of the objective as a cost.
-pub(crate) fn bindings(
-    problem: &Problem,
-    model: &Model,
-    minimum: &Minimum,
-    cost_size: f64,
-) -> Result<Vec<Binding>> {
-    let statement = &model.statement;
-    let mut bindings = Vec::new();
+pub(crate) fn bindings(model: &Model, minimum: &Minimum, cost_size: f64) -> Result<Vec<Binding>> {
+    let statement = &minimum.program.statement;
+    let spend = statement.fixed_premium.filter(|&spend| spend > 0.0);
+    let mut bindings = Vec::from_iter(spend.map(Binding::Premium));
     for (j, constraint) in statement.constraints.iter().enumerate() {
-        let binding = match constraint.source {
-            Source::Premium if problem.treaty().spend().is_some() => Binding::Premium,
-            _ if !binds(statement, minimum, j) => continue,
-            Source::Premium => Binding::Premium,
+        bindings.push(match constraint.source {
+            _ if if_binding(minimum, j).is_none() => continue,
+            Source::Premium => Binding::Premium(constraint.size),
             Source::Constraint(i) => {
-                let value = constraint.terms[0].0 * constraint.most;
-                Binding::Constraint(
-                    i,
-                    constraint.size * model.constraint_scales[i].exchange_rate(value)?,
-                )
+                Binding::Constraint(i, constraint.size * model.exchange_rate_of(i, constraint)?)
             }
             Source::GreatestPayment | Source::Level(_) => continue,
-        };
-        bindings.push(binding);
+        });
     }
-    // A constraint has a constraint for each model, and its value is the worst of them.
+    // The problem's constraint stands once for each model, and its value is the worst of them.
     bindings.dedup();
-    let worst = of_models(model).enumerate().filter(|&(_, j)| binds(statement, minimum, j));
-    let worst: Vec<usize> = worst.map(|(model, _)| model).collect();
+    let worst = of_models(model, minimum).zip(0..).filter_map(|(weight, i)| weight.and(Some(i)));
+    let worst: Vec<usize> = worst.collect();
     bindings.extend(worst.windows(2).map(|pair| Binding::Models([pair[0], pair[1]], cost_size)));
     Ok(bindings)
 }
 
 /// The multipliers, converted from the values of the parts to the scores of the criteria.
-pub(crate) fn reported(
-    model: &Model,
-    program: &Program<'_>,
-    minimum: &Minimum,
-) -> Result<Multipliers> {
-    let statement = &model.statement;
-    let of_objective = model.scale.exchange_rate(minimum.point.objective)?;
+pub(crate) fn reported(model: &Model, minimum: &Minimum) -> Result<Multipliers> {
+    let statement = &minimum.program.statement;
+    let rate = model.scale.exchange_rate(minimum.point.objective)?;
     let mut constraints = vec![0.0; model.constraint_scales.len()];
+    let mut treaty = Vec::new();
     for (j, constraint) in statement.constraints.iter().enumerate() {
-        if let Source::Constraint(i) = constraint.source
-            && binds(statement, minimum, j)
-        {
-            let of_constraint = model.constraint_scales[i]
-                .exchange_rate(constraint.terms[0].0 * constraint.most)?;
-            constraints[i] += minimum.multipliers[j] * of_objective / of_constraint;
+        let gain = rate * if_binding(minimum, j).unwrap_or(0.0);
+        match (constraint.source, statement.fixed_premium) {
+            (Source::Constraint(i), _) if gain > 0.0 => {
+                constraints[i] += gain / model.exchange_rate_of(i, constraint)?;
+            }
+            (Source::Premium, None) => treaty.push(("budget_multiplier", gain)),
+            (Source::Premium, Some(spend)) if spend > 0.0 => {
+                let cover = constraint.terms[0].0 * minimum.multipliers[j];
+                treaty.push(("spend_multiplier", rate * (cover - cost_of_paying(minimum, spend)?)));
+            }
+            (Source::GreatestPayment, _) => treaty.push(("max_ceded_multiplier", gain)),
+            _ => {}
         }
     }
-    let weight = |j: usize| if binds(statement, minimum, j) { minimum.multipliers[j] } else { 0.0 };
-    let weights: Vec<f64> = of_models(model).map(weight).collect();
-    let total: f64 = weights.iter().sum();
-    let models = weights.iter().filter(|_| total > 0.0).map(|weight| weight / total).collect();
-    let of_treaty = |(j, constraint): (usize, &Constraint)| {
-        let key = match constraint.source {
-            Source::Premium if statement.fixed_premium.is_none() => "budget_multiplier",
-            Source::GreatestPayment => OF_MAX_CEDED,
-            _ => return None,
-        };
-        Some((key, weight(j) * of_objective))
-    };
-    let mut treaty: Vec<_> =
-        statement.constraints.iter().enumerate().filter_map(of_treaty).collect();
-    if let Some(spend) = statement.fixed_premium.filter(|&spend| spend > 0.0) {
-        treaty.push((
-            "spend_multiplier",
-            of_objective * gain_from_spending(program, minimum, spend)?,
-        ));
-    }
+    let total: f64 = of_models(model, minimum).flatten().sum();
+    let models = of_models(model, minimum).filter(|_| total > 0.0);
+    let models = models.map(|weight| weight.unwrap_or(0.0) / total).collect();
     Ok(Multipliers { constraints, models, treaty })
 }
 
 /// The marginal cost and saving of the slice at the start of each cell, as far as losses are likely
 /// enough to show on a plot.
-pub(crate) fn margins(
-    model: &Model,
-    program: &Program<'_>,
-    minimum: &Minimum,
-) -> Result<Vec<Margin>> {
+pub(crate) fn margins(model: &Model, minimum: &Minimum) -> Result<Vec<Margin>> {
     /// Beyond this probability both are too small to see.
     const LEAST_TAIL: f64 = 1e-6;
+    let program = &minimum.program;
     let rate = model.scale.exchange_rate(minimum.point.objective)?;
     let mut cost = program.on_greatest_payment(|j| minimum.multipliers[j]);
     let mut saving = 0.0;
@@ -141,19 +106,13 @@ pub(crate) fn margins(
     Ok(all)
 }
 
-/// What the objective gains from a unit more of premium: the cover that it buys, less the paying.
-fn gain_from_spending(program: &Program<'_>, minimum: &Minimum, spend: f64) -> Result<f64> {
+/// What it costs to pay a unit more than `spend` for the same cover.
+fn cost_of_paying(minimum: &Minimum, spend: f64) -> Result<f64> {
     let lagrangian = |paid: f64| {
-        let mut program = program.clone();
-        program.rounding = NO_ROUNDING;
+        let mut program = minimum.program.without_rounding();
         program.statement.fixed_premium = Some(paid);
         let point = program.at(minimum.point.outcomes.clone(), &[], false)?;
-        Ok::<_, Error>(point.objective - dot(&minimum.multipliers, &point.room))
+        Ok::<_, Error>(point.lagrangian(&minimum.multipliers))
     };
-    let step = STEP * spend;
-    let paying = (lagrangian(spend)? - lagrangian(spend - step)?) / step;
-    let constraints = program.statement.constraints.iter().zip(&minimum.multipliers);
-    let on_premium = constraints.filter(|(constraint, _)| constraint.source == Source::Premium);
-    Ok(on_premium.map(|(constraint, multiplier)| constraint.terms[0].0 * multiplier).sum::<f64>()
-        - paying)
+    Ok((lagrangian(spend)? - lagrangian(spend - STEP * spend)?) / (STEP * spend))
 }

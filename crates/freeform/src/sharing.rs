@@ -11,12 +11,9 @@ use cedent_core::{
 use crate::discretise::cells::Cells;
 use crate::discretise::slope_constraints::SlopeConstraints;
 use crate::formulate::Model;
-use crate::interior_point::{self, Minimum};
-use crate::round::Round;
-use crate::tolerance;
-
-/// The gap of a split. The price is itself minimised over contracts, to a gap that must not feel it.
-const GAP: f64 = 0.05 * tolerance::INTERIOR_POINT;
+use crate::interior_point::Minimum;
+use crate::subproblem::Subproblem;
+use crate::tolerance::Accuracy;
 
 /// The sum of both premiums, if the second reinsurer takes all that the insurer retains.
 struct BothPremiums(Arc<dyn PremiumPrinciple>);
@@ -50,17 +47,10 @@ pub fn cheapest_split(
     let law: Law = Arc::new(risk.clone());
     let criterion = Arc::new(BothPremiums(second.clone()));
     let problem = Problem::builder(law.clone(), first.clone(), criterion).build()?;
-    let model = Model::with_second_reinsurer(&problem, second)?;
+    let mut model = Model::with_second_reinsurer(&problem, second)?;
     let cells = Cells::new(&[law], values.to_vec())?;
-    let mut round =
-        Round::on(SlopeConstraints::new(cells.losses(), 0.0, false), &model.statement, &cells)?;
-    let minimum = match round.start_from_scratch()? {
-        Some(start) if model.has_plug_in() => round.minimise(start, None, 0.0)?,
-        Some(start) => {
-            Some(interior_point::minimise_persistently(&round.program, &round.class, start, GAP)?)
-        }
-        None => None,
-    };
+    let class = SlopeConstraints::new(cells.losses(), 0.0, false);
+    let minimum = Subproblem::new(&cells, class, Accuracy::SPLIT).solve(&mut model.statement)?;
     let minimum =
         minimum.ok_or_else(|| Error::not_reached("no split of the risk has a finite price"))?;
     Ok(by_outcome(risk, &cells, &minimum))
@@ -88,7 +78,7 @@ fn of_no_risk(risk: &Discrete, principles: [&Arc<dyn PremiumPrinciple>; 2]) -> S
 fn by_outcome(risk: &Discrete, cells: &Cells, minimum: &Minimum) -> Sharing {
     let gradient = lesser_marginals([&minimum.margins.ceded, &minimum.margins.retained]);
     let entry = |(value, probability): (f64, f64)| {
-        let cell = cells.ends().partition_point(|&end| end < value).min(cells.len() - 1);
+        let cell = cells.holder(value);
         let part = probability / cells.mixture().probabilities()[cell];
         (minimum.shares[cell][0], part * gradient[cell])
     };

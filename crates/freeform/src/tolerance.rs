@@ -9,9 +9,6 @@ pub(crate) const GAP: f64 = 1e-6;
 /// What averaging within cells may take from the bound, together with any cuts.
 pub(crate) const CELLS: f64 = 0.5 * GAP;
 
-/// What the interior-point method may leave. It converges so fast that a small share costs little.
-pub(crate) const INTERIOR_POINT: f64 = 0.02 * GAP;
-
 /// What the cuts under a plug-in may leave. Differences alone can cost half of this.
 pub(crate) const CUTS: f64 = 0.2 * GAP;
 
@@ -33,15 +30,31 @@ pub(crate) const DISPROOF: f64 = 5e-9;
 /// when halving its grid changes it by the tolerance, which leaves a third of that as its error.
 pub(crate) const COMPUTED_LAW: f64 = 0.3;
 
-/// What the interior-point method may leave when it locates the ends of regions. Their error is at
-/// worst the root of this.
-pub(crate) const POLISHED: f64 = 1e-12;
-
-/// The same for the cuts under a plug-in, whose differences have fewer digits.
-pub(crate) const POLISHED_CUTS: f64 = 1e-10;
-
 /// A shape with a name is the optimum's own if it costs no more than this beyond it.
 pub(crate) const SAME_SHAPE: f64 = 1e-10;
 
 /// A jump comes at this multiple of a quantile, so that rounding cannot put the quantile beyond it.
 pub(crate) const JUST_ABOVE: f64 = 1.0 + 1e-12;
+
+/// The gap that each engine may leave on one set of cells.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Accuracy {
+    /// That of the interior-point method.
+    pub(crate) newton: f64,
+    /// That of the cutting planes, whose tangents cost far more and have fewer digits.
+    pub(crate) cuts: f64,
+}
+
+impl Accuracy {
+    /// For a bound. Newton's method converges so fast that a small share of the gap costs little.
+    pub(crate) const FULL: Self = Self { newton: 0.02 * GAP, cuts: CUTS };
+    /// For a market's price, which is itself minimised to a gap that must not feel it.
+    pub(crate) const SPLIT: Self = Self { newton: 1e-3 * GAP, cuts: CUTS };
+    /// For the ends of regions, whose error is at worst the root of it.
+    pub(crate) const POLISHED: Self = Self { newton: 1e-12, cuts: 1e-10 };
+
+    /// For cells or stand-ins that are expected to err by `error` themselves.
+    pub(crate) fn rough(error: f64) -> Self {
+        Self { newton: (0.1 * error).clamp(Self::FULL.newton, 1e-6), cuts: error.clamp(CUTS, 1e-4) }
+    }
+}

@@ -8,7 +8,7 @@ use crate::answer::{Answer, Bound};
 use crate::candidate::{Candidate, within_reach};
 use crate::discretise::form::Form;
 use crate::formulate::Model;
-use crate::recover::repair::Repair;
+use crate::recover::repair::confined;
 
 /// A loss that is positive with less than this probability is none.
 const NEVER: f64 = 1e-200;
@@ -31,7 +31,8 @@ pub(crate) fn optimum(problem: &Problem, model: &Model) -> Result<Option<Answer>
     }
     let is_deviation = matches!(problem.criterion().structure(), CriterionStructure::Deviation(_));
     if is_deviation && problem.reinsurer().weight() == 0.0 {
-        let without_risk = Repair::new(problem).near(&all_that_varies(problem)?)?;
+        let without_risk =
+            Candidate::scored(problem, confined(problem, &all_that_varies(problem)?)?)?;
         if without_risk.cost == 0.0 {
             return proved(without_risk);
         }
@@ -79,11 +80,10 @@ fn check_has_optimum(problem: &Problem, model: &Model, is_deviation: bool) -> Re
 
 fn is_all_cover_barred(problem: &Problem, model: &Model) -> Result<bool> {
     let treaty = problem.treaty();
-    let least = treaty.min_retention().unwrap_or(0.0);
     // Cover is free on losses that only the insurer thinks possible.
     if problem.laws().count() == 1 && can_afford_nothing(problem)?
         || treaty.max_ceded() == Some(0.0)
-        || model.laws.iter().all(|law| law.survival(least) < NEVER)
+        || model.laws.iter().all(|law| law.survival(model.min_retention) < NEVER)
     {
         return Ok(true);
     }

@@ -136,7 +136,7 @@ fn blended(parts: &[(f64, &Slopes)]) -> Slopes {
     let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
     let add = |sum: Slopes, &(weight, cover): &(f64, &Slopes)| {
         // A tiny share is left alone: of a heavy tail, it can carry much of the premium.
-        sum.combined(cover, 0.0, |_, so_far, own| match so_far + own * weight / total {
+        sum.combined(cover, |so_far, own| match so_far + own * weight / total {
             share if share > 1.0 - CLOSED => 1.0,
             share => share,
         })

@@ -5,9 +5,8 @@ use cedent_core::Result;
 use super::bundle::Bundle;
 use crate::discretise::Program;
 use crate::discretise::form::Form;
-use crate::discretise::slope_constraints::SlopeConstraints;
-use crate::formulate::statement::{Constraint, Part, Source, Statement};
-use crate::interior_point::start::{LOOSE, entered, from_scratch};
+use crate::formulate::statement::{Constraint, Part, Statement};
+use crate::interior_point::start::{LOOSE, cold, entered};
 use crate::interior_point::{Minimum, Start, minimise};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -22,10 +21,9 @@ pub(super) enum Purpose {
 
 /// The minimum, from the slacks `anchor` if they are inside. Its objective leaves out the curvature.
 pub(super) fn solve(
-    program: &Program<'_>,
+    program: &Program,
     bundles: &mut [Bundle],
     purpose: Purpose,
-    class: &SlopeConstraints,
     anchor: &[f64],
     tolerance: f64,
 ) -> Result<Option<Minimum>> {
@@ -34,12 +32,12 @@ pub(super) fn solve(
     }
     let master = restated(program, bundles, purpose);
     // Convex cuts lie below the plug-in, so they keep any contract inside that it does.
-    let start = match entered(&master, class, anchor)? {
+    let start = match entered(&master, anchor)? {
         Some(point) => Start { slacks: anchor.to_vec(), levels: point.values(), looseness: LOOSE },
-        None if let Some(start) = from_scratch(&master, class)? => start,
+        None if let Some(start) = cold(&master)? => start,
         None => return Ok(None),
     };
-    let mut minimum = minimise(&master, class, start, tolerance)?;
+    let mut minimum = minimise(&master, start, tolerance)?;
     for bundle in bundles {
         let multipliers = master.supports(bundle.part).map(|j| minimum.multipliers[j]);
         bundle.note_multipliers(&multipliers.collect::<Vec<_>>());
@@ -47,11 +45,11 @@ pub(super) fn solve(
     let own = program.statement.objective.iter();
     minimum.point.objective = own.map(|&(factor, i)| factor * minimum.point.parts[i].value).sum();
     minimum.multipliers.truncate(program.statement.constraints.len());
-    Ok(Some(minimum))
+    Ok(Some(Minimum { program: program.clone(), ..minimum }))
 }
 
-fn restated<'a>(program: &Program<'a>, bundles: &[Bundle], purpose: Purpose) -> Program<'a> {
-    let mut statement = program.statement.clone();
+fn restated(program: &Program, bundles: &[Bundle], purpose: Purpose) -> Program {
+    let mut statement = Statement { has_cuts: true, ..program.statement.clone() };
     let mut misfit_like = Vec::new();
     for bundle in bundles {
         let own = std::mem::replace(&mut statement.parts[bundle.part], Part::level());
@@ -81,10 +79,7 @@ fn restated<'a>(program: &Program<'a>, bundles: &[Bundle], purpose: Purpose) -> 
 
 /// A part's coefficient in the objective, or under the level that is the objective.
 fn factor_in_objective(statement: &Statement, part: usize) -> f64 {
-    let under_levels = statement
-        .constraints
-        .iter()
-        .filter(|constraint| matches!(constraint.source, Source::Level(_)));
+    let under_levels = statement.constraints.iter().filter(|one| one.level().is_some());
     let terms =
         statement.objective.iter().chain(under_levels.flat_map(|constraint| &constraint.terms));
     terms.filter(|term| term.1 == part).map(|term| term.0).fold(0.0, f64::max)

@@ -20,47 +20,40 @@ mod settings;
 
 use cedent_core::Result;
 
-use self::bundle::{Bundle, Tangent};
+use self::bundle::Bundle;
 use self::master::Purpose;
 use self::settings::{
-    BESIDE_KINK, CHARGE, COARSEST_TANGENT, FIRST_SHARE, FIRST_SHARE_WITH_GUESS, GOOD_ENOUGH,
-    LEAST_PROGRESS, LEAST_SHARE_SQUARED, MASTER_SHARE, MOST_SETBACKS, MOST_SHORTENINGS,
-    MOST_SURPRISE, MOST_TANGENTS, POLISHING_TANGENTS, SHARE_FALL, SHORTENING, TANGENT_SHARE,
+    CHARGE, COARSEST_TANGENT, FIRST_SHARE, FIRST_SHARE_WITH_GUESS, GOOD_ENOUGH, LEAST_PROGRESS,
+    LEAST_SHARE_SQUARED, MASTER_SHARE, MOST_SETBACKS, MOST_SHORTENINGS, MOST_SURPRISE,
+    MOST_TANGENTS, POLISHING_TANGENTS, SHARE_FALL, SHORTENING, TANGENT_SHARE,
 };
 use crate::discretise::form::{Form, Input};
-use crate::discretise::local::{add, dot};
-use crate::discretise::slope_constraints::{Outcomes, SlopeConstraints};
-use crate::discretise::{NO_ROUNDING, Point, Program};
-use crate::formulate::statement::{Convexity, PREMIUM};
-use crate::interior_point::Minimum;
+use crate::discretise::local::add;
+use crate::discretise::slope_constraints::{Outcomes, Shares};
+use crate::discretise::{Point, Program};
+use crate::formulate::statement::Convexity;
+use crate::interior_point::{Minimum, Start, start};
 use crate::tolerance;
 
-/// The outcome of the method.
-pub(crate) struct Found {
-    pub(crate) minimum: Option<Minimum>,
-    /// A plug-in that was seen not to be convex.
-    pub(crate) not_convex: Option<String>,
-}
-
-/// Minimises until the gap is below `tolerance` times the size. `anchor` has the slacks of a
-/// contract strictly inside the constraints.
+/// Minimises until the gap is below `tolerance` times the size. One of the `guesses` should be close
+/// to the minimum.
 pub(crate) fn minimise(
-    program: &Program<'_>,
-    class: &SlopeConstraints,
-    anchor: &[f64],
-    guesses: &[Outcomes],
+    program: &Program,
+    start: Start,
+    guesses: &[Vec<Shares>],
     tolerance: f64,
-) -> Result<Found> {
+) -> Result<Option<Minimum>> {
+    // The start may have slopes very near 0 or 1, and the anchor is better without.
+    let smooth = start::near(program, &[program.class.shares(&start.slacks)], &start::BLENDS[..1])?;
+    let anchor = smooth.unwrap_or(start).slacks;
     let plug_ins = program.parts().filter_map(|(i, part)| match &part.form {
         Form::PlugIn(plug_in) => Some(Bundle::new(i, plug_in.clone(), part.convexity)),
         _ => None,
     });
-    let mut exact = program.clone();
-    exact.rounding = NO_ROUNDING;
     let mut method = CuttingPlanes {
         program,
-        exact,
-        class,
+        exact: program.without_rounding(),
+        at_anchor: program.class.outcomes(&anchor),
         anchor,
         bundles: plug_ins.collect(),
         tolerance,
@@ -69,26 +62,27 @@ pub(crate) fn minimise(
         bound: f64::NEG_INFINITY,
     };
     method.run(guesses)?;
+    let Some((objective, best)) = method.best.take() else { return Ok(None) };
     let contradicted = method.bundles.iter().find(|bundle| bundle.is_contradicted);
-    let not_convex = contradicted.map(Bundle::description);
-    let conclude = |(objective, best): (f64, Minimum)| Minimum {
+    let mut minimum = Minimum {
         gap: objective - method.on_cells,
         bound: method.bound,
+        not_convex: contradicted.map(Bundle::description),
         ..best
     };
-    let mut minimum = method.best.take().map(conclude);
-    if let Some(minimum) = minimum.as_mut().filter(|_| !program.cells.is_exact()) {
-        method.allow_for_ranks(minimum)?;
+    if !program.cells.is_exact() {
+        method.allow_for_ranks(&mut minimum)?;
     }
-    Ok(Found { minimum, not_convex })
+    Ok(Some(minimum))
 }
 
 struct CuttingPlanes<'a> {
-    program: &'a Program<'a>,
+    program: &'a Program,
     /// The program without rounded corners, for true values.
-    exact: Program<'a>,
-    class: &'a SlopeConstraints,
-    anchor: &'a [f64],
+    exact: Program,
+    /// The anchor's slacks, and its outcomes.
+    anchor: Vec<f64>,
+    at_anchor: Outcomes,
     bundles: Vec<Bundle>,
     tolerance: f64,
     /// The best minimum of the planes so far, with its true objective.
@@ -99,19 +93,21 @@ struct CuttingPlanes<'a> {
 }
 
 impl CuttingPlanes<'_> {
-    fn run(&mut self, guesses: &[Outcomes]) -> Result<()> {
-        let anchor = self.class.outcomes(self.anchor);
+    fn run(&mut self, guesses: &[Vec<Shares>]) -> Result<()> {
+        let anchor = self.at_anchor.clone();
         let least_share = (LEAST_SHARE_SQUARED * self.tolerance).sqrt();
         let mut share = if guesses.is_empty() { FIRST_SHARE } else { FIRST_SHARE_WITH_GUESS };
         let mut centre = self.true_point(anchor.clone())?;
         let mut least = f64::INFINITY;
         for guess in guesses {
-            let point = self.true_point(guess.towards(&anchor, share))?;
+            let point =
+                self.true_point(self.program.class.outcomes_of(guess).towards(&anchor, share))?;
             if self.has_values(&point) && point.objective < least {
                 (least, centre) = (point.objective, point);
             }
         }
-        if !self.learn(&centre, None, true)? || self.master(Purpose::Weights, self.class)?.is_none()
+        if !self.learn(&centre, f64::INFINITY, true)?
+            || self.master(Purpose::Weights, share)?.is_none()
         {
             return Ok(());
         }
@@ -121,20 +117,25 @@ impl CuttingPlanes<'_> {
         // A minimum that is only being polished starts from a good guess, or is not worth its time.
         let is_polishing = self.tolerance < tolerance::CUTS;
         for _ in 0..if is_polishing { POLISHING_TANGENTS } else { MOST_TANGENTS } {
-            let drawn = self.class.drawn_towards(&anchor, share);
-            let Some(next) = self.master(Purpose::Guess, &drawn)? else { break };
+            let Some(next) = self.master(Purpose::Guess, share)? else { break };
             let most = (MOST_SURPRISE * surprise).max(share * share) * next.size;
             let Some(reached) = self.step(&centre, &next.point.outcomes, most, true)? else {
                 break;
             };
             centre = reached;
             surprise = self.miss(&centre, true) / next.size;
-            let wanted =
-                TANGENT_SHARE * self.tolerance.max(LEAST_SHARE_SQUARED * share * share) * next.size;
-            if !self.learn(&centre, Some(wanted), true)? {
+            let wanted = TANGENT_SHARE * self.tolerance_at(share) * next.size;
+            if !self.learn(&centre, wanted, true)? {
                 break;
             }
             if surprise > self.tolerance.max(share * share) {
+                continue;
+            }
+            if is_polishing {
+                // No bound is wanted, so δ falls at once.
+                if std::mem::replace(&mut share, least_share) == least_share {
+                    break;
+                }
                 continue;
             }
             let gap_before = self.gap();
@@ -143,15 +144,11 @@ impl CuttingPlanes<'_> {
             if share <= least_share && self.gap() > LEAST_PROGRESS * gap_before {
                 setbacks += 1;
             }
-            if setbacks > 0 && self.gap() <= GOOD_ENOUGH * self.tolerance * next.size {
+            let is_good_enough = self.gap() <= GOOD_ENOUGH * self.tolerance * next.size;
+            if setbacks >= MOST_SETBACKS || setbacks > 0 && is_good_enough {
                 return Ok(());
             }
-            share = (SHARE_FALL.powi(1 + i32::from(is_polishing)) * share).max(least_share);
-            if setbacks >= MOST_SETBACKS {
-                return Ok(());
-            } else if setbacks > 0 {
-                self.bundles.iter_mut().for_each(Bundle::sharpen_differences);
-            }
+            share = (SHARE_FALL * share).max(least_share);
         }
         self.close_in().map(drop)
     }
@@ -165,21 +162,19 @@ impl CuttingPlanes<'_> {
             return Ok(centre);
         };
         let is_better = self.lagrangian(&point) < self.lagrangian(&centre);
-        self.learn(&point, Some(wanted), is_better)?;
+        self.learn(&point, wanted, is_better)?;
         Ok(if is_better { point } else { centre })
     }
 
     /// Lowers the bound by what averaging can add to the plug-ins that do not obey Jensen's inequality.
     fn allow_for_ranks(&self, minimum: &mut Minimum) -> Result<()> {
-        let Point { outcomes, parts, .. } = &minimum.point;
         for bundle in &self.bundles {
             let part = &self.program.statement.parts[bundle.part];
             if let (Form::PlugIn(plug_in), Convexity::Comonotone) = (&part.form, part.convexity) {
                 let measure = |input: Input<'_>| {
-                    ranks::allowances(plug_in, input, self.program.cells, part.law)
+                    ranks::allowances(plug_in, input, &self.program.cells, part.law)
                 };
-                let by_cell =
-                    self.program.with_input(part, outcomes, parts[PREMIUM].value, measure)?;
+                let by_cell = self.program.with_input_at(bundle.part, &minimum.point, measure)?;
                 minimum.bound -= bundle.weight * by_cell.iter().sum::<f64>();
                 add(&mut minimum.margins.misfit, bundle.weight, &by_cell);
             }
@@ -190,7 +185,7 @@ impl CuttingPlanes<'_> {
     /// The Lagrangian at a true point, with the multipliers of the best minimum so far.
     fn lagrangian(&self, point: &Point) -> f64 {
         let multipliers = self.best.as_ref().map_or(&[][..], |(_, best)| &best.multipliers);
-        point.objective - dot(multipliers, &point.room)
+        point.lagrangian(multipliers)
     }
 
     /// How far the best objective so far is above the bound on the cells.
@@ -206,47 +201,41 @@ impl CuttingPlanes<'_> {
         self.bundles.iter().all(|bundle| point.parts[bundle.part].value.is_finite())
     }
 
-    fn master(&mut self, purpose: Purpose, class: &SlopeConstraints) -> Result<Option<Minimum>> {
-        let tolerance = MASTER_SHARE * self.tolerance;
-        master::solve(self.program, &mut self.bundles, purpose, class, self.anchor, tolerance)
+    /// No more is wanted of contracts that hold this `share` of the anchor.
+    fn tolerance_at(&self, share: f64) -> f64 {
+        self.tolerance.max(LEAST_SHARE_SQUARED * share * share)
     }
 
-    /// Takes each plug-in's tangent at a true point, or just beside it if that is on a kink. Its error
-    /// is about `wanted` in the objective. It says whether all have one.
-    fn learn(&mut self, point: &Point, wanted: Option<f64>, is_centre: bool) -> Result<bool> {
-        let mut outcome = self.learn_at(point, wanted, is_centre)?;
-        if outcome == Tangent::AtKink {
-            let beside = point.outcomes.towards(&self.class.outcomes(self.anchor), BESIDE_KINK);
-            outcome = self.learn_at(&self.true_point(beside)?, wanted, is_centre)?;
+    /// The minimum of the planes, among the contracts that hold this `share` of the anchor.
+    fn master(&mut self, purpose: Purpose, share: f64) -> Result<Option<Minimum>> {
+        let mut program = self.program.clone();
+        if share > 0.0 {
+            program.class = program.class.drawn_towards(&self.at_anchor, share).into();
         }
-        Ok(outcome != Tangent::Missing)
+        let tolerance = MASTER_SHARE * self.tolerance_at(share);
+        master::solve(&program, &mut self.bundles, purpose, &self.anchor, tolerance)
     }
 
-    fn learn_at(&mut self, point: &Point, wanted: Option<f64>, is_centre: bool) -> Result<Tangent> {
-        if !self.has_values(point) {
-            return Ok(Tangent::Missing);
-        }
-        let mut worst = Tangent::Found;
+    /// Takes each plug-in's tangent at a true point, with an error of about `wanted` in the objective.
+    /// It says whether all have one.
+    fn learn(&mut self, point: &Point, wanted: f64, is_centre: bool) -> Result<bool> {
+        let mut has_all = self.has_values(point);
         for bundle in &mut self.bundles {
             let value = point.parts[bundle.part].value;
-            let tolerance = wanted.map_or(f64::INFINITY, |wanted| wanted / bundle.weight);
-            let tolerance = tolerance.min(COARSEST_TANGENT * value.abs());
-            let part = &self.program.statement.parts[bundle.part];
-            let premium = point.parts[PREMIUM].value;
+            let tolerance = (wanted / bundle.weight).min(COARSEST_TANGENT * value.abs());
+            let part = bundle.part;
             let learn = |input: Input<'_>| bundle.learn(input, value, tolerance, is_centre);
-            worst = worst.max(self.program.with_input(part, &point.outcomes, premium, learn)?);
+            has_all = has_all && self.program.with_input_at(part, point, learn)?;
         }
-        Ok(worst)
+        Ok(has_all)
     }
 
     /// How far the plug-ins' true values are from the foretold ones, in the objective.
     fn miss(&self, point: &Point, is_curved: bool) -> f64 {
         let of_one = |bundle: &Bundle| {
-            let part = &self.program.statement.parts[bundle.part];
-            let premium = point.parts[PREMIUM].value;
             let foretold = self
                 .program
-                .with_input(part, &point.outcomes, premium, |at| bundle.prediction(&at, is_curved));
+                .with_input_at(bundle.part, point, |at| bundle.prediction(&at, is_curved));
             bundle.weight * (point.parts[bundle.part].value - foretold).abs()
         };
         self.bundles.iter().map(of_one).sum()
@@ -280,7 +269,7 @@ impl CuttingPlanes<'_> {
         let mut loophole = None;
         let weights: Vec<f64> = self.bundles.iter().map(|bundle| bundle.weight).collect();
         for purpose in [Purpose::Bound, Purpose::Guess] {
-            let Some(minimum) = self.master(purpose, self.class)? else { continue };
+            let Some(minimum) = self.master(purpose, 0.0)? else { continue };
             if purpose == Purpose::Bound {
                 // Once a plug-in has contradicted a plane, only the newest planes mean anything.
                 if self.bundles.iter().any(|bundle| bundle.is_contradicted) {
@@ -316,10 +305,7 @@ impl CuttingPlanes<'_> {
             let value = point.parts[bundle.part].value;
             let excess = (value - minimum.point.parts[bundle.part].value).max(0.0);
             objective += CHARGE * bundle.weight.max(*weight) * excess;
-            let part = &self.program.statement.parts[bundle.part];
-            let premium = point.parts[PREMIUM].value;
-            self.program
-                .with_input(part, &point.outcomes, premium, |at| bundle.confront(&at, value));
+            self.program.with_input_at(bundle.part, &point, |at| bundle.confront(&at, value));
         }
         Ok(objective)
     }

@@ -6,7 +6,7 @@
 //! (1 − v e / r) / 2r, which stays large until v too has gone to an end.
 
 /// In one step v keeps at least this share of its distance from ±1.
-const LEAST_KEPT: f64 = 0.01;
+const LEAST_KEPT: f64 = 0.1;
 
 /// One cell's corner.
 #[derive(Debug, Clone, Copy)]

@@ -12,19 +12,20 @@ use cedent_core::Result;
 
 use crate::discretise::cells::Cells;
 use crate::discretise::form::Input;
-use crate::discretise::local::{Local, add};
-use crate::discretise::slope_constraints::Outcomes;
+use crate::discretise::local::{Local, add, dot};
+use crate::discretise::slope_constraints::{Outcomes, SlopeConstraints};
 use crate::formulate::statement::{PREMIUM, Part, PremiumUse, Source, Statement};
 
 /// The rounding of corners at which a minimisation starts.
-pub(crate) const COARSE_ROUNDING: f64 = 0.1;
+const COARSE_ROUNDING: f64 = 0.1;
 /// A rounding that changes no value by as much as the gap.
-pub(crate) const NO_ROUNDING: f64 = 1e-12;
+const NO_ROUNDING: f64 = 1e-12;
 
 #[derive(Clone)]
-pub(crate) struct Program<'a> {
+pub(crate) struct Program {
     pub(crate) statement: Statement,
-    pub(crate) cells: &'a Cells,
+    pub(crate) cells: Rc<Cells>,
+    pub(crate) class: Rc<SlopeConstraints>,
     /// For each part and cell, how far the part's own mean of a contract there can be below and
     /// above the cell's outcome. It is empty for a part that obeys Jensen's inequality.
     pub(crate) misfits: Vec<Rc<[[f64; 2]]>>,
@@ -50,13 +51,21 @@ impl Point {
         self.objective.is_finite() && self.room.iter().all(|&room| room > 0.0 && room.is_finite())
     }
 
+    pub(crate) fn lagrangian(&self, multipliers: &[f64]) -> f64 {
+        self.objective - dot(multipliers, &self.room)
+    }
+
     pub(crate) fn values(&self) -> Vec<f64> {
         self.parts.iter().map(|part| part.value).collect()
     }
 }
 
-impl<'a> Program<'a> {
-    pub(crate) fn new(statement: &Statement, cells: &'a Cells) -> Result<Self> {
+impl Program {
+    pub(crate) fn new(
+        statement: &Statement,
+        cells: Rc<Cells>,
+        class: Rc<SlopeConstraints>,
+    ) -> Result<Self> {
         let mut statement = statement.clone();
         let mut misfits = Vec::new();
         for part in &mut statement.parts {
@@ -71,7 +80,15 @@ impl<'a> Program<'a> {
         let small_amount =
             on_premium.map(|constraint| constraint.size).fold(cells.mean(), f64::min);
         let is_used = statement.used_parts();
-        Ok(Self { statement, cells, misfits, is_used, rounding: COARSE_ROUNDING, small_amount })
+        Ok(Self {
+            statement,
+            cells,
+            class,
+            misfits,
+            is_used,
+            rounding: COARSE_ROUNDING,
+            small_amount,
+        })
     }
 
     /// The program of a statement that has this one's parts, and perhaps more after them. `like`
@@ -81,7 +98,16 @@ impl<'a> Program<'a> {
         misfits.extend(
             like.iter().map(|part| part.map_or_else(Rc::default, |i| self.misfits[i].clone())),
         );
-        Self { is_used: statement.used_parts(), statement, misfits, ..*self }
+        Self { is_used: statement.used_parts(), statement, misfits, ..self.clone() }
+    }
+
+    /// The program with true values at its corners.
+    pub(crate) fn without_rounding(&self) -> Self {
+        Self { rounding: NO_ROUNDING, ..self.clone() }
+    }
+
+    pub(crate) fn has_plug_in(&self) -> bool {
+        self.parts().any(|(_, part)| part.form.is_plug_in())
     }
 
     /// The indices and descriptions of the parts that something depends on.
@@ -97,9 +123,7 @@ impl<'a> Program<'a> {
     /// The indices of the constraints that hold this level up.
     pub(crate) fn supports(&self, level: usize) -> impl Iterator<Item = usize> {
         let constraints = self.statement.constraints.iter().enumerate();
-        constraints
-            .filter(move |(_, constraint)| constraint.source == Source::Level(level))
-            .map(|(j, _)| j)
+        constraints.filter(move |(_, one)| one.level() == Some(level)).map(|(j, _)| j)
     }
 
     pub(crate) fn is_rounded(&self) -> bool {
@@ -107,7 +131,7 @@ impl<'a> Program<'a> {
     }
 
     /// Calls `work` with what the form of `part` is given at a contract with this premium.
-    pub(crate) fn with_input<T>(
+    fn with_input<T>(
         &self,
         part: &Part,
         outcomes: &Outcomes,
@@ -127,6 +151,21 @@ impl<'a> Program<'a> {
         })
     }
 
+    /// The same at a point, for the part with this index.
+    pub(crate) fn with_input_at<T>(
+        &self,
+        part: usize,
+        point: &Point,
+        work: impl FnOnce(Input<'_>) -> T,
+    ) -> T {
+        self.with_input(
+            &self.statement.parts[part],
+            &point.outcomes,
+            point.parts[PREMIUM].value,
+            work,
+        )
+    }
+
     /// The point of a contract. `levels` has a value for each part, of which only those of the
     /// levels are read.
     pub(crate) fn at(
@@ -143,6 +182,10 @@ impl<'a> Program<'a> {
                 premium => self.part_at(part, &outcomes, premium, derivatives)?,
             };
         }
+        Ok(self.point(outcomes, parts))
+    }
+
+    fn point(&self, outcomes: Outcomes, parts: Vec<Local>) -> Point {
         let sum = |terms: &[(f64, usize)]| {
             terms.iter().map(|&(factor, part)| factor * parts[part].value).sum::<f64>()
         };
@@ -151,12 +194,7 @@ impl<'a> Program<'a> {
             Source::GreatestPayment => constraint.most - greatest_payment,
             _ => constraint.most - sum(&constraint.terms),
         });
-        Ok(Point {
-            room: room.collect(),
-            objective: sum(&self.statement.objective),
-            outcomes,
-            parts,
-        })
+        Point { room: room.collect(), objective: sum(&self.statement.objective), outcomes, parts }
     }
 
     fn part_at(
@@ -195,12 +233,17 @@ impl<'a> Program<'a> {
         derivatives: bool,
     ) -> Result<Point> {
         for level in self.levels() {
-            let mut levels = point.values();
-            let shortfall = |j: usize| wanted(j, levels[level] - point.room[j]) - point.room[j];
+            let now = point.parts[level].value;
+            let shortfall = |j: usize| wanted(j, now - point.room[j]) - point.room[j];
             let rise = self.supports(level).map(shortfall).fold(f64::NEG_INFINITY, f64::max);
             if rise.is_finite() && (rise > 0.0 || !only_up) {
-                levels[level] += rise;
-                point = self.at(point.outcomes, &levels, derivatives)?;
+                point.parts[level].value += rise;
+                let levels = point.values();
+                point = match level {
+                    // Other parts depend on the premium, and on no other level.
+                    PREMIUM => self.at(point.outcomes, &levels, derivatives)?,
+                    _ => self.point(point.outcomes, point.parts),
+                };
             }
         }
         Ok(point)

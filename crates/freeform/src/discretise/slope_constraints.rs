@@ -30,6 +30,11 @@ const SHARE_OF_LATER_STAKES: f64 = 0.3;
 /// The ceded and the retained share of each further unit of loss, which sum to 1.
 pub(crate) type Shares = [f64; 2];
 
+/// 0 or 1 if the share is within `reach` of it.
+pub(crate) fn snapped(share: f64, reach: f64) -> f64 {
+    if (share - share.round()).abs() < reach { share.round() } else { share }
+}
+
 /// What each side pays in each cell.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Outcomes {

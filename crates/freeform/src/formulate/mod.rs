@@ -4,19 +4,23 @@ mod recognise;
 mod scale;
 pub(crate) mod statement;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use cedent_core::goal::{Bound, Measure};
+use cedent_core::goal::{self, Measure};
 use cedent_core::{Class, Error, Law, Party, PremiumPrinciple, Problem, Result, reweighted};
 
 use self::recognise::{Recognised, Recogniser, is_concave_between_jumps, is_plain_mean};
 pub(crate) use self::recognise::{jumps, unseen_tails, without_jumps};
 pub(crate) use self::scale::Scale;
-use crate::discretise::cells::Detail;
+use crate::answer::Bound;
+use crate::discretise::cells::{Cells, Detail};
 use crate::discretise::form::{Counts, Form};
 use crate::formulate::statement::{
     Constraint, Convexity, PREMIUM, Part, PremiumUse, Side, Source, Statement,
 };
+use crate::interior_point::Minimum;
+use crate::tolerance;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Model {
@@ -24,6 +28,8 @@ pub(crate) struct Model {
     /// The laws that the parts refer to: the insurer's models, then any of the reinsurer's own, then
     /// those that a rank-dependent utility weighs anew.
     pub(crate) laws: Vec<Law>,
+    /// The treaty's, or 0.
+    pub(crate) min_retention: f64,
     /// From the objective's value to the problem's cost.
     pub(crate) scale: Scale,
     /// From the value of each constraint's criterion to its cost.
@@ -127,6 +133,31 @@ impl Model {
             _ => f64::INFINITY,
         }
     }
+
+    /// The first cells, with a thin one at each kink and an end at the least retention.
+    pub(crate) fn first_cells(&self, detail: Detail) -> Result<Rc<Cells>> {
+        Cells::coarse(&self.laws, &self.kinks()?, self.min_retention, detail)
+    }
+
+    /// The bound of a minimum on cells, as one on the problem's cost.
+    pub(crate) fn bound(&self, minimum: &Minimum) -> Result<Bound> {
+        let Minimum { point, size, .. } = minimum;
+        let size = self.scale.size(point.objective, *size, self.statement.least_size)?;
+        // A minimum that rules out any loss on the cells has an infinite adjustment coefficient.
+        let size = if size.is_finite() { size } else { 0.0 };
+        let allowance = tolerance::COMPUTED_LAW * self.law_tolerance() * size;
+        Ok(Bound { cost: self.scale.cost(minimum.bound)? - allowance, size })
+    }
+
+    /// Whether the bound on the greatest miss of a constraint is positive beyond all error.
+    pub(crate) fn is_infeasible_by(&self, nearest: &Minimum) -> bool {
+        nearest.bound > tolerance::ROUNDING + self.law_tolerance()
+    }
+
+    /// What a unit of a constraint's room is in the score of the problem's constraint `index`.
+    pub(crate) fn exchange_rate_of(&self, index: usize, constraint: &Constraint) -> Result<f64> {
+        self.constraint_scales[index].exchange_rate(constraint.terms[0].0 * constraint.most)
+    }
 }
 
 struct Builder<'a> {
@@ -149,6 +180,8 @@ impl<'a> Builder<'a> {
             has_linear_premium: false,
             least_size: 0.0,
             floor: f64::NEG_INFINITY,
+            is_phase_one: false,
+            has_cuts: false,
         };
         // Sorting a contract's outcomes helps only if both parties agree on their probabilities,
         // and it may move cover below a least retention.
@@ -160,6 +193,7 @@ impl<'a> Builder<'a> {
         let model = Model {
             statement,
             laws,
+            min_retention: problem.treaty().min_retention().unwrap_or(0.0),
             scale: Scale::Shifted(0.0),
             constraint_scales: Vec::new(),
             worst_case: None,
@@ -284,7 +318,7 @@ impl<'a> Builder<'a> {
         Ok((level, scale))
     }
 
-    fn add_constraint(&mut self, index: usize, bound: &Bound) -> Result<()> {
+    fn add_constraint(&mut self, index: usize, bound: &goal::Bound) -> Result<()> {
         let measure = &bound.measure;
         let sign = measure.sign * measure.criterion.direction().sign();
         let side = side_of(measure.party);

@@ -128,6 +128,11 @@ impl Constraint {
         Self { terms, most: offset, size: 0.0, source: Source::Level(level) }
     }
 
+    /// The level that it holds up, if that is its purpose.
+    pub(crate) fn level(&self) -> Option<usize> {
+        if let Source::Level(level) = self.source { Some(level) } else { None }
+    }
+
     /// Whether ceding next to nothing is sure to meet it, or raising a level.
     pub(crate) fn is_easily_met(&self) -> bool {
         match self.source {
@@ -152,6 +157,10 @@ pub(crate) struct Statement {
     pub(crate) least_size: f64,
     /// A value that the objective cannot fall below.
     pub(crate) floor: f64,
+    /// Whether the objective is the greatest miss of the true constraints.
+    pub(crate) is_phase_one: bool,
+    /// Whether tangent planes stand in for some part.
+    pub(crate) has_cuts: bool,
 }
 
 impl Statement {
@@ -175,16 +184,17 @@ impl Statement {
 
     /// The problem of coming nearest to the constraints that are hard to meet: minimise the greatest
     /// miss, each as a share of its constraint's size. They can be met if the minimum is negative.
-    pub(crate) fn nearest(&self) -> Self {
-        let mut nearest = Self { constraints: Vec::new(), least_size: 1.0, ..self.clone() };
-        nearest.floor = f64::NEG_INFINITY;
+    pub(crate) fn phase_one(&self) -> Self {
+        let mut nearest = Self {
+            constraints: Vec::new(),
+            least_size: 1.0,
+            floor: f64::NEG_INFINITY,
+            is_phase_one: true,
+            ..self.clone()
+        };
         let miss = nearest.push(Part::level());
         nearest.objective = vec![(1.0, miss)];
-        for constraint in self
-            .constraints
-            .iter()
-            .filter(|constraint| !matches!(constraint.source, Source::Level(_)))
-        {
+        for constraint in self.constraints.iter().filter(|one| one.level().is_none()) {
             nearest.constraints.push(if constraint.is_easily_met() {
                 constraint.clone()
             } else {
@@ -196,17 +206,13 @@ impl Statement {
         nearest
     }
 
-    /// The problem with the premium at least its constraint, and not at most.
-    pub(crate) fn with_least_premium(&self) -> Self {
+    /// The problem with the premium at least `spend`, and not at most, if that is convex too.
+    pub(crate) fn with_least_premium(&self) -> Option<Self> {
         let mut reversed = self.clone();
-        for constraint in reversed
-            .constraints
-            .iter_mut()
-            .filter(|constraint| constraint.source == Source::Premium)
-        {
-            constraint.terms = vec![(-1.0, PREMIUM)];
-            constraint.most = -constraint.most;
-        }
-        reversed
+        let own = reversed.constraints.iter_mut().find(|one| one.source == Source::Premium)?;
+        let is_reversible =
+            self.fixed_premium.is_some() && self.has_linear_premium && own.most > 0.0;
+        (own.terms, own.most) = (vec![(-1.0, PREMIUM)], -own.most);
+        is_reversible.then_some(reversed)
     }
 }

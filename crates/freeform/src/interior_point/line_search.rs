@@ -12,14 +12,14 @@ use crate::discretise::local::add;
 use crate::discretise::slope_constraints::LEAST_KEPT;
 
 /// Moves along the step, and says whether any of it could be taken.
-pub(super) fn advance(path: &mut Path<'_>, step: &Step) -> Result<bool> {
+pub(super) fn advance(path: &mut Path, step: &Step) -> Result<bool> {
     let shrinking = path.point.room.iter().zip(&step.room).filter(|&(_, &change)| change < 0.0);
     let mut length =
         shrinking.map(|(room, change)| (LEAST_KEPT - 1.0) * room / change).fold(1.0, f64::min);
     for attempt in 0..MOST_ATTEMPTS {
         // The first attempt usually stands, and then its derivatives are needed anyway.
         let has_derivatives = attempt == 0;
-        let slacks = path.class.moved(&path.slacks, &step.slacks, length);
+        let slacks = path.program.class.moved(&path.slacks, &step.slacks, length);
         let mut point = trial(path, step, &slacks, length, has_derivatives)?;
         if is_acceptable(path, &slacks, &point, length * step.decrement) {
             if !has_derivatives {
@@ -35,7 +35,7 @@ pub(super) fn advance(path: &mut Path<'_>, step: &Step) -> Result<bool> {
 }
 
 fn trial(
-    path: &Path<'_>,
+    path: &Path,
     step: &Step,
     slacks: &[f64],
     length: f64,
@@ -43,12 +43,12 @@ fn trial(
 ) -> Result<Point> {
     let mut levels = path.point.values();
     add(&mut levels, length, &step.levels);
-    let point = path.program.at(path.class.outcomes(slacks), &levels, derivatives)?;
+    let point = path.program.at(path.program.class.outcomes(slacks), &levels, derivatives)?;
     let least_room = |j: usize, _| (1.0 - ROOM_LOST) * (path.point.room[j] + length * step.room[j]);
     path.program.with_levels_set(point, least_room, true, derivatives)
 }
 
-fn is_acceptable(path: &Path<'_>, slacks: &[f64], point: &Point, promise: f64) -> bool {
+fn is_acceptable(path: &Path, slacks: &[f64], point: &Point, promise: f64) -> bool {
     let old = &path.point;
     let kept = || point.room.iter().zip(&old.room).map(|(new, old)| new / old);
     if !point.is_inside() || kept().any(|share| share < 0.9 * (1.0 - ROOM_LOST) * LEAST_KEPT) {
@@ -64,7 +64,7 @@ fn is_acceptable(path: &Path<'_>, slacks: &[f64], point: &Point, promise: f64) -
 
 /// Each multiplier λ of a slack s takes Newton's full step for λ s = μ ω, however short the
 /// contract's was. So a slack that blocked this step is stiffer in the next.
-fn accept(path: &mut Path<'_>, step: &Step, slacks: Vec<f64>, point: Point) {
+fn accept(path: &mut Path, step: &Step, slacks: Vec<f64>, point: Point) {
     let barrier = path.barrier;
     let near =
         |central: f64, stepped: f64| stepped.max(central / MOST_DRIFT).min(central * MOST_DRIFT);

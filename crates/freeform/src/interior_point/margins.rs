@@ -20,7 +20,7 @@ pub(crate) struct Margins {
 
 impl Margins {
     /// The margins at a point with derivatives, for these weights of the parts.
-    pub(crate) fn new(program: &Program<'_>, point: &Point, weights: &[f64]) -> Self {
+    pub(crate) fn new(program: &Program, point: &Point, weights: &[f64]) -> Self {
         let zeros = vec![0.0; program.cells.len()];
         let mut margins = Self {
             ceded: zeros.clone(),
@@ -45,7 +45,7 @@ impl Margins {
     }
 }
 
-pub(crate) fn stakes(program: &Program<'_>, point: &Point, weights: &[f64]) -> Vec<f64> {
+pub(crate) fn stakes(program: &Program, point: &Point, weights: &[f64]) -> Vec<f64> {
     let mut stakes = vec![0.0; program.cells.len()];
     for (i, _) in program.parts() {
         for (stake, slope) in stakes.iter_mut().zip(&point.parts[i].gradient) {
@@ -58,7 +58,7 @@ pub(crate) fn stakes(program: &Program<'_>, point: &Point, weights: &[f64]) -> V
 /// For each cell, the most by which the part's tangent, times `weight`, can be below its value on
 /// the cells.
 pub(crate) fn misfit_terms<'a>(
-    program: &'a Program<'_>,
+    program: &'a Program,
     point: &'a Point,
     part: usize,
     weight: f64,

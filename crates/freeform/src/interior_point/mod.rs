@@ -13,11 +13,11 @@ use cedent_core::{Result, checkpoint};
 
 use self::path::Path;
 use self::settings::{
-    BARRIER_FALL, CENTRED, CENTRED_GAP, EVEN_SHARE, JAMMED, LEAST_BARRIER, LIFT_SHARE,
-    MOST_CENTRING_STEPS, MOST_STALLS, MOST_STEPS, MOST_WAITING_STEPS, MOST_WORK, ROOM_KEPT,
-    ROUNDED_BARRIER_FALL, ROUNDED_GAP,
+    BARRIER_FALL, CENTRED, CENTRED_GAP, LEAST_BARRIER, LIFT_SHARE, MOST_CENTRING_STEPS,
+    MOST_STALLS, MOST_STEPS, MOST_WAITING_STEPS, MOST_WORK, ROOM_KEPT, ROUNDED_BARRIER_FALL,
+    ROUNDED_GAP,
 };
-use crate::discretise::slope_constraints::{Shares, SlopeConstraints};
+use crate::discretise::slope_constraints::Shares;
 use crate::discretise::{Point, Program};
 use crate::interior_point::margins::Margins;
 
@@ -31,8 +31,8 @@ pub(crate) struct Start {
     pub(crate) looseness: f64,
 }
 
-#[derive(Debug, Clone)]
 pub(crate) struct Minimum {
+    pub(crate) program: Program,
     pub(crate) shares: Vec<Shares>,
     pub(crate) point: Point,
     pub(crate) multipliers: Vec<f64>,
@@ -43,66 +43,30 @@ pub(crate) struct Minimum {
     pub(crate) bound: f64,
     /// The size that a gap is measured against.
     pub(crate) size: f64,
+    /// A plug-in that was seen not to be convex.
+    pub(crate) not_convex: Option<String>,
 }
 
-/// The minimum as [`minimise`] finds it, with a second path if the first jams.
-///
-/// Under an exponential moment a far cell has next to nothing at stake until its outcome is too
-/// great, and then nearly everything. A barrier that is weighed by the stakes does not hold such a
-/// cell, so Newton's steps overshoot there and are cut short for all cells. The second path holds
-/// every cell. It is not the first choice because it resolves the far cells less finely.
-pub(crate) fn minimise_persistently(
-    program: &Program<'_>,
-    class: &SlopeConstraints,
-    start: Start,
-    tolerance: f64,
-) -> Result<Minimum> {
-    let first = minimise(program, class, start.clone(), tolerance)?;
-    let has_jammed = first.gap > JAMMED * gap_wanted(program, tolerance) * first.size;
-    if !has_jammed {
-        return Ok(first);
+impl Minimum {
+    /// If not, it is the minimum of the greatest miss of a constraint.
+    pub(crate) fn is_feasible(&self) -> bool {
+        !self.program.statement.is_phase_one
     }
-    let second = follow(program, class, start, tolerance, EVEN_SHARE)?;
-    let bound = first.bound.max(second.bound);
-    // Where the program is not convex, the second path may end at a worse local minimum.
-    let is_better =
-        second.gap < first.gap && second.point.objective - second.gap <= first.point.objective;
-    Ok(Minimum { bound, ..if is_better { second } else { first } })
 }
 
 /// Follows the central path until the gap is below `tolerance` times the size.
-pub(crate) fn minimise(
-    program: &Program<'_>,
-    class: &SlopeConstraints,
-    start: Start,
-    tolerance: f64,
-) -> Result<Minimum> {
-    follow(program, class, start, tolerance, 0.0)
-}
-
-/// The share of the size at which a path ends.
-fn gap_wanted(program: &Program<'_>, tolerance: f64) -> f64 {
-    if program.is_rounded() { ROUNDED_GAP * tolerance } else { tolerance }
-}
-
-/// Follows the path on which each cell has at least `even_share` of the mean weight.
-fn follow(
-    program: &Program<'_>,
-    class: &SlopeConstraints,
-    start: Start,
-    tolerance: f64,
-    even_share: f64,
-) -> Result<Minimum> {
+pub(crate) fn minimise(program: &Program, start: Start, tolerance: f64) -> Result<Minimum> {
+    let class = &program.class;
     let point = program.at(class.outcomes(&start.slacks), &start.levels, true)?;
-    let mut path =
-        Path::new(program.clone(), class, start.slacks, point, start.looseness, even_share);
+    let mut path = Path::new(program.clone(), start.slacks, point, start.looseness);
     let is_rounded = program.is_rounded();
-    let tolerance = gap_wanted(program, tolerance);
+    let tolerance = if is_rounded { ROUNDED_GAP * tolerance } else { tolerance };
     let mut on_cells = f64::NEG_INFINITY;
     let mut bound = f64::NEG_INFINITY;
     let mut stalls = 0;
     let mut centring_steps = 0;
-    for _ in 0..MOST_STEPS.min(100 + MOST_WORK / class.len()) {
+    let corners: usize = path.point.parts.iter().map(|part| part.corners.len()).sum();
+    for _ in 0..MOST_STEPS.min(100 + MOST_WORK / class.len() / corners.max(1)) {
         checkpoint()?;
         let tangent = bound::tangent(&path);
         // A tangent to a program that is not convex says nothing about other points.
@@ -135,7 +99,7 @@ fn follow(
 }
 
 /// Lowers the barrier and sharpens the corners, and says whether the barrier could fall.
-fn lower_barrier(path: &mut Path<'_>, wanted: f64, lift: f64) -> Result<bool> {
+fn lower_barrier(path: &mut Path, wanted: f64, lift: f64) -> Result<bool> {
     let is_rounded = path.program.is_rounded();
     let fall = if is_rounded { ROUNDED_BARRIER_FALL } else { BARRIER_FALL };
     let before = path.barrier;
@@ -148,47 +112,35 @@ fn lower_barrier(path: &mut Path<'_>, wanted: f64, lift: f64) -> Result<bool> {
     Ok(path.barrier < before)
 }
 
-/// Scales the rounding of corners. That can raise the premium, so the cover is cut until the
-/// constraints have room again. If no cut gives it, the corners stay as they were.
-fn sharpen(path: &mut Path<'_>, factor: f64) -> Result<()> {
+/// Scales the rounding of corners, unless that raises the premium so much that a constraint is
+/// cramped.
+fn sharpen(path: &mut Path, factor: f64) -> Result<()> {
     let mut program = path.program.clone();
     program.rounding *= factor;
     let old = &path.point;
-    let mut slacks = path.slacks.clone();
-    let mut cut = 0.0;
-    while cut < 1.0 {
-        let point = program.at(path.class.outcomes(&slacks), &old.values(), true)?;
-        let point = program.with_levels_set(point, |j, _| old.room[j], true, true)?;
-        let constraints =
-            program.statement.constraints.iter().zip(point.room.iter().zip(&old.room));
-        let cramped = constraints.filter(|(_, (new, old))| **new < ROOM_KEPT * **old);
-        let needed = cramped.map(|(constraint, (new, old))| (0.5 * old - new) / constraint.size);
-        let Some(needed) = needed.reduce(f64::max) else {
-            if point.is_inside() {
-                path.program = program;
-                path.move_to(slacks, point);
-            }
-            break;
-        };
-        cut = if cut == 0.0 { needed.max(f64::EPSILON) } else { 2.0 * cut };
-        let less = |[ceded, retained]: Shares| [ceded * (1.0 - cut), retained + ceded * cut];
-        let shares: Vec<Shares> = path.class.shares(&path.slacks).into_iter().map(less).collect();
-        slacks = path.class.slacks(&shares);
+    let point = program.at(old.outcomes.clone(), &old.values(), true)?;
+    let point = program.with_levels_set(point, |j, _| old.room[j], true, true)?;
+    let has_room = point.room.iter().zip(&old.room).all(|(new, old)| *new >= ROOM_KEPT * old);
+    if has_room && point.is_inside() {
+        path.program = program;
+        path.move_to(path.slacks.clone(), point);
     }
     Ok(())
 }
 
-fn conclude(path: Path<'_>, on_cells: f64, bound: f64) -> Minimum {
+fn conclude(path: Path, on_cells: f64, bound: f64) -> Minimum {
     let multipliers = path.balanced_multipliers();
-    let Path { program, class, slacks, point, .. } = path;
+    let Path { program, slacks, point, .. } = path;
     let weights = program.weights(&point, 1.0, &multipliers);
     Minimum {
-        shares: class.shares(&slacks),
+        shares: program.class.shares(&slacks),
         margins: Margins::new(&program, &point, &weights),
         gap: point.objective - on_cells,
         size: program.size(&point),
+        program,
         point,
         multipliers,
         bound,
+        not_convex: None,
     }
 }

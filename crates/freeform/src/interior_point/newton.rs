@@ -44,8 +44,9 @@ struct Term {
 }
 
 /// The step, if it descends. Without `is_exact` it leaves out negative curvature.
-pub(super) fn step(path: &Path<'_>, is_exact: bool) -> Option<Step> {
-    let Path { program, point, class, constraint_multipliers, .. } = path;
+pub(super) fn step(path: &Path, is_exact: bool) -> Option<Step> {
+    let Path { program, point, constraint_multipliers, .. } = path;
+    let class = &*program.class;
     let last = class.len() - 1;
     let central = path.central_multipliers();
     let weights = program.weights(point, 1.0, constraint_multipliers);
@@ -93,8 +94,9 @@ pub(super) fn step(path: &Path<'_>, is_exact: bool) -> Option<Step> {
 }
 
 /// The low-rank terms of the parts, each as a function of the ceded outcomes and the levels.
-fn curvature_terms(path: &Path<'_>, weights: &[f64]) -> Vec<Term> {
-    let Path { program, point, class, .. } = path;
+fn curvature_terms(path: &Path, weights: &[f64]) -> Vec<Term> {
+    let Path { program, point, .. } = path;
+    let class = &*program.class;
     let levels = program.levels().count();
     let mut terms = Vec::new();
     for (i, part) in program.parts().filter(|&(i, _)| weights[i] > 0.0) {
@@ -115,7 +117,7 @@ fn curvature_terms(path: &Path<'_>, weights: &[f64]) -> Vec<Term> {
 
 /// The barrier's term for each constraint. That on the greatest payment is diagonal, and not among
 /// them.
-fn constraint_terms(path: &Path<'_>, central: &[f64]) -> Vec<Term> {
+fn constraint_terms(path: &Path, central: &[f64]) -> Vec<Term> {
     let Path { program, point, constraint_multipliers, .. } = path;
     let constraints = program.statement.constraints.iter().enumerate();
     let term = |(j, _)| {

@@ -1,7 +1,6 @@
 //! The state of the interior-point method.
 
-use super::settings::{CONSTRAINT_WEIGHT, LEAST_WEIGHT};
-use crate::discretise::slope_constraints::SlopeConstraints;
+use super::settings::{CONSTRAINT_WEIGHT, EVEN_SHARE, LEAST_WEIGHT};
 use crate::discretise::{Point, Program};
 use crate::interior_point::margins::stakes;
 
@@ -10,9 +9,8 @@ use crate::interior_point::margins::stakes;
 /// objective − μ Σ ωᵢ ln sᵢ − μ ω Σ ln roomⱼ,
 ///
 /// with estimates of the multipliers, which at that minimum are μ ωᵢ / sᵢ and μ ω / roomⱼ.
-pub(super) struct Path<'a> {
-    pub(super) program: Program<'a>,
-    pub(super) class: &'a SlopeConstraints,
+pub(super) struct Path {
+    pub(super) program: Program,
     /// s.
     pub(super) slacks: Vec<f64>,
     pub(super) point: Point,
@@ -22,21 +20,11 @@ pub(super) struct Path<'a> {
     pub(super) slack_weights: Vec<f64>,
     pub(super) slack_multipliers: Vec<f64>,
     pub(super) constraint_multipliers: Vec<f64>,
-    /// No cell's weight is below this.
-    least_weight: f64,
 }
 
-impl<'a> Path<'a> {
+impl Path {
     /// The path through a point with derivatives. μ starts at `looseness` times what is at stake.
-    /// Each cell has at least `even_share` of the mean weight.
-    pub(super) fn new(
-        program: Program<'a>,
-        class: &'a SlopeConstraints,
-        slacks: Vec<f64>,
-        point: Point,
-        looseness: f64,
-        even_share: f64,
-    ) -> Self {
+    pub(super) fn new(program: Program, slacks: Vec<f64>, point: Point, looseness: f64) -> Self {
         let mut constraint_multipliers = vec![0.0; point.room.len()];
         // Until the multipliers are known, the constraints under a level share it equally.
         for j in program.levels().flat_map(|level| program.supports(level)) {
@@ -44,14 +32,12 @@ impl<'a> Path<'a> {
         }
         let mut path = Self {
             program,
-            class,
             slacks,
             point,
             barrier: 0.0,
             slack_weights: Vec::new(),
             slack_multipliers: Vec::new(),
             constraint_multipliers,
-            least_weight: (even_share / class.len() as f64).max(LEAST_WEIGHT),
         };
         path.constraint_multipliers = path.balanced_multipliers();
         path.barrier = looseness * path.reweigh();
@@ -74,10 +60,12 @@ impl<'a> Path<'a> {
     /// ones. Returns the total.
     pub(super) fn reweigh(&mut self) -> f64 {
         let weights = self.program.weights(&self.point, 1.0, &self.balanced_multipliers());
-        let mut stakes = self.class.by_slope(&stakes(&self.program, &self.point, &weights));
+        let mut stakes = self.program.class.by_slope(&stakes(&self.program, &self.point, &weights));
         let total: f64 = stakes.iter().sum();
-        stakes.iter_mut().for_each(|stake| *stake = (*stake / total).max(self.least_weight));
-        self.slack_weights = self.class.slack_weights(stakes);
+        let has_cuts = self.program.statement.has_cuts;
+        let least = if has_cuts { LEAST_WEIGHT } else { EVEN_SHARE / stakes.len() as f64 };
+        stakes.iter_mut().for_each(|stake| *stake = (*stake / total).max(least));
+        self.slack_weights = self.program.class.slack_weights(stakes);
         total
     }
 

@@ -2,7 +2,8 @@
 
 // The central path.
 
-/// The most steps, and the most steps times cells beyond the first hundred steps.
+/// The most steps, and the most steps times cells beyond the first hundred steps. A cell counts once
+/// for each set of corners that it is in.
 pub(super) const MOST_STEPS: usize = 400;
 pub(super) const MOST_WORK: usize = 1_000_000;
 /// The barrier falls once a step promises less than this multiple of μ.
@@ -28,10 +29,6 @@ pub(super) const CENTRED_GAP: f64 = 30.0;
 pub(super) const LIFT_SHARE: f64 = 0.7;
 /// Sharper corners have to leave each constraint this share of its room.
 pub(super) const ROOM_KEPT: f64 = 0.3;
-/// A path has jammed if it ends with this many times the gap wanted.
-pub(super) const JAMMED: f64 = 5.0;
-/// On the second path each cell has at least this share of the mean weight in the barrier.
-pub(super) const EVEN_SHARE: f64 = 0.1;
 
 // The bound.
 
@@ -60,7 +57,12 @@ pub(super) const ROUNDING: f64 = 1e-13;
 
 /// The barrier's weight on each constraint, where all cells together have 1.
 pub(super) const CONSTRAINT_WEIGHT: f64 = 0.3;
-/// The barrier's least weight on a cell, which keeps one where nothing is at stake well posed.
+/// Each cell has at least this share of the mean weight. Under an exponential moment a far cell has
+/// next to nothing at stake until its outcome is too great, and then nearly everything. If the barrier
+/// did not hold it, Newton's steps would overshoot there and be cut short for all cells.
+pub(super) const EVEN_SHARE: f64 = 1e-3;
+/// Cuts do not see that moment, so among them such a weight would push a far cell to its ruin. It then
+/// has only enough to keep it well posed.
 pub(super) const LEAST_WEIGHT: f64 = 1e-30;
 
 // The start.
@@ -73,3 +75,5 @@ pub(super) const LEVEL_MARGINS: [f64; 5] = [1e-1, 1e-2, 1e-4, 1e-6, 1e-9];
 pub(super) const STEEPNESS: [&[f64]; 3] = [&[1.0, 0.3], &[3e-2, 1e-3], &[1e-5, 1e-8, 1e-12]];
 /// The losses around which the slope changes, in mean losses.
 pub(super) const TURNS: [f64; 6] = [0.03, 0.3, 1.0, 4.0, 30.0, 1e3];
+/// The first barrier of a warm start is the error of the coarser cells, within these limits.
+pub(super) const WARM_BARRIERS: [f64; 2] = [1e-5, 3e-4];

@@ -2,8 +2,8 @@
 
 use cedent_core::Result;
 
-use super::settings::{LEAST_ROOM, LEVEL_MARGINS, STEEPNESS, TURNS};
-use crate::discretise::slope_constraints::{Shares, SlopeConstraints};
+use super::settings::{LEAST_ROOM, LEVEL_MARGINS, STEEPNESS, TURNS, WARM_BARRIERS};
+use crate::discretise::slope_constraints::Shares;
 use crate::discretise::{Point, Program};
 use crate::interior_point::Start;
 
@@ -11,6 +11,10 @@ use crate::interior_point::Start;
 pub(crate) const LOOSE: f64 = 0.1;
 /// The parts of a smooth shape that are blended into a seed, to move it off the boundary.
 pub(crate) const BLENDS: [f64; 5] = [0.3, 3e-2, 1e-3, 1e-5, 1e-7];
+
+/// The rounding of corners for a start that is close to a constraint, where a coarser one would not
+/// fit.
+pub(crate) const FINE_ROUNDING: f64 = 1e-4;
 
 /// Slopes that rise from 0 to `steepest` around the loss `turn`, or fall from it there.
 fn smooth_step(losses: &[f64], turn: f64, steepest: f64, rises: bool) -> Vec<Shares> {
@@ -25,12 +29,8 @@ fn smooth_step(losses: &[f64], turn: f64, steepest: f64, rises: bool) -> Vec<Sha
 }
 
 /// The point of these slacks with its levels just above their constraints, if that is inside.
-pub(crate) fn entered(
-    program: &Program<'_>,
-    class: &SlopeConstraints,
-    slacks: &[f64],
-) -> Result<Option<Point>> {
-    let bare = program.at(class.outcomes(slacks), &[], false)?;
+pub(crate) fn entered(program: &Program, slacks: &[f64]) -> Result<Option<Point>> {
+    let bare = program.at(program.class.outcomes(slacks), &[], false)?;
     if program.levels().next().is_none() {
         return Ok(bare.is_inside().then_some(bare));
     }
@@ -46,15 +46,14 @@ pub(crate) fn entered(
 
 /// The best of the shapes that leave each constraint `least_room` of its size.
 fn best(
-    program: &Program<'_>,
-    class: &SlopeConstraints,
+    program: &Program,
     shapes: impl Iterator<Item = Vec<Shares>>,
     least_room: f64,
 ) -> Result<Option<Start>> {
     let mut best: Option<(f64, Start)> = None;
     for shape in shapes {
-        let slacks = class.slacks(&shape);
-        let Some(point) = entered(program, class, &slacks)? else { continue };
+        let slacks = program.class.slacks(&shape);
+        let Some(point) = entered(program, &slacks)? else { continue };
         let mut constraints = program.statement.constraints.iter().zip(&point.room);
         let is_roomy = constraints.all(|(constraint, room)| *room > least_room * constraint.size);
         if is_roomy && best.as_ref().is_none_or(|(least, _)| point.objective < *least) {
@@ -67,47 +66,56 @@ fn best(
 
 /// The best of some smooth shapes. Those that keep little of a huge loss, or cede little of it,
 /// suit an exponential moment on either side.
-pub(crate) fn from_scratch(
-    program: &Program<'_>,
-    class: &SlopeConstraints,
-) -> Result<Option<Start>> {
+pub(crate) fn cold(program: &Program) -> Result<Option<Start>> {
     let losses = program.cells.losses();
-    let directions = if class.is_convex { &[true][..] } else { &[true, false] };
+    let directions = if program.class.is_convex { &[true][..] } else { &[true, false] };
     for group in STEEPNESS {
         let turns = TURNS.map(|turn| turn * program.cells.mean());
         let choices = group.iter().flat_map(|&steepest| turns.map(|turn| (turn, steepest)));
         let shapes = choices.flat_map(|(turn, steepest)| {
             directions.iter().map(move |&rises| smooth_step(losses, turn, steepest, rises))
         });
-        if let Some(start) = best(program, class, shapes, LEAST_ROOM)? {
+        if let Some(start) = best(program, shapes, LEAST_ROOM)? {
             return Ok(Some(start));
         }
     }
     Ok(None)
 }
 
-/// A point near the contract with the shares `seed`: its blend with the first of `parts` of a smooth
-/// shape that fits.
+/// A start at the minimum on coarser cells, whose error was this share of the size.
+pub(crate) fn warm(program: &Program, seeds: &[Vec<Shares>], error: f64) -> Result<Option<Start>> {
+    let [tightest, loosest] = WARM_BARRIERS;
+    let looseness = error.clamp(tightest, loosest);
+    let parts = BLENDS.map(|part| part * (looseness / loosest));
+    Ok(near(program, seeds, &parts[1..])?.map(|start| Start { looseness, ..start }))
+}
+
+/// A point near one of the `seeds`: the best blend with the first of `parts` of a smooth shape that
+/// fits.
 pub(crate) fn near(
-    program: &Program<'_>,
-    class: &SlopeConstraints,
-    seed: &[Shares],
+    program: &Program,
+    seeds: &[Vec<Shares>],
     parts: &[f64],
 ) -> Result<Option<Start>> {
     let mean = program.cells.mean();
-    let others =
-        [(1.0, 1.0, true), (1e2, 1.0, true), (1.0, 1e-3, true), (1.0, 1e-3, class.is_convex)];
+    let others = [
+        (1.0, 1.0, true),
+        (1e2, 1.0, true),
+        (1.0, 1e-3, true),
+        (1.0, 1e-3, program.class.is_convex),
+    ];
     let others = others.map(|(turn, steepest, rises)| {
         smooth_step(program.cells.losses(), turn * mean, steepest, rises)
     });
     for &part in parts {
-        let blend = |other: &Vec<Shares>| {
+        let blend = |seed: &[Shares], other: &[Shares]| {
             let mix = |(own, other): (&Shares, &Shares)| {
                 [0, 1].map(|side| (1.0 - part) * own[side] + part * other[side])
             };
             seed.iter().zip(other).map(mix).collect()
         };
-        if let Some(start) = best(program, class, others.iter().map(blend), LEAST_ROOM * part)? {
+        let blends = seeds.iter().flat_map(|seed| others.iter().map(|other| blend(seed, other)));
+        if let Some(start) = best(program, blends, LEAST_ROOM * part)? {
             return Ok(Some(start));
         }
     }

@@ -1,64 +1,66 @@
 //! The best contract where each cell holds a single loss.
 
-use cedent_core::{Contract, Problem, Result, Segment};
+use std::rc::Rc;
+
+use cedent_core::{Problem, Result, Segment};
 
 use super::outline::Outline;
 use super::pieces;
-use super::relaxation::{Attempt, Guide, Relaxation};
+use super::relaxation::{Guide, Relaxation, unseen_by};
+use super::settings::{FEW_LOSSES, ORDERS, PUSHED, WORK};
 use crate::answer::Answer;
 use crate::discretise::cells::Cells;
-use crate::discretise::slope_constraints::Outcomes;
-use crate::formulate::statement::Side;
-use crate::formulate::{Model, jumps};
+use crate::discretise::slope_constraints::{Outcomes, snapped};
+use crate::formulate::jumps;
+use crate::formulate::statement::{Part, Side};
 use crate::ignored_tail::best_sets;
 use crate::interior_point::Minimum;
-use crate::tolerance;
+use crate::tolerance::TIE;
 
-/// The number of ignored tails that are tried, times the number of cells, is at most this.
-const WORK: usize = 1000;
-/// One descent follows at least so many orders, and at most so many, as the work allows.
-const ORDERS: [usize; 2] = [2, 10];
-/// A share this near to 0 or 1 may be only the barrier's push.
-const PUSHED: f64 = 1e-5;
-/// The payments on at most this many losses read best as they are.
-const FEW_LOSSES: usize = 12;
-
-/// The best that is found from the order of the losses, from that of `known`, and from each ignored
-/// tail.
-pub(super) fn best(
-    problem: &Problem,
-    model: &Model,
-    cells: &Cells,
-    known: &dyn Contract,
-) -> Result<Option<Answer>> {
-    let mut relaxation = Relaxation::new(problem, model);
-    let Some(mut best) = descent(&mut relaxation, cells, Guide::by_loss(cells))? else {
-        return Ok(None);
-    };
-    if !model.has_convex_parts {
-        let guide = Guide::of(Outcomes::under(known, cells.ends()));
-        let from_known = descent(&mut relaxation, cells, guide)?;
-        best = from_known.filter(|found| found.is_better_than(&best)).unwrap_or(best);
-        best = over_ignored_tails(&mut relaxation, cells, best)?;
+/// The best that is found from the order of the losses, and then from each ignored tail.
+pub(super) fn best(relaxation: &mut Relaxation<'_>, cells: &Rc<Cells>) -> Result<Option<Answer>> {
+    let Some(mut best) = descent(relaxation, cells)? else { return Ok(None) };
+    let parts = relaxation.model.statement.parts.iter();
+    let unseen: Vec<(&Part, f64)> =
+        parts.flat_map(|part| unseen_by(part).into_iter().map(move |tail| (part, tail))).collect();
+    let mut guide = Guide::of(best.point.outcomes.clone());
+    for &(part, tail) in &unseen {
+        let view = cells.view(part.law);
+        let outcomes: Vec<(f64, f64)> =
+            (0..cells.len()).map(|cell| (cells.losses()[cell], view.probability(cell))).collect();
+        let is_divisible = part.form.distortion().is_some_and(|w| jumps(&**w).is_empty());
+        let most = WORK / cells.len() / unseen.len();
+        for ignored in ignored_tails(&outcomes, tail, is_divisible, most) {
+            let other = ignoring(&guide, part.side, &ignored, cells.losses());
+            let found = relaxation.attempt(cells, &other)?;
+            if let Some(found) = found.filter(|found| is_better(found, &best)) {
+                (best, guide) = (found, other);
+            }
+        }
     }
-    relaxation.conclude(cells, &best, |minimum| drawn(problem, cells, minimum))
+    relaxation.conclude(&best, |minimum| drawn(relaxation.problem, minimum))
+}
+
+fn is_better(own: &Minimum, other: &Minimum) -> bool {
+    match own.is_feasible() == other.is_feasible() {
+        true => other.point.objective - own.point.objective > TIE * own.size,
+        false => own.is_feasible(),
+    }
 }
 
 /// Takes each minimum's order as the guide to the next, until the minimum stays where it is.
-fn descent(
-    relaxation: &mut Relaxation<'_>,
-    cells: &Cells,
-    guide: Guide,
-) -> Result<Option<Attempt>> {
-    let Some(mut last) = relaxation.attempt(cells, guide)? else { return Ok(None) };
+fn descent(relaxation: &mut Relaxation<'_>, cells: &Rc<Cells>) -> Result<Option<Minimum>> {
+    let Some(mut last) = relaxation.attempt(cells, &Guide::by_loss(cells))? else {
+        return Ok(None);
+    };
     let orders = (WORK / cells.len()).clamp(ORDERS[0], ORDERS[1]);
+    let is_proved = relaxation.is_proved(cells);
     for _ in 1..if relaxation.needs_no_guide() { 1 } else { orders } {
-        let guide = Guide::of(last.minimum.point.outcomes.clone());
-        let Some(next) = relaxation.attempt(cells, guide)? else { break };
+        let guide = Guide::of(last.point.outcomes.clone());
+        let Some(next) = relaxation.attempt(cells, &guide)? else { break };
         // A bound rises with each further knot, and anything else has to fall.
-        let is_progress =
-            if next.is_proved { last.is_better_than(&next) } else { next.is_better_than(&last) };
-        if is_progress || next.is_proved {
+        let is_progress = if is_proved { is_better(&last, &next) } else { is_better(&next, &last) };
+        if is_progress || is_proved {
             last = next;
         }
         if !is_progress {
@@ -68,36 +70,16 @@ fn descent(
     Ok(Some(last))
 }
 
-/// Tries the other outcomes that each distortion could overlook.
-fn over_ignored_tails(
-    relaxation: &mut Relaxation<'_>,
-    cells: &Cells,
-    mut best: Attempt,
-) -> Result<Attempt> {
-    let unseen = relaxation.unseen();
-    for &(part, tail) in &unseen {
-        let view = cells.view(part.law);
-        let outcomes: Vec<(f64, f64)> =
-            (0..cells.len()).map(|cell| (cells.losses()[cell], view.probability(cell))).collect();
-        let is_divisible = part.form.distortion().is_some_and(|w| jumps(&**w).is_empty());
-        for ignored in
-            ignored_tails(&outcomes, tail, is_divisible, WORK / cells.len() / unseen.len())
-        {
-            let mut guide = best.guide.clone();
-            let Outcomes { ceded, retained } = &mut guide.ignored;
-            let keys = if part.side == Side::Ceded { ceded } else { retained };
-            // The ignored tail comes before every loss, and the others follow by their size.
-            let top = cells.losses()[cells.len() - 1];
-            keys.copy_from_slice(cells.losses());
-            for (rank, &cell) in ignored.iter().rev().enumerate() {
-                keys[cell] = top * (rank + 2) as f64;
-            }
-            let found = relaxation.attempt(cells, guide)?;
-            best = found.filter(|found| found.is_better_than(&best)).unwrap_or(best);
-        }
+/// The guide in which the `ignored` cells come before every loss, and the others follow by their size.
+fn ignoring(guide: &Guide, side: Side, ignored: &[usize], losses: &[f64]) -> Guide {
+    let mut guide = guide.clone();
+    let Outcomes { ceded, retained } = &mut guide.ignored;
+    let keys = if side == Side::Ceded { ceded } else { retained };
+    keys.copy_from_slice(losses);
+    for (rank, &cell) in ignored.iter().rev().enumerate() {
+        keys[cell] = losses[losses.len() - 1] * (rank + 2) as f64;
     }
-    let found = descent(relaxation, cells, Guide::of(best.minimum.point.outcomes.clone()))?;
-    Ok(found.filter(|found| found.is_better_than(&best)).unwrap_or(best))
+    guide
 }
 
 /// Up to `most` ignored tails among these `(loss, probability)`. An ignored tail is a set that fits
@@ -126,17 +108,16 @@ fn ignored_tails(
 
 /// The minimum in the fewest pieces that cost nothing: as an outline, or with no cover and full cover
 /// made exact, or as it is.
-fn drawn(problem: &Problem, cells: &Cells, minimum: &Minimum) -> Result<Vec<Segment>> {
+fn drawn(problem: &Problem, minimum: &Minimum) -> Result<Vec<Segment>> {
+    let cells = &minimum.program.cells;
     let [tidy, raw] = [PUSHED, 0.0].map(|reach| {
-        let snapped =
-            |share: f64| if (share - share.round()).abs() < reach { share.round() } else { share };
-        let shares: Vec<f64> = minimum.shares.iter().map(|shares| snapped(shares[0])).collect();
+        let shares: Vec<f64> = minimum.shares.iter().map(|own| snapped(own[0], reach)).collect();
         pieces::through(problem, cells.ends(), &shares)
     });
     let cost = pieces::scored(problem, &raw)?.cost;
-    let outline = Outline::new(problem, cells, &minimum.point.outcomes.ceded, &[]).pieces;
+    let outline = Outline::new(problem, minimum, &[]).pieces;
     for simpler in [outline].into_iter().filter(|_| cells.len() > FEW_LOSSES).chain([tidy]) {
-        if pieces::scored(problem, &simpler)?.cost <= cost + tolerance::TIE * cost.abs() {
+        if pieces::scored(problem, &simpler)?.cost <= cost + TIE * cost.abs() {
             return Ok(simpler);
         }
     }

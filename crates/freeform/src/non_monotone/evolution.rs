@@ -6,11 +6,10 @@ use cedent_core::{Problem, Result};
 use cedent_minimise::{Domain, Merit, Plan, evolve};
 
 use super::pieces;
+use super::settings::FEW_LOSSES;
 use crate::candidate::{Candidate, within_reach};
 use crate::tolerance;
 
-/// With more losses that may be covered, the search would be slow and still end far from the best.
-const MOST_LOSSES: usize = 12;
 /// The population has this many members for each loss and for four more, over so many generations.
 const MEMBERS_PER_LOSS: usize = 4;
 const GENERATIONS: usize = 170;
@@ -23,7 +22,7 @@ pub(super) fn best(
 ) -> Result<Option<Candidate>> {
     let most = |loss: f64| pieces::most_ceded(problem, loss);
     let losses: Vec<f64> = losses.iter().copied().filter(|&loss| most(loss) > 0.0).collect();
-    if !(1..=MOST_LOSSES).contains(&losses.len()) {
+    if !(1..=FEW_LOSSES).contains(&losses.len()) {
         return Ok(None);
     }
     let members = MEMBERS_PER_LOSS * (losses.len() + 4);

@@ -17,7 +17,8 @@ use crate::formulate::{jumps, without_jumps};
 /// With at most this many outcomes, a curved distortion gets a knot at each one's tail probability.
 const MOST_KNOTTED: usize = 24;
 /// With more, it gets these.
-const GRID: [f64; 12] = [1e-5, 1e-4, 1e-3, 0.004, 0.01, 0.025, 0.06, 0.12, 0.2, 0.35, 0.55, 0.8];
+pub(super) const GRID: [f64; 12] =
+    [1e-5, 1e-4, 1e-3, 0.004, 0.01, 0.025, 0.06, 0.12, 0.2, 0.35, 0.55, 0.8];
 /// Knots, slopes and masses that differ by less than this share are taken as equal.
 const ROUNDING: f64 = 1e-9;
 
@@ -50,11 +51,6 @@ impl<'a> Majorant<'a> {
         };
         majorant.is_curved = majorant.knots.windows(2).any(is_off_chord);
         majorant
-    }
-
-    /// Whether the stand-in for this many outcomes is nowhere above the distorted mean.
-    pub(super) fn lies_below(&self, outcomes: usize) -> bool {
-        self.distortion.is_concave() && !self.is_rough(outcomes)
     }
 
     /// Whether the stand-in is the distorted mean itself, for every order.

@@ -8,16 +8,17 @@ mod majorant;
 mod outline;
 mod pieces;
 mod relaxation;
+mod settings;
 mod spread;
 
 use cedent_core::{Class, Problem, Result};
 
-use self::relaxation::Relaxation;
+use self::relaxation::{Relaxation, unseen_by};
 use crate::answer::Answer;
 use crate::candidate::within_reach;
-use crate::discretise::cells::{Cells, Detail};
+use crate::discretise::cells::Detail;
+use crate::formulate::Model;
 use crate::formulate::statement::Side;
-use crate::formulate::{Model, unseen_tails};
 use crate::tolerance;
 
 /// Improves an answer without a bound by contracts that are not monotone. It is an error if no
@@ -27,16 +28,15 @@ pub(crate) fn challenge(problem: &Problem, model: &Model, answer: &mut Answer) -
     if problem.treaty().class() != Class::Any || has_bound {
         return Ok(());
     }
-    let min_retention = problem.treaty().min_retention().unwrap_or(0.0);
-    // A cell for each loss of a large data set is worth its time only if it leads to a proof.
-    let detail =
-        if Relaxation::new(problem, model).needs_no_guide() { Detail::High } else { Detail::Low };
-    let cells = Cells::coarse(&model.laws, &model.kinks()?, min_retention, detail)?;
     let implied = model.with_implied_distortions();
+    let mut relaxation = Relaxation::new(problem, &implied);
+    // A cell for each loss of a large data set is worth its time only if it leads to a proof.
+    let cells =
+        model.first_cells(if relaxation.needs_no_guide() { Detail::High } else { Detail::Low })?;
     if may_gain(&implied) && !implied.has_plug_in() {
         let found = match cells.is_exact() {
-            true => atoms::best(problem, &implied, &cells, &*answer.best.contract),
-            false => spread::best(problem, &implied, &cells, &*answer.best.contract),
+            true => atoms::best(&mut relaxation, &cells),
+            false => spread::best(&mut relaxation, &cells, &*answer.best.contract),
         };
         if let Some(found) = within_reach(found)?.flatten() {
             take_in(answer, found);
@@ -65,11 +65,11 @@ fn may_gain(model: &Model) -> bool {
 
 /// Whether the problem is convex once it is known which outcomes the criterion does not see.
 fn is_settled_by_ignored_tails(problem: &Problem, model: &Model) -> bool {
-    let parts = model.statement.parts.iter().filter(|part| part.side == Side::Retained);
+    let mut parts = model.statement.parts.iter().filter(|part| part.side == Side::Retained);
     problem.terms().is_empty()
         && model.has_convex_premium
         && !model.has_plug_in()
-        && parts.filter_map(|part| part.form.distortion()).any(|w| !unseen_tails(&**w).is_empty())
+        && parts.any(|part| !unseen_by(part).is_empty())
 }
 
 /// Takes the bound that was found, and the contract if it is clearly better: the present one is the

@@ -4,20 +4,10 @@ use std::ops::Range;
 
 use cedent_core::{Problem, Segment};
 
+use super::settings::{NEAR, SHARP, SLIVER, SNAPPED, STEEP};
 use crate::discretise::cells::Cells;
+use crate::interior_point::Minimum;
 use crate::tolerance::JUST_ABOVE;
-
-/// A piece passes within this share of the loss of each of its cells' payments. Away from a constraint
-/// that costs about its square.
-const NEAR: f64 = 1e-4;
-/// A slope this near to 0 or 1 is that, and so is a payment this near to none or to all.
-const SNAPPED: f64 = 1e-3;
-/// A run that is narrower than this share of its loss is a corner's blur, if it has a single cell or
-/// is steeper than this.
-const SLIVER: f64 = 4e-3;
-const STEEP: f64 = 3.0;
-/// A change of slope by less than this belongs to a curve.
-const SHARP: f64 = 0.1;
 
 pub(super) struct Outline {
     pub(super) pieces: Vec<Segment>,
@@ -40,7 +30,8 @@ struct Points<'a> {
 
 impl Outline {
     /// `quantiles` are the losses at which a distortion kinks or jumps.
-    pub(super) fn new(problem: &Problem, cells: &Cells, ceded: &[f64], quantiles: &[f64]) -> Self {
+    pub(super) fn new(problem: &Problem, minimum: &Minimum, quantiles: &[f64]) -> Self {
+        let (cells, ceded) = (&*minimum.program.cells, &minimum.point.outcomes.ceded);
         let least = problem.treaty().min_retention().unwrap_or(0.0);
         let points = Points { cells, losses: cells.losses(), ceded, quantiles };
         let runs = points.runs(points.losses.partition_point(|&loss| loss <= least));

@@ -1,31 +1,25 @@
 //! The convex problem that stands in for the true one near an order of the outcomes.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use cedent_core::{Error, Problem, Result, Segment};
+use cedent_contracts::NoReinsurance;
+use cedent_core::{Contract, Problem, Result, Segment};
 
-use super::majorant::Majorant;
+use super::majorant::{GRID, Majorant};
 use super::pieces;
-use crate::answer::{Answer, Bound};
-use crate::candidate::Candidate;
-use crate::discretise::NO_ROUNDING;
+use super::settings::{LEAST_SIZE, MOST_TIGHTENINGS, TIGHTENING};
+use crate::answer::Answer;
+use crate::candidate::{Candidate, refuse_if_missed};
 use crate::discretise::cells::Cells;
 use crate::discretise::form::{Form, descending};
 use crate::discretise::slope_constraints::{Outcomes, SlopeConstraints};
 use crate::formulate::statement::{Part, Source, Statement};
 use crate::formulate::{Model, unseen_tails};
-use crate::interior_point::{self, Minimum};
-use crate::round::Round;
-use crate::{multipliers, tolerance};
-
-/// A constraint that the true contract misses is tightened by this multiple of the miss, which doubles
-/// on each of so many further attempts.
-const TIGHTENING: f64 = 1.05;
-const MOST_TIGHTENINGS: i32 = 5;
-/// Where the optimum can be 0, a gap is measured against this share of the objective without cover.
-const LEAST_SIZE: f64 = 1e-4;
-/// The gap that is left where a stand-in errs by far more.
-const ROUGH_GAP: f64 = 1e-6;
+use crate::interior_point::Minimum;
+use crate::multipliers;
+use crate::subproblem::Subproblem;
+use crate::tolerance::Accuracy;
 
 /// The order that the outcomes are expected to have.
 #[derive(Clone)]
@@ -46,11 +40,11 @@ impl Guide {
     }
 
     /// The part's own cells, from the greatest outcome down.
-    fn order(&self, cells: &Cells, part: &Part, unseen: f64) -> Vec<usize> {
+    fn order(&self, cells: &Cells, part: &Part) -> Vec<usize> {
         let view = cells.view(part.law);
         let mut keys = view.gathered(self.outcomes.of(part.side)).into_owned();
         let mut order = Vec::new();
-        let mut left = unseen;
+        let mut left = unseen_by(part).into_iter().fold(0.0, f64::max);
         for cell in descending(&view.gathered(self.ignored.of(part.side))) {
             if left <= 0.0 {
                 break;
@@ -64,45 +58,16 @@ impl Guide {
     }
 }
 
-/// The minimum for one guide.
-#[derive(Clone)]
-pub(super) struct Attempt {
-    pub(super) guide: Guide,
-    pub(super) minimum: Minimum,
-    /// If not, the minimum is that of the greatest miss of a constraint.
-    pub(super) is_feasible: bool,
-    /// Whether the minimum's bound holds for the true problem.
-    pub(super) is_proved: bool,
-    statement: Statement,
-    /// Those of its cells.
-    ends: Vec<f64>,
-}
-
-impl Attempt {
-    fn is_of(&self, cells: &Cells, statement: &Statement) -> bool {
-        let is_like = |(own, other): (&Part, &Part)| match (&own.form, &other.form) {
-            (Form::Ranked(own), Form::Ranked(other)) => own.is_like(other),
-            _ => true,
-        };
-        self.ends == cells.ends() && self.statement.parts.iter().zip(&statement.parts).all(is_like)
-    }
-
-    pub(super) fn is_better_than(&self, other: &Self) -> bool {
-        let gain = other.minimum.point.objective - self.minimum.point.objective;
-        match self.is_feasible == other.is_feasible {
-            true => gain > tolerance::TIE * self.minimum.size,
-            false => self.is_feasible,
-        }
-    }
+/// The probabilities of the tails that a part does not see.
+pub(super) fn unseen_by(part: &Part) -> Vec<f64> {
+    part.form.distortion().map_or_else(Vec::new, |w| unseen_tails(&**w))
 }
 
 pub(super) struct Relaxation<'a> {
-    problem: &'a Problem,
+    pub(super) problem: &'a Problem,
     pub(super) model: &'a Model,
     /// One for each part that is a distorted mean.
     majorants: Vec<(usize, Majorant<'a>)>,
-    /// The latest attempt. Another guide often gives the same problem again.
-    last: Option<Attempt>,
 }
 
 impl<'a> Relaxation<'a> {
@@ -114,7 +79,7 @@ impl<'a> Relaxation<'a> {
             _ => None,
         };
         let majorants = model.statement.parts.iter().enumerate().filter_map(majorant).collect();
-        Self { problem, model, majorants, last: None }
+        Self { problem, model, majorants }
     }
 
     /// Whether every guide gives the same problem.
@@ -124,57 +89,30 @@ impl<'a> Relaxation<'a> {
 
     /// Whether a stand-in on these cells is too rough for a precise minimum to be worth its time.
     pub(super) fn is_rough(&self, cells: &Cells) -> bool {
-        let outcomes =
-            |part: usize| cells.view(self.model.statement.parts[part].law).law.values().len();
-        self.majorants.iter().any(|(part, own)| own.is_rough(outcomes(*part)))
+        let law = |part: usize| &cells.view(self.model.statement.parts[part].law).law;
+        self.majorants.iter().any(|(part, own)| own.is_rough(law(*part).values().len()))
     }
 
-    /// Each part that does not see some of its outcomes, with the probability of those.
-    pub(super) fn unseen(&self) -> Vec<(&'a Part, f64)> {
-        let of_part = |part: &'a Part| {
-            let tails = part.form.distortion().map_or_else(Vec::new, |w| unseen_tails(&**w));
-            tails.into_iter().map(move |tail| (part, tail))
-        };
-        self.model.statement.parts.iter().flat_map(of_part).collect()
+    /// How many times as much as usual a step costs on many cells, for the knots of curved distortions.
+    pub(super) fn work_per_cell(&self) -> usize {
+        let curved = self.majorants.iter().filter(|(_, own)| own.is_rough(usize::MAX));
+        (curved.count() * GRID.len()).max(1)
+    }
+
+    /// Whether the bound of a minimum on these cells holds for the true problem. Under one law,
+    /// averaging within them can only help.
+    pub(super) fn is_proved(&self, cells: &Cells) -> bool {
+        self.model.has_convex_parts
+            && (cells.is_exact() || self.model.laws.len() == 1)
+            && !self.is_rough(cells)
     }
 
     /// The minimum near a guide, unless there is no contract to start from.
-    pub(super) fn attempt(&mut self, cells: &Cells, guide: Guide) -> Result<Option<Attempt>> {
-        let mut statement = self.statement(cells, &guide);
-        if let Some(last) = self.last.as_ref().filter(|last| last.is_of(cells, &statement)) {
-            return Ok(Some(Attempt { guide, ..last.clone() }));
-        }
-        statement.least_size = statement.least_size.max(self.least_size(cells, &statement)?);
-        let Some(mut found) = self.minimum(cells, &statement)? else { return Ok(None) };
-        // If less than `spend` is best, the best that spends at least so much spends just so much.
-        if found.1
-            && statement.fixed_premium.is_some()
-            && statement.has_linear_premium
-            && multipliers::leaves_premium_unspent(&statement, &found.0)
-            && let Some(reversed) = self.minimum(cells, &statement.with_least_premium())?
-        {
-            statement = statement.with_least_premium();
-            found = reversed;
-        }
-        let lies_below = |(i, own): &(usize, Majorant<'_>)| {
-            own.lies_below(cells.view(statement.parts[*i].law).law.values().len())
-        };
-        // Under one law, averaging within the cells can only help.
-        let is_proved = self.model.has_convex_parts
-            && (cells.is_exact() || self.model.laws.len() == 1)
-            && self.majorants.iter().all(lies_below);
-        let (minimum, is_feasible) = found;
-        let ends = cells.ends().to_vec();
-        self.last = Some(Attempt { guide, minimum, is_feasible, is_proved, statement, ends });
-        Ok(self.last.clone())
-    }
-
-    fn statement(&mut self, cells: &Cells, guide: &Guide) -> Statement {
+    pub(super) fn attempt(&mut self, cells: &Rc<Cells>, guide: &Guide) -> Result<Option<Minimum>> {
         let mut statement = self.model.statement.clone();
         for (i, majorant) in &mut self.majorants {
             let part = &self.model.statement.parts[*i];
-            let unseen = part.form.distortion().map_or_else(Vec::new, |w| unseen_tails(&**w));
-            let order = guide.order(cells, part, unseen.into_iter().fold(0.0, f64::max));
+            let order = guide.order(cells, part);
             let probabilities = cells.view(part.law).law.probabilities();
             let mut terms = statement.constraints.iter().flat_map(|constraint| &constraint.terms);
             // Where more of it is wanted, only a linear stand-in keeps the problem convex.
@@ -185,111 +123,57 @@ impl<'a> Relaxation<'a> {
             statement.parts[*i].form = Form::Ranked(Rc::new(form));
         }
         statement.parts.iter_mut().for_each(|part| part.obeys_jensen = true);
-        // The chain holds each payment within `max_ceded`, so that constraint is moved out of the way.
-        let on_payment =
-            statement.constraints.iter_mut().filter(|one| one.source == Source::GreatestPayment);
-        on_payment.for_each(|constraint| constraint.most *= 2.0);
-        statement
-    }
-
-    /// Cover is free on a loss that only the insurer thinks possible, so the optimum can be 0.
-    fn least_size(&self, cells: &Cells, statement: &Statement) -> Result<f64> {
-        let mut program = self.round(cells, statement)?.program;
-        program.rounding = NO_ROUNDING;
-        let no_cover =
-            Outcomes { ceded: vec![0.0; cells.len()], retained: cells.losses().to_vec() };
-        let point =
-            program.with_levels_set(program.at(no_cover, &[], false)?, |_, _| 0.0, false, false)?;
-        let is_possible =
-            self.model.laws.len() > 1 && cells.is_exact() && point.objective.is_finite();
-        Ok(if is_possible { LEAST_SIZE * point.objective.abs() } else { 0.0 })
-    }
-
-    fn round<'c>(&self, cells: &'c Cells, statement: &Statement) -> Result<Round<'c>> {
-        let treaty = self.problem.treaty();
-        let most = treaty.max_ceded().unwrap_or(f64::INFINITY);
-        let class = SlopeConstraints::non_monotone(
-            cells.losses(),
-            treaty.min_retention().unwrap_or(0.0),
-            most,
-        );
-        Round::on(class, statement, cells)
-    }
-
-    /// The minimum and `true`, or the nearest that a contract comes to the constraints and `false`.
-    fn minimum(&self, cells: &Cells, statement: &Statement) -> Result<Option<(Minimum, bool)>> {
-        let mut round = self.round(cells, statement)?;
-        let mut start = round.start_from_scratch()?;
-        if start.is_none() {
-            let mut nearest = self.round(cells, &statement.nearest())?;
-            let Some(first) = nearest.start_from_scratch()? else { return Ok(None) };
-            let Some(found) = nearest.minimise(first, None, 0.0)? else { return Ok(None) };
-            if found.point.objective >= 0.0 {
-                return Ok(Some((found, false)));
+        // The class holds each payment within `max_ceded`.
+        statement.constraints.retain(|constraint| constraint.source != Source::GreatestPayment);
+        // Cover is free on a loss that only the insurer thinks possible, so the optimum can be 0.
+        if self.model.laws.len() > 1 && cells.is_exact() {
+            let none: Arc<dyn Contract> = Arc::new(NoReinsurance);
+            let bare = self.model.scale.value(self.problem.cost_at(&none, 0.0)?).abs();
+            if bare.is_finite() {
+                statement.least_size = statement.least_size.max(LEAST_SIZE * bare);
             }
-            start = round.start_with_round_corners(&found.shares)?;
         }
-        let Some(start) = start else { return Ok(None) };
-        let minimum = match self.is_rough(cells) {
-            true => Some(interior_point::minimise(&round.program, &round.class, start, ROUGH_GAP)?),
-            false => round.minimise(start, None, 0.0)?,
-        };
-        Ok(minimum.map(|minimum| (minimum, true)))
+        self.minimum(cells, &mut statement)
     }
 
-    /// An attempt's contract, which `draw` makes of a minimum, and what it proves. Constraints that the
+    fn minimum(&self, cells: &Rc<Cells>, statement: &mut Statement) -> Result<Option<Minimum>> {
+        let most = self.problem.treaty().max_ceded().unwrap_or(f64::INFINITY);
+        let class = SlopeConstraints::non_monotone(cells.losses(), self.model.min_retention, most);
+        let accuracy = if self.is_rough(cells) { Accuracy::rough(1.0) } else { Accuracy::FULL };
+        Subproblem::new(cells, class, accuracy).solve(statement)
+    }
+
+    /// The contract that `draw` makes of a minimum, and what that proves. Constraints that the
     /// contract misses on the true law are tightened until it meets them.
     pub(super) fn conclude(
         &self,
-        cells: &Cells,
-        attempt: &Attempt,
+        minimum: &Minimum,
         draw: impl Fn(&Minimum) -> Result<Vec<Segment>>,
     ) -> Result<Option<Answer>> {
-        let Attempt { minimum, is_proved, .. } = attempt;
+        let cells = &minimum.program.cells;
         let mut best = pieces::scored(self.problem, &draw(minimum)?)?;
-        if !attempt.is_feasible {
-            let noise = tolerance::ROUNDING + self.model.law_tolerance();
-            return self.refusal(&best, *is_proved && minimum.bound > noise).map(|()| None);
+        if !minimum.is_feasible() {
+            if self.is_proved(cells) && self.model.is_infeasible_by(minimum) {
+                refuse_if_missed(self.problem, &[best.contract])?;
+            }
+            return Ok(None);
         }
-        let mut statement = attempt.statement.clone();
+        let mut statement = minimum.program.statement.clone();
         for doubling in 0..MOST_TIGHTENINGS {
             let factor = TIGHTENING * 2.0_f64.powi(doubling);
             if best.cost.is_finite() || !self.tighten(&mut statement, &best, factor)? {
                 break;
             }
-            let Some((tighter, true)) = self.minimum(cells, &statement)? else { break };
+            let tighter = self.minimum(cells, &mut statement)?.filter(Minimum::is_feasible);
+            let Some(tighter) = tighter else { break };
             best = pieces::scored(self.problem, &draw(&tighter)?)?;
         }
         let mut answer = Answer::new(best, None);
-        if *is_proved && minimum.bound.is_finite() {
-            answer.bound = Some(self.bound(minimum)?);
-            let program = self.round(cells, &attempt.statement)?.program;
-            answer.multipliers = multipliers::reported(self.model, &program, minimum)?;
-            answer.multipliers.treaty.retain(|(key, _)| *key != multipliers::OF_MAX_CEDED);
+        if self.is_proved(cells) && minimum.bound.is_finite() {
+            answer.bound = Some(self.model.bound(minimum)?);
+            answer.multipliers = multipliers::reported(self.model, minimum)?;
         }
         Ok(Some(answer))
-    }
-
-    fn bound(&self, minimum: &Minimum) -> Result<Bound> {
-        let Model { scale, statement, .. } = self.model;
-        let size = scale.size(minimum.point.objective, minimum.size, statement.least_size)?;
-        let size = if size.is_finite() { size } else { 0.0 };
-        let allowance = tolerance::COMPUTED_LAW * self.model.law_tolerance() * size;
-        Ok(Bound { cost: scale.cost(minimum.bound)? - allowance, size })
-    }
-
-    /// The error that says how near a contract comes, if none is proved to meet the constraints.
-    fn refusal(&self, nearest: &Candidate, is_proved: bool) -> Result<()> {
-        let premium = self.problem.premium_of(&nearest.contract)?;
-        if !is_proved || premium.is_infinite() {
-            return Ok(());
-        }
-        let standing = self.problem.assess(&nearest.contract, premium)?.constraints;
-        if standing.iter().all(|value| value.is_met) {
-            Ok(())
-        } else {
-            Err(Error::infeasible(&standing))
-        }
     }
 
     /// Lowers each constraint by `factor` times the contract's miss of it, and says whether any fell.
@@ -301,16 +185,12 @@ impl<'a> Relaxation<'a> {
         let standing = self.problem.assess(&found.contract, premium)?.constraints;
         let mut has_fallen = false;
         for constraint in &mut statement.constraints {
-            let miss = match constraint.source {
-                Source::Premium => {
-                    self.problem.treaty().budget().map_or(0.0, |most| premium - most)
+            let miss = match (constraint.source, self.problem.treaty().budget()) {
+                (Source::Premium, Some(budget)) => premium - budget,
+                (Source::Constraint(i), _) => {
+                    standing[i].excess() / self.model.exchange_rate_of(i, constraint)?
                 }
-                Source::Constraint(i) => {
-                    let scale = &self.model.constraint_scales[i];
-                    standing[i].excess()
-                        / scale.exchange_rate(constraint.terms[0].0 * constraint.most)?
-                }
-                Source::GreatestPayment | Source::Level(_) => 0.0,
+                _ => 0.0,
             };
             if miss > 0.0 && miss.is_finite() {
                 constraint.most -= factor * miss;

@@ -2,9 +2,10 @@
 
 use cedent_contracts::{Slopes, Step};
 
-use super::profile::{Profile, snapped};
+use super::profile::Profile;
 use super::regions::Regions;
 use super::settings::{FINAL_SLOPES, OUTER_CHORD, PUSHED_CHORD, UNSEEN_CURVATURE};
+use crate::discretise::slope_constraints::snapped;
 
 /// The chord over the cells from `from` up to `to`.
 #[derive(Clone, Copy)]
@@ -72,7 +73,10 @@ impl<'a> Chords<'a> {
             self.regions.through(self.profile, &knots).steps.iter().map(step).collect();
         let top = self.profile.losses[self.profile.losses.len() - 1];
         let finals = [steps[steps.len() - 1].1].into_iter().chain(FINAL_SLOPES);
-        finals.map(move |slope| Slopes::new(steps.iter().copied().chain([(top, slope)])).tidy(0.0))
+        finals.map(move |slope| {
+            Slopes::new(steps.iter().copied().chain([(top, slope)]))
+                .above(self.profile.min_retention)
+        })
     }
 
     /// From the shares of both sides, so that a slope near 1 keeps its distance from 1.

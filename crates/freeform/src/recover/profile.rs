@@ -1,11 +1,11 @@
 //! The optimum on cells, as a function of the loss above the least retention.
 
 use crate::discretise::local::{dot, scaled};
-use crate::discretise::slope_constraints::SlopeConstraints;
 use crate::interior_point::Minimum;
 
 pub(super) struct Profile<'a> {
     pub(super) minimum: &'a Minimum,
+    pub(super) min_retention: f64,
     /// The part of each cell's loss that lies above the least retention.
     pub(super) losses: Vec<f64>,
     pub(super) probabilities: &'a [f64],
@@ -14,16 +14,13 @@ pub(super) struct Profile<'a> {
 }
 
 impl<'a> Profile<'a> {
-    pub(super) fn new(
-        minimum: &'a Minimum,
-        class: &SlopeConstraints,
-        cells: &'a cedent_core::Discrete,
-        min_retention: f64,
-    ) -> Self {
-        let stakes = class.by_slope(&minimum.margins.stakes);
+    pub(super) fn new(minimum: &'a Minimum, min_retention: f64) -> Self {
+        let cells = minimum.program.cells.mixture();
+        let stakes = minimum.program.class.by_slope(&minimum.margins.stakes);
         let total = stakes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         Self {
             minimum,
+            min_retention,
             losses: cells.values().iter().map(|loss| (loss - min_retention).max(0.0)).collect(),
             probabilities: cells.probabilities(),
             stakes: scaled(1.0 / total, &stakes),
@@ -46,9 +43,4 @@ impl<'a> Profile<'a> {
     pub(super) fn below(&self, cell: usize) -> (f64, f64) {
         cell.checked_sub(1).map_or((0.0, 0.0), |i| (self.losses[i], self.ceded()[i]))
     }
-}
-
-/// 0 or 1 if the slope is within `reach` of it.
-pub(super) fn snapped(slope: f64, reach: f64) -> f64 {
-    if (slope - slope.round()).abs() < reach { slope.round() } else { slope }
 }

@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use cedent_contracts::Slopes;
 
-use super::profile::{Profile, snapped};
+use super::profile::Profile;
 use super::settings::{BLURRED_CELLS, BLURRED_WIDTH, LEAST_STAKE, NARROW, SLOPE_JUMP};
+use crate::discretise::slope_constraints::snapped;
 
 #[derive(Debug, Clone)]
 pub(super) struct Region {
@@ -62,14 +63,14 @@ impl Regions {
             let inner = region.cells.clone().skip(1).filter(|_| region.whole.is_none());
             steps.extend(inner.map(|cell| (profile.below(cell).0, slopes[cell])));
         }
-        Self { all, fine: Slopes::new(steps).tidy(0.0) }
+        Self { all, fine: Slopes::new(steps).tidy() }
     }
 
     /// The shape with the mean slope between each two of these ascending `knots`, from 0.
     pub(super) fn through(&self, profile: &Profile<'_>, knots: &[f64]) -> Slopes {
         let top = profile.losses[profile.losses.len() - 1];
         let ends: Vec<f64> = knots[1..].iter().copied().chain([top]).collect();
-        Slopes::through(&ends, &self.fine.shares_on(&ends, 0.0)).tidy(0.0)
+        Slopes::through(&ends, &self.fine.shares_on(&ends, 0.0)).tidy()
     }
 
     /// The shape with one straight piece for each region.

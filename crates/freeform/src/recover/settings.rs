@@ -9,11 +9,10 @@ use crate::tolerance::GAP;
 pub(super) const PROMISING: f64 = 1e-4;
 /// On the first cells, a shape that will prove optimal can be off by this share.
 pub(super) const PLAUSIBLE: f64 = 2e-3;
-/// Polishing may evaluate so many contracts for each number of the shape: on the cells, on the true
-/// law, and there if one evaluation is slow.
-pub(super) const EFFORT_ON_CELLS: usize = 15;
+/// Polishing may evaluate so many contracts for each number of the shape: to close the gap, and to
+/// find all its digits.
+pub(super) const SLIGHT_EFFORT: usize = 20;
 pub(super) const EFFORT: usize = 70;
-pub(super) const SLOW_EFFORT: usize = 20;
 /// Only shapes with at most this many numbers are polished, and only so many that fall short.
 pub(super) const MOST_POLISHED_NUMBERS: usize = 4;
 pub(super) const MOST_POLISHED: usize = 3;
@@ -23,11 +22,10 @@ pub(super) const QUALIFIED: f64 = 0.5 * GAP;
 pub(super) const LARGE_DATA: usize = 20_000;
 /// The numbers of chords that are tried. Beyond the first few, more are tried only while they gain
 /// this share of the gap allowed.
-pub(super) const CHORD_COUNTS: [usize; 5] = [12, 32, 80, 200, 500];
+pub(super) const CHORD_COUNTS: [usize; 5] = [12, 32, 80, 200, MOST_CHORDS];
+pub(super) const MOST_CHORDS: usize = 500;
 pub(super) const FEW_CHORDS: usize = 32;
 pub(super) const LEAST_GAIN: f64 = 0.05 * GAP;
-/// A region that is narrower than this share of its loss is also tried without.
-pub(super) const SLIVER: f64 = 0.02;
 /// The barrier may push a slope this far from 0 or 1.
 pub(super) const PUSHED: f64 = 2e-3;
 
@@ -57,18 +55,6 @@ pub(super) const SLOPE_JUMP: f64 = 1e-2;
 /// of it will do.
 pub(super) const NARROW: f64 = 2e-6;
 
-// Constraints that bind.
-
-pub(super) const RESTORING_STEPS: usize = 5;
-/// The relative step for the Jacobian.
-pub(super) const JACOBIAN_STEP: f64 = 1e-6;
-/// No parameter is turned by more than this share in one step.
-pub(super) const MOST_TURN: f64 = 0.2;
-/// Residuals are aimed this share inside their limits, and are met once they are within it.
-pub(super) const MARGIN: f64 = 2e-10;
-/// Equations that are dependent to within this share are not told apart.
-pub(super) const DAMPING: f64 = 1e-10;
-
 // A shape's parameters.
 
 /// A shape with more knots than this has them moved in so many groups.
@@ -81,28 +67,21 @@ pub(super) const CLEARLY_SHARED: f64 = 0.01;
 /// Turning a parameter by a share changes the logarithm of a slope's odds by this many times as
 /// much, so that a slope of ½ moves by that share of the whole range.
 pub(super) const SLOPE_GEARING: f64 = 4.0;
+pub(super) const REPAIR_GEARING: f64 = 10.0 * SLOPE_GEARING;
 pub(super) const MOST_LOG_ODDS: f64 = 30.0;
 /// Polishing starts with this relative step, which is about the width of a cell.
 pub(super) const FIRST_STEP: f64 = 1e-3;
 
-// The treaty's own limits.
+// Repairs.
 
+/// A constraint is aimed this share inside its bound, which is above the noise of a repair.
+pub(super) const CONSTRAINT_MARGIN: f64 = 2e-10;
 /// The reinsurer and the insurer are kept these shares clear of the least wealth they can bear.
 pub(super) const REINSURERS_MARGIN: f64 = 1e-9;
 pub(super) const INSURERS_MARGIN: f64 = 1e-7;
 /// More cover costs more premium, which lowers what the insurer can bear again. That converges
 /// within this many rounds.
 pub(super) const BEARING_ROUNDS: usize = 8;
-/// A premium this close below the budget counts as equal to it.
-pub(super) const SPENT: f64 = 1e-12;
-/// A curve's premium is aimed this share below its limit, give or take as much. What is left of a
-/// budget costs a small part of the gap, and a premium to spend has to be met to 1e-9.
-pub(super) const BUDGET_WINDOW: f64 = 1e-8;
-pub(super) const SPEND_WINDOW: f64 = 3e-10;
-pub(super) const MOST_SECANTS: usize = 8;
-pub(super) const MOST_STEEPENING: f64 = 1.0;
-/// Less than this share of the budget left over may be an error of the cells.
-pub(super) const LEFT_BY_ERROR: f64 = 0.01;
 
 // Standard contracts.
 

@@ -13,8 +13,7 @@ use crate::discretise::local::dot;
 
 /// Those that resemble the profile, and those that resemble it without what it cedes of every loss.
 /// That part often costs just what it saves.
-pub(super) fn resembling(profile: &Profile<'_>) -> Result<Vec<Slopes>> {
-    let ceded = profile.ceded();
+pub(super) fn resembling(profile: &Profile<'_>, ceded: &[f64]) -> Result<Vec<Slopes>> {
     let mut shapes = like(profile, ceded)?;
     if profile.stakes[0] > LEAST_CERTAIN_STAKE && ceded[0] > 0.0 {
         let uncertain: Vec<f64> = ceded.iter().map(|amount| amount - ceded[0]).collect();

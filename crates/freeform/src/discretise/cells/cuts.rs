@@ -21,8 +21,6 @@ const WORTH_CUTTING: f64 = 1.2;
 const OPEN_CELL_SHARE: f64 = 0.1;
 const FURTHER_CELLS: u32 = 30;
 const FURTHER_STEP: f64 = 0.7;
-/// A light tail gets that many cells for each digit of excess error, up to this many times.
-const MOST_REACH: f64 = 5.0;
 /// The other cells are not refined below this share of the open one's error.
 const BESIDE_OPEN_CELL: f64 = 1e-2;
 /// The least tail probability that is asked of a law, unless it is a computed one with a heavy tail.
@@ -100,8 +98,7 @@ pub(super) fn finer(
         checkpoint()?;
         let parts = (parts_per_root * root + 1.5 - WORTH_CUTTING).round();
         if parts > 1.0 {
-            let start = if cell == 0 { 0.0 } else { ends[cell - 1] };
-            cuts.extend(shared(views, cell, (start, ends[cell]), parts.min(MOST_PARTS))?);
+            cuts.extend(inside(views, cell, parts.min(MOST_PARTS))?);
         }
     }
     if open_error > OPEN_CELL_SHARE * target {
@@ -112,30 +109,11 @@ pub(super) fn finer(
     Ok(cuts)
 }
 
-/// Cuts a cell by the law that is likeliest in it. Where there are several laws and one has only a
-/// few atoms in the cell, each of those gets a cell of its own.
-pub(super) fn shared(
-    views: &[View],
-    cell: usize,
-    (start, end): (f64, f64),
-    parts: f64,
-) -> Result<Vec<f64>> {
+/// Cuts a cell by the law that is likeliest in it: at equal steps in the logarithm of the tail
+/// probability, or in its root where that ends at 0.
+pub(super) fn inside(views: &[View], cell: usize, parts: f64) -> Result<Vec<f64>> {
     let likeliest = views.iter().max_by(|a, b| a.probability(cell).total_cmp(&b.probability(cell)));
-    let mut cuts = likeliest.map_or(Ok(Vec::new()), |view| inside(view, cell, parts))?;
-    for losses in
-        views.iter().filter(|_| views.len() > 1).filter_map(|view| view.claims.as_discrete())
-    {
-        let [first, last] =
-            [start, end].map(|x| losses.values().partition_point(|&loss| loss <= x));
-        if (last - first) as f64 <= 2.0 * parts {
-            cuts.extend(losses.values()[first..last].iter().flat_map(|&x| [x * (1.0 - THIN), x]));
-        }
-    }
-    Ok(cuts)
-}
-
-/// Cuts at equal steps in the logarithm of the tail probability, or in its root where that ends at 0.
-fn inside(view: &View, cell: usize, parts: f64) -> Result<Vec<f64>> {
+    let Some(view) = likeliest else { return Ok(Vec::new()) };
     let before = view.tails[cell];
     let tail = |part: f64| match view.tails[cell + 1] {
         0.0 => before * (1.0 - part).powi(2),
@@ -148,16 +126,12 @@ fn inside(view: &View, cell: usize, parts: f64) -> Result<Vec<f64>> {
 /// rest on a light tail far out, so that is followed further.
 fn further(view: &View, last: usize, excess: f64, detail: Detail) -> Result<Vec<f64>> {
     let is_light = view.claims.outline().tail().rate() > 0.0;
-    let reach = if is_light { excess.log10().clamp(1.0, MOST_REACH) } else { 1.0 };
     let is_extrapolated = view.claims.tolerance() > 0.0 && !is_light;
     let least = if is_extrapolated { LEAST_COMPUTED_TAIL } else { LEAST_TAIL };
     // A plug-in cannot be felt in cells that are much rarer than they have to be.
-    let count = match detail {
-        Detail::Low if !is_light => {
-            FURTHER_CELLS.min((4.0 * (excess / OPEN_CELL_SHARE).ln()).ceil() as u32)
-        }
-        _ => FURTHER_CELLS * reach as u32,
-    };
+    let needed = (4.0 * (excess / OPEN_CELL_SHARE).ln()).ceil() as u32;
+    let is_sparing = matches!(detail, Detail::Low) && !is_light;
+    let count = if is_sparing { FURTHER_CELLS.min(needed) } else { FURTHER_CELLS };
     let tails = (1..=count).map(|i| view.tails[last] * (-FURTHER_STEP * f64::from(i)).exp());
     tails.filter(|&tail| tail > least).map(|tail| view.claims.upper_quantile(tail)).collect()
 }

@@ -1,21 +1,16 @@
 //! An estimate of what averaging takes from the objective in each cell. It decides where cells are
 //! cut, and is no part of the bound.
 
-use super::Cells;
-use crate::discretise::slope_constraints::{Outcomes, Shares};
-use crate::interior_point::margins::Margins;
+use crate::interior_point::Minimum;
 
 /// The open last cell is taken to lose this share of all that is at stake in it.
 const OPEN_CELL_LOSS: f64 = 0.3;
 
 /// A cell with probability p loses about ½ p Var(X) c, where c is the rate at which the marginal
 /// cost of a unit of loss changes across the cell.
-pub(crate) fn averaging_errors(
-    cells: &Cells,
-    shares: &[Shares],
-    outcomes: &Outcomes,
-    margins: &Margins,
-) -> Vec<f64> {
+pub(crate) fn averaging_errors(minimum: &Minimum) -> Vec<f64> {
+    let Minimum { shares, margins, .. } = minimum;
+    let (cells, outcomes) = (&minimum.program.cells, &minimum.point.outcomes);
     let (ends, losses) = (cells.ends(), cells.losses());
     let probabilities = cells.mixture().probabilities();
     let marginal = |i: usize| [margins.ceded[i], margins.retained[i]].map(|m| m / probabilities[i]);
@@ -38,8 +33,7 @@ pub(crate) fn averaging_errors(
             (shares[above][0] - shares[i][0]).abs() * (marginal(i)[0] - marginal(i)[1]).abs();
         let rate = (of_side(0) + of_side(1) + of_kink) / (losses[above] - losses[below]);
         // For evenly spread losses this is half their variance.
-        let start = if i == 0 { 0.0 } else { ends[i - 1] };
-        probabilities[i] * rate * (losses[i] - start) * (ends[i] - losses[i]) / 6.0
+        probabilities[i] * rate * (losses[i] - cells.start(i)) * (ends[i] - losses[i]) / 6.0
     };
     let errors =
         (0..losses.len()).map(error).map(|error| if error.is_finite() { error } else { 0.0 });

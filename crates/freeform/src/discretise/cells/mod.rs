@@ -9,6 +9,8 @@ mod errors;
 mod misfit;
 mod view;
 
+use std::rc::Rc;
+
 use cedent_core::{Discrete, Distortion, Law, Result, checkpoint};
 
 pub(crate) use self::cuts::Detail;
@@ -34,7 +36,7 @@ impl Cells {
         kinks: &[f64],
         min_retention: f64,
         detail: Detail,
-    ) -> Result<Self> {
+    ) -> Result<Rc<Self>> {
         let mut cuts = cuts::first(laws, kinks, detail)?;
         cuts.push(min_retention);
         Self::new(laws, cuts)
@@ -47,24 +49,21 @@ impl Cells {
         target: f64,
         most: usize,
         detail: Detail,
-    ) -> Result<Self> {
-        let laws: Vec<Law> = self.views.iter().map(|view| view.claims.clone()).collect();
-        Self::new(&laws, cuts::finer(&self.ends, &self.views, errors, target, most, detail)?)
+    ) -> Result<Rc<Self>> {
+        Self::new(&self.laws(), cuts::finer(&self.ends, &self.views, errors, target, most, detail)?)
     }
 
     /// These cells, each cut into `parts(index)`.
-    pub(crate) fn split(&self, parts: impl Fn(usize) -> u32) -> Result<Self> {
-        let laws: Vec<Law> = self.views.iter().map(|view| view.claims.clone()).collect();
+    pub(crate) fn split(&self, parts: impl Fn(usize) -> u32) -> Result<Rc<Self>> {
         let mut cuts = self.ends.clone();
         for cell in (0..self.len()).filter(|&cell| parts(cell) > 1) {
-            let range = (self.start(cell), self.ends[cell]);
-            cuts.extend(cuts::shared(&self.views, cell, range, parts(cell).into())?);
+            cuts.extend(cuts::inside(&self.views, cell, parts(cell).into())?);
         }
-        Self::new(&laws, cuts)
+        Self::new(&self.laws(), cuts)
     }
 
     /// The cells that end at these losses.
-    pub(crate) fn new(laws: &[Law], mut cuts: Vec<f64>) -> Result<Self> {
+    pub(crate) fn new(laws: &[Law], mut cuts: Vec<f64>) -> Result<Rc<Self>> {
         let tops = laws.iter().map(|law| law.upper_quantile(0.0)).collect::<Result<Vec<_>>>()?;
         let top = tops.iter().copied().fold(0.0, f64::max);
         cuts.retain(|&cut| cut < top);
@@ -110,7 +109,16 @@ impl Cells {
         let views = laws.iter().zip(tails).map(view).collect::<Result<_>>()?;
         let mixture = Discrete::weighted(means, weights)?;
         let mean = crate::discretise::local::dot(mixture.values(), mixture.probabilities());
-        Ok(Self { ends, mixture, mean, views })
+        Ok(Rc::new(Self { ends, mixture, mean, views }))
+    }
+
+    fn laws(&self) -> Vec<Law> {
+        self.views.iter().map(|view| view.claims.clone()).collect()
+    }
+
+    /// The cell that holds this loss.
+    pub(crate) fn holder(&self, loss: f64) -> usize {
+        self.ends.partition_point(|&end| end < loss).min(self.len() - 1)
     }
 
     pub(crate) fn len(&self) -> usize {

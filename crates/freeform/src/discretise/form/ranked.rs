@@ -21,8 +21,6 @@ const REACH: f64 = 50.0;
 /// The root is found once the mass above t is within this share of s.
 const MATCHED: f64 = 1e-13;
 const LAST_STEP: f64 = 1e-12;
-/// Linear terms that differ by less than this in all are equal. A mean's add up to 1.
-const ALIKE: f64 = 1e-10;
 
 /// `factor` times the sum of the greatest outcomes, up to the mass `tail` of all the `masses`.
 #[derive(Debug, Clone)]
@@ -49,13 +47,6 @@ pub(crate) fn descending(keys: &[f64]) -> Vec<usize> {
 }
 
 impl Ranked {
-    /// Whether the two are one function, but for rounding.
-    pub(crate) fn is_like(&self, other: &Self) -> bool {
-        let terms = |sum: &TailSum| (sum.factor, sum.tail, sum.masses.clone());
-        let apart = self.linear.iter().zip(&other.linear).map(|(own, other)| (own - other).abs());
-        self.sums.iter().map(terms).eq(other.sums.iter().map(terms)) && apart.sum::<f64>() < ALIKE
-    }
-
     pub(crate) fn at(&self, input: &Input<'_>) -> Result<Local> {
         let order = descending(input.outcomes);
         let mut all = Local::linear(dot(&self.linear, input.outcomes), self.linear.clone());

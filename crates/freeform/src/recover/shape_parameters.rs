@@ -6,18 +6,19 @@ use cedent_contracts::{Slopes, Step};
 use cedent_core::Result;
 use cedent_numerics::minimise_near;
 
-use crate::recover::settings::{
-    CLEARLY_SHARED, FIRST_STEP, MOST_GROUPS, MOST_LOG_ODDS, MOST_NAMED_STEPS, SLOPE_GEARING,
+use super::settings::{
+    CLEARLY_SHARED, FIRST_STEP, MOST_GROUPS, MOST_LOG_ODDS, MOST_NAMED_STEPS, REPAIR_GEARING,
+    SLOPE_GEARING,
 };
 
 /// The shape of the same kind with the least `cost` nearby, and that cost, after up to `effort`
 /// evaluations for each of its numbers.
-pub(crate) fn polish(
+pub(super) fn polish(
     slopes: &Slopes,
     effort: usize,
     cost: impl Fn(&Slopes) -> Result<f64>,
 ) -> Result<(Slopes, f64)> {
-    let parameters = ShapeParameters::of(slopes);
+    let parameters = ShapeParameters::of(slopes, MOST_GROUPS, SLOPE_GEARING);
     let start = vec![1.0; parameters.len()];
     let steps = vec![-FIRST_STEP; parameters.len()];
     let at = |factors: &[f64]| cost(&parameters.turned(factors));
@@ -25,7 +26,7 @@ pub(crate) fn polish(
     Ok((parameters.turned(&factors), least))
 }
 
-pub(super) fn is_curve(slopes: &Slopes) -> bool {
+fn is_curve(slopes: &Slopes) -> bool {
     let is_shared = |step: &Step| (CLEARLY_SHARED..1.0 - CLEARLY_SHARED).contains(&step.slope);
     slopes.steps.len() > MOST_NAMED_STEPS && slopes.steps.iter().any(is_shared)
 }
@@ -40,12 +41,23 @@ enum ShapeParameter {
 pub(super) struct ShapeParameters<'a> {
     slopes: &'a Slopes,
     parameters: Vec<ShapeParameter>,
+    gearing: f64,
 }
 
 impl<'a> ShapeParameters<'a> {
-    pub(super) fn of(slopes: &'a Slopes) -> Self {
+    /// Those for meeting so many `equations`. Shared slopes are free at the optimum, where a knot may
+    /// stand at a corner of the cost, so they are geared to take most of a move.
+    pub(super) fn for_repair(slopes: &'a Slopes, equations: usize) -> Self {
+        Self::of(slopes, (equations * equations).min(MOST_GROUPS), REPAIR_GEARING)
+    }
+
+    /// A curve's slopes are moved in so many `groups`.
+    fn of(slopes: &'a Slopes, groups: usize, gearing: f64) -> Self {
         let count = slopes.steps.len();
-        let size = (count - 1).div_ceil(MOST_GROUPS).max(1);
+        let size = match is_curve(slopes) {
+            true => count.div_ceil(groups),
+            false => (count - 1).div_ceil(MOST_GROUPS).max(1),
+        };
         let groups =
             |first: usize| (first..count).step_by(size).map(move |i| i..(i + size).min(count));
         let is_shared = |group: &Range<usize>| {
@@ -53,7 +65,7 @@ impl<'a> ShapeParameters<'a> {
         };
         let knots = groups(1).filter(|_| !is_curve(slopes)).map(ShapeParameter::Knots);
         let parameters = knots.chain(groups(0).filter(is_shared).map(ShapeParameter::Slopes));
-        Self { slopes, parameters: parameters.collect() }
+        Self { slopes, parameters: parameters.collect(), gearing }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -70,16 +82,16 @@ impl<'a> ShapeParameters<'a> {
                 }
                 ShapeParameter::Slopes(group) => {
                     let odds =
-                        (SLOPE_GEARING * (factor - 1.0)).clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS).exp();
-                    turned.steps[group.clone()]
-                        .iter_mut()
-                        .for_each(|step| step.slope = step.steepened(odds));
+                        (self.gearing * (factor - 1.0)).clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS).exp();
+                    for Step { slope, .. } in &mut turned.steps[group.clone()] {
+                        *slope = odds * *slope / (odds * *slope + (1.0 - *slope));
+                    }
                 }
             }
         }
         for i in 1..turned.steps.len() {
             turned.steps[i].start = turned.steps[i].start.max(turned.steps[i - 1].start);
         }
-        turned.tidy(0.0)
+        turned.tidy()
     }
 }
