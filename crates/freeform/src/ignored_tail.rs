@@ -11,15 +11,13 @@ use cedent_core::{
     ClaimDistribution, Contract, ContractFamily, Parameter, Problem, Result, Segment, checkpoint,
 };
 
+use cedent_minimise::best_sets;
+
 use crate::candidate::Candidate;
 use crate::tolerance::JUST_ABOVE;
 
-/// Atoms may fill the tail to this share, which is within a discrete quantile's own slack.
-const FULL: f64 = 1.0 + 1e-13;
-/// A density may fill it to this share, since the narrow range around an atom holds other losses.
+/// A density may fill the tail to this share, since the narrow range around an atom holds other losses.
 const FILLED: f64 = 1.0 - 1e-9;
-/// Branch and bound stops after this many steps, with the best sets so far. The first is greedy.
-const MOST_STEPS: usize = 20_000;
 /// So many sets are taken at each of so many retentions, and the best few are searched in full.
 const SETS: usize = 4;
 const RETENTIONS: u32 = 12;
@@ -27,48 +25,6 @@ const RETENTIONS: u32 = 12;
 /// The parameters of a family that is searched by two shares.
 pub(crate) const TWO_SHARES: &[Parameter] =
     &[Parameter::number("share", "").at_least(0.0).at_most(1.0); 2];
-
-/// The `count` sets of outcomes that fit in `tail` and save most, the best first.
-///
-/// Each outcome is `(saving, probability)`, where the saving is for each unit of probability and
-/// they ascend in it. `of_room` is what the room that a set leaves can save in other ways.
-pub(crate) fn best_sets(
-    outcomes: &[(f64, f64)],
-    tail: f64,
-    count: usize,
-    of_room: impl Fn(f64) -> f64,
-) -> Vec<Vec<usize>> {
-    let mut best: Vec<(f64, Vec<usize>)> = Vec::new();
-    // The outcomes taken, each with what was saved and the room that was left before it.
-    let mut taken: Vec<(usize, f64, f64)> = Vec::new();
-    let (mut undecided, mut saved, mut room) = (outcomes.len(), 0.0, FULL * tail);
-    let mut steps = 0;
-    loop {
-        let to_beat = best.get(count.max(1) - 1).map_or(f64::NEG_INFINITY, |last| last.0);
-        let elsewhere = of_room(room);
-        for (i, &(saving, probability)) in outcomes[..undecided].iter().enumerate().rev() {
-            if saved + room * saving + elsewhere <= to_beat {
-                break;
-            }
-            if 0.0 < probability && probability <= room && saving > 0.0 {
-                taken.push((i, saved, room));
-                saved += probability * saving;
-                room -= probability;
-            }
-            steps += 1;
-        }
-        let total = saved + of_room(room);
-        if total > to_beat {
-            let set = taken.iter().map(|member| member.0).collect();
-            best.insert(best.partition_point(|other| other.0 >= total), (total, set));
-            best.truncate(count);
-        }
-        match taken.pop().filter(|_| steps < MOST_STEPS) {
-            Some(last) => (undecided, saved, room) = last,
-            None => return best.into_iter().map(|(_, set)| set).collect(),
-        }
-    }
-}
 
 /// A stop loss, except that the losses which are left out get at most a flat payment. Its numbers
 /// are shares: of the greatest covered loss for the retention, and of the payment there for the
@@ -200,18 +156,4 @@ pub(crate) fn stop_losses(
         }
     }
     Ok(found)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn two_lesser_outcomes_beat_the_greedy_choice() {
-        let outcomes = [(1.0, 0.3), (8.0, 0.5), (9.0, 0.5), (10.0, 0.6)];
-        assert_eq!(best_sets(&outcomes, 1.0, 2, |_| 0.0), [[2, 1], [3, 0]]);
-        assert_eq!(best_sets(&outcomes, 0.95, 1, |_| 0.0), [[3, 0]]);
-        assert_eq!(best_sets(&outcomes, 0.95, 1, |room| 2.0 * room), [[3]]);
-        assert_eq!(best_sets(&outcomes, 0.1, 3, |_| 0.0), [[0_usize; 0]]);
-    }
 }

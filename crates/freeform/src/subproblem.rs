@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use cedent_core::Result;
+use cedent_minimise::chain::Shares;
 
 use crate::discretise::Program;
 use crate::discretise::cells::Cells;
-use crate::discretise::slope_constraints::{Shares, SlopeConstraints};
+use crate::discretise::slope_constraints::SlopeConstraints;
 use crate::formulate::statement::{Constraint, Statement};
 use crate::interior_point::{self, Minimum, Start, start};
 use crate::tolerance::Accuracy;

@@ -19,6 +19,7 @@ mod sampling;
 mod settings;
 
 use cedent_core::Result;
+use cedent_minimise::chain::Shares;
 
 use self::bundle::Bundle;
 use self::master::Purpose;
@@ -29,7 +30,7 @@ use self::settings::{
 };
 use crate::discretise::form::{Form, Input};
 use crate::discretise::local::add;
-use crate::discretise::slope_constraints::{Outcomes, Shares};
+use crate::discretise::slope_constraints::Outcomes;
 use crate::discretise::{Point, Program};
 use crate::formulate::statement::Convexity;
 use crate::interior_point::{Minimum, Start, start};
@@ -44,7 +45,11 @@ pub(crate) fn minimise(
     tolerance: f64,
 ) -> Result<Option<Minimum>> {
     // The start may have slopes very near 0 or 1, and the anchor is better without.
-    let smooth = start::near(program, &[program.class.shares(&start.slacks)], &start::BLENDS[..1])?;
+    let smooth = start::near(
+        program,
+        &[program.class.chain.shares(&start.slacks).into_owned()],
+        &start::BLENDS[..1],
+    )?;
     let anchor = smooth.unwrap_or(start).slacks;
     let plug_ins = program.parts().filter_map(|(i, part)| match &part.form {
         Form::PlugIn(plug_in) => Some(Bundle::new(i, plug_in.clone(), part.convexity)),

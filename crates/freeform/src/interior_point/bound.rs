@@ -17,14 +17,14 @@ pub(super) struct Tangent {
 /// L − lift − the greatest fall of ∇L·δz, where L = objective − Σ multiplierⱼ roomⱼ.
 pub(super) fn tangent(path: &Path) -> Tangent {
     let Path { program, point, .. } = path;
-    let class = &*program.class;
+    let chain = &program.class.chain;
     let multipliers = path.balanced_multipliers();
     let weights = program.weights(point, 1.0, &multipliers);
     let mut gradient = program.gradient(point, &weights);
-    gradient[class.len() - 1] += program.on_greatest_payment(|j| multipliers[j]);
+    gradient[chain.cells() - 1] += program.on_greatest_payment(|j| multipliers[j]);
     let lift: f64 = weights.iter().zip(&point.parts).map(|(w, part)| w.abs() * part.lift).sum();
     let lagrangian = point.lagrangian(&multipliers);
-    let fall = class.greatest_fall(&path.slacks, &gradient);
+    let fall = chain.greatest_fall(&path.slacks, &gradient);
     // Far from the minimum the two are huge and nearly equal, and their difference has few digits.
     let on_cells = lagrangian - lift - fall * (1.0 + ROUNDING_OF_SUMS);
 

@@ -1,6 +1,7 @@
 //! Takes as much of Newton's step as lowers the barrier function.
 
 use cedent_core::Result;
+use cedent_minimise::chain::LEAST_KEPT;
 
 use super::newton::Step;
 use super::path::Path;
@@ -9,7 +10,6 @@ use super::settings::{
 };
 use crate::discretise::Point;
 use crate::discretise::local::add;
-use crate::discretise::slope_constraints::LEAST_KEPT;
 
 /// Moves along the step, and says whether any of it could be taken.
 pub(super) fn advance(path: &mut Path, step: &Step) -> Result<bool> {
@@ -19,7 +19,7 @@ pub(super) fn advance(path: &mut Path, step: &Step) -> Result<bool> {
     for attempt in 0..MOST_ATTEMPTS {
         // The first attempt usually stands, and then its derivatives are needed anyway.
         let has_derivatives = attempt == 0;
-        let slacks = path.program.class.moved(&path.slacks, &step.slacks, length);
+        let slacks = path.program.class.chain.moved(&path.slacks, &step.slacks, length);
         let mut point = trial(path, step, &slacks, length, has_derivatives)?;
         if is_acceptable(path, &slacks, &point, length * step.decrement) {
             if !has_derivatives {

@@ -5,11 +5,11 @@ mod line_search;
 pub(crate) mod margins;
 mod newton;
 mod path;
-mod riccati;
 mod settings;
 pub(crate) mod start;
 
 use cedent_core::{Result, checkpoint};
+use cedent_minimise::chain::Shares;
 
 use self::path::Path;
 use self::settings::{
@@ -17,7 +17,6 @@ use self::settings::{
     MOST_STALLS, MOST_STEPS, MOST_WAITING_STEPS, MOST_WORK, ROOM_KEPT, ROUNDED_BARRIER_FALL,
     ROUNDED_GAP,
 };
-use crate::discretise::slope_constraints::Shares;
 use crate::discretise::{Point, Program};
 use crate::interior_point::margins::Margins;
 
@@ -66,7 +65,7 @@ pub(crate) fn minimise(program: &Program, start: Start, tolerance: f64) -> Resul
     let mut stalls = 0;
     let mut centring_steps = 0;
     let corners: usize = path.point.parts.iter().map(|part| part.corners.len()).sum();
-    for _ in 0..MOST_STEPS.min(100 + MOST_WORK / class.len() / corners.max(1)) {
+    for _ in 0..MOST_STEPS.min(100 + MOST_WORK / class.chain.cells() / corners.max(1)) {
         checkpoint()?;
         let tangent = bound::tangent(&path);
         // A tangent to a program that is not convex says nothing about other points.
@@ -133,7 +132,7 @@ fn conclude(path: Path, on_cells: f64, bound: f64) -> Minimum {
     let Path { program, slacks, point, .. } = path;
     let weights = program.weights(&point, 1.0, &multipliers);
     Minimum {
-        shares: program.class.shares(&slacks),
+        shares: program.class.chain.shares(&slacks).into_owned(),
         margins: Margins::new(&program, &point, &weights),
         gap: point.objective - on_cells,
         size: program.size(&point),

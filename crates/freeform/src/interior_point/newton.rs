@@ -14,10 +14,10 @@
 //! change of its multiplier. Eliminating δz leaves a
 //! small dense system in α and δt. This is Woodbury's identity, with a border.
 
+use cedent_minimise::chain::{Response, Riccati};
 use nalgebra::{DMatrix, DVector};
 
 use super::path::Path;
-use super::riccati::{Response, Riccati};
 use super::settings::ROUNDING;
 use crate::discretise::local::{add, dot, scaled};
 use crate::formulate::statement::{PREMIUM, Source};
@@ -46,14 +46,14 @@ struct Term {
 /// The step, if it descends. Without `is_exact` it leaves out negative curvature.
 pub(super) fn step(path: &Path, is_exact: bool) -> Option<Step> {
     let Path { program, point, constraint_multipliers, .. } = path;
-    let class = &*program.class;
-    let last = class.len() - 1;
+    let chain = &program.class.chain;
+    let last = chain.cells() - 1;
     let central = path.central_multipliers();
     let weights = program.weights(point, 1.0, constraint_multipliers);
     let mut gradient = program.gradient(point, &weights);
     gradient[last] += program.on_greatest_payment(|j| central[j]);
 
-    let mut diagonal = vec![0.0; class.len()];
+    let mut diagonal = vec![0.0; chain.cells()];
     for (i, _) in program.parts() {
         add(&mut diagonal, weights[i].max(0.0), &point.parts[i].diagonal);
     }
@@ -69,8 +69,8 @@ pub(super) fn step(path: &Path, is_exact: bool) -> Option<Step> {
     let mut terms = curvature_terms(path, &weights);
     terms.retain(|term| term.factor > 0.0 || is_exact && term.factor < 0.0);
     terms.extend(constraint_terms(path, &central));
-    let riccati = Riccati::new(class, &diagonal, &stiffness);
-    let (Response { outcomes: change, controls }, amounts) =
+    let riccati = Riccati::new(chain, &diagonal, &stiffness);
+    let (Response { sums: change, controls, .. }, amounts) =
         solve(&riccati, &gradient, &push, &terms)?;
 
     let slacks = riccati.slack_step(controls);
@@ -87,7 +87,7 @@ pub(super) fn step(path: &Path, is_exact: bool) -> Option<Step> {
         multipliers[constraint] = amount;
     }
     let mut levels = vec![0.0; point.parts.len()];
-    program.levels().zip(&change[class.len()..]).for_each(|(part, &rise)| levels[part] = rise);
+    program.levels().zip(&change[chain.cells()..]).for_each(|(part, &rise)| levels[part] = rise);
     // A step that promises less than rounding still improves the gradient.
     let descends = decrement >= -ROUNDING * point.objective.abs() && decrement.is_finite();
     descends.then_some(Step { slacks, levels, room, multipliers, decrement })
@@ -96,16 +96,16 @@ pub(super) fn step(path: &Path, is_exact: bool) -> Option<Step> {
 /// The low-rank terms of the parts, each as a function of the ceded outcomes and the levels.
 fn curvature_terms(path: &Path, weights: &[f64]) -> Vec<Term> {
     let Path { program, point, .. } = path;
-    let class = &*program.class;
+    let chain = &program.class.chain;
     let levels = program.levels().count();
     let mut terms = Vec::new();
     for (i, part) in program.parts().filter(|&(i, _)| weights[i] > 0.0) {
         for update in &point.parts[i].updates {
             let mut vector = scaled(part.side.sign(), &update.vector);
-            vector.resize(class.len() + levels, 0.0);
+            vector.resize(chain.cells() + levels, 0.0);
             match program.statement.parts[PREMIUM].is_level() {
                 _ if update.on_premium == 0.0 => {}
-                true => vector[class.len()] += update.on_premium,
+                true => vector[chain.cells()] += update.on_premium,
                 false => add(&mut vector, update.on_premium, &point.parts[PREMIUM].gradient),
             }
             let factor = weights[i] * update.factor;
@@ -145,7 +145,7 @@ fn solve(
     terms: &[Term],
 ) -> Option<(Response, Vec<f64>)> {
     let mut step = riccati.solve(gradient, Some(push));
-    let cells = step.outcomes.len();
+    let cells = step.sums.len();
     let size = terms.len() + gradient.len() - cells;
     if size == 0 {
         return Some((step, Vec::new()));
@@ -157,11 +157,11 @@ fn solve(
     let mut known = DVector::zeros(size);
     for (i, term) in terms.iter().enumerate() {
         for j in 0..=i {
-            matrix[(i, j)] = -roots[i] * roots[j] * dot(&term.vector, &responses[j].outcomes);
+            matrix[(i, j)] = -roots[i] * roots[j] * dot(&term.vector, &responses[j].sums);
             matrix[(j, i)] = matrix[(i, j)];
         }
         matrix[(i, i)] += term.factor.signum();
-        known[i] = roots[i] * dot(&term.vector, &step.outcomes) + term.shortfall / roots[i];
+        known[i] = roots[i] * dot(&term.vector, &step.sums) + term.shortfall / roots[i];
     }
     // Each level is measured in the unit that makes its greatest entry 1.
     let mut units = Vec::new();
@@ -179,10 +179,9 @@ fn solve(
     // A second recursion for the sum would round differently, which the stiff terms would magnify.
     let amounts: Vec<f64> = unknown.iter().zip(roots).map(|(amount, root)| amount * root).collect();
     for (&amount, response) in amounts.iter().zip(&responses) {
-        add(&mut step.outcomes, amount, &response.outcomes);
+        add(&mut step.sums, amount, &response.sums);
         add(&mut step.controls, amount, &response.controls);
     }
-    step.outcomes
-        .extend(unknown.iter().skip(terms.len()).zip(units).map(|(rise, unit)| rise * unit));
+    step.sums.extend(unknown.iter().skip(terms.len()).zip(units).map(|(rise, unit)| rise * unit));
     Some((step, amounts))
 }

@@ -60,12 +60,13 @@ impl Path {
     /// ones. Returns the total.
     pub(super) fn reweigh(&mut self) -> f64 {
         let weights = self.program.weights(&self.point, 1.0, &self.balanced_multipliers());
-        let mut stakes = self.program.class.by_slope(&stakes(&self.program, &self.point, &weights));
+        let mut stakes =
+            self.program.class.chain.by_slope(&stakes(&self.program, &self.point, &weights));
         let total: f64 = stakes.iter().sum();
         let has_cuts = self.program.statement.has_cuts;
         let least = if has_cuts { LEAST_WEIGHT } else { EVEN_SHARE / stakes.len() as f64 };
         stakes.iter_mut().for_each(|stake| *stake = (*stake / total).max(least));
-        self.slack_weights = self.program.class.slack_weights(stakes);
+        self.slack_weights = self.program.class.chain.slack_weights(stakes);
         total
     }
 

@@ -1,9 +1,9 @@
 //! A first contract strictly inside the constraints.
 
 use cedent_core::Result;
+use cedent_minimise::chain::Shares;
 
 use super::settings::{LEAST_ROOM, LEVEL_MARGINS, STEEPNESS, TURNS, WARM_BARRIERS};
-use crate::discretise::slope_constraints::Shares;
 use crate::discretise::{Point, Program};
 use crate::interior_point::Start;
 
@@ -52,7 +52,7 @@ fn best(
 ) -> Result<Option<Start>> {
     let mut best: Option<(f64, Start)> = None;
     for shape in shapes {
-        let slacks = program.class.slacks(&shape);
+        let slacks = program.class.chain.slacks(&shape);
         let Some(point) = entered(program, &slacks)? else { continue };
         let mut constraints = program.statement.constraints.iter().zip(&point.room);
         let is_roomy = constraints.all(|(constraint, room)| *room > least_room * constraint.size);
@@ -68,7 +68,7 @@ fn best(
 /// suit an exponential moment on either side.
 pub(crate) fn cold(program: &Program) -> Result<Option<Start>> {
     let losses = program.cells.losses();
-    let directions = if program.class.is_convex { &[true][..] } else { &[true, false] };
+    let directions = if program.class.chain.is_convex() { &[true][..] } else { &[true, false] };
     for group in STEEPNESS {
         let turns = TURNS.map(|turn| turn * program.cells.mean());
         let choices = group.iter().flat_map(|&steepest| turns.map(|turn| (turn, steepest)));
@@ -102,7 +102,7 @@ pub(crate) fn near(
         (1.0, 1.0, true),
         (1e2, 1.0, true),
         (1.0, 1e-3, true),
-        (1.0, 1e-3, program.class.is_convex),
+        (1.0, 1e-3, program.class.chain.is_convex()),
     ];
     let others = others.map(|(turn, steepest, rises)| {
         smooth_step(program.cells.losses(), turn * mean, steepest, rises)

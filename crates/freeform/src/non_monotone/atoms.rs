@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use cedent_core::{Problem, Result, Segment};
+use cedent_minimise::best_sets;
 
 use super::outline::Outline;
 use super::pieces;
@@ -13,7 +14,6 @@ use crate::discretise::cells::Cells;
 use crate::discretise::slope_constraints::{Outcomes, snapped};
 use crate::formulate::jumps;
 use crate::formulate::statement::{Part, Side};
-use crate::ignored_tail::best_sets;
 use crate::interior_point::Minimum;
 use crate::tolerance::TIE;
 

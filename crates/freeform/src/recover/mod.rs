@@ -1,7 +1,6 @@
 //! From slopes on thousands of cells to the simplest contract that is about as good.
 
 mod chords;
-mod gauss_newton;
 mod profile;
 mod regions;
 pub(crate) mod repair;

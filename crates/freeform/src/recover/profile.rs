@@ -16,7 +16,7 @@ pub(super) struct Profile<'a> {
 impl<'a> Profile<'a> {
     pub(super) fn new(minimum: &'a Minimum, min_retention: f64) -> Self {
         let cells = minimum.program.cells.mixture();
-        let stakes = minimum.program.class.by_slope(&minimum.margins.stakes);
+        let stakes = minimum.program.class.chain.by_slope(&minimum.margins.stakes);
         let total = stakes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         Self {
             minimum,

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use cedent_contracts::Slopes;
 use cedent_core::{Class, Contract, CriterionStructure, Party, Problem, Result};
+use cedent_minimise::nearest_root;
 
-use super::gauss_newton::nearest_root;
 use super::settings::{BEARING_ROUNDS, CONSTRAINT_MARGIN, INSURERS_MARGIN, REINSURERS_MARGIN};
 use super::shape_parameters::ShapeParameters;
 use crate::candidate::{Candidate, within_reach};

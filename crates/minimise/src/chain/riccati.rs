@@ -1,22 +1,22 @@
 //! Minimises a separable quadratic on the chain, by Riccati's recursion.
 //!
-//! The quadratic is Σ (½ dᵢ δzᵢ² + gᵢ δzᵢ) over the outcomes, plus Σ (½ kⱼ δsⱼ² + lⱼ δsⱼ) over the
+//! The quadratic is Σ (½ dᵢ δzᵢ² + gᵢ δzᵢ) over the sums, plus Σ (½ kⱼ δsⱼ² + lⱼ δsⱼ) over the
 //! slacks. Going down from the last cell, each cell's control is eliminated, which leaves a quadratic
 //! in the state below it. Going up again gives the controls.
 //!
-//! | Class | State | Control |
+//! | Links | State | Control |
 //! |---|---|---|
-//! | Monotone | The outcome z | The slope u |
-//! | Any | None | The share u of the cell's loss |
-//! | Convex | The outcome z and the slope u | The rise of the slope |
+//! | Monotone | The sum z | The slope u |
+//! | Cut | None | The slope u |
+//! | Convex | The sum z and the slope u | The rise of the slope |
 
-use crate::discretise::slope_constraints::SlopeConstraints;
+use super::{Chain, Links};
 
 /// How the best control of one cell depends on the state below it.
-#[derive(Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Gains {
-    /// The control falls by this much for each unit of the outcome below,
-    on_outcome: f64,
+    /// The control falls by this much for each unit of the sum below,
+    on_sum: f64,
     /// and by this much for each unit of the slope below.
     on_slope: f64,
     /// The share of the control's curvature that is its own stiffness.
@@ -26,96 +26,101 @@ struct Gains {
 }
 
 /// The recursion for one Hessian.
-pub(super) struct Riccati<'a> {
-    class: &'a SlopeConstraints,
+#[derive(Debug)]
+pub struct Riccati<'a> {
+    chain: &'a Chain,
     gains: Vec<Gains>,
 }
 
 /// The minimising step.
-pub(super) struct Response {
-    pub(super) outcomes: Vec<f64>,
-    pub(super) controls: Vec<f64>,
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Response {
+    /// The change of each sum.
+    pub sums: Vec<f64>,
+    /// The change of each cell's control.
+    pub controls: Vec<f64>,
 }
 
 impl<'a> Riccati<'a> {
     /// `diagonal` is d, and `stiffness` is k.
-    pub(super) fn new(class: &'a SlopeConstraints, diagonal: &[f64], stiffness: &[f64]) -> Self {
-        let gains = match class.is_convex {
-            true => convex_gains(&class.widths, diagonal, stiffness),
-            false if !class.is_sorted => non_monotone_gains(&class.widths, diagonal, stiffness),
-            false => monotone_gains(&class.widths, diagonal, stiffness),
+    pub fn new(chain: &'a Chain, diagonal: &[f64], stiffness: &[f64]) -> Self {
+        let gains = match chain.links {
+            Links::Convex => convex_gains(&chain.widths, diagonal, stiffness),
+            Links::Cut => cut_gains(&chain.widths, diagonal, stiffness),
+            Links::Monotone => monotone_gains(&chain.widths, diagonal, stiffness),
         };
-        Self { class, gains }
+        Self { chain, gains }
     }
 
-    /// The step for the linear terms g on the outcomes and, if there are any, l on the slacks.
-    pub(super) fn solve(&self, on_outcomes: &[f64], on_slacks: Option<&[f64]>) -> Response {
-        match self.class.is_convex {
-            true => self.solve_convex(on_outcomes, on_slacks),
-            false => self.solve_monotone(on_outcomes, on_slacks),
+    /// The step for the linear terms g on the sums and, if there are any, l on the slacks.
+    pub fn solve(&self, on_sums: &[f64], on_slacks: Option<&[f64]>) -> Response {
+        match self.chain.is_convex() {
+            true => self.solve_convex(on_sums, on_slacks),
+            false => self.solve_monotone(on_sums, on_slacks),
         }
     }
 
     /// The step in the slacks that goes with these controls.
-    pub(super) fn slack_step(&self, controls: Vec<f64>) -> Vec<f64> {
-        match self.class.is_convex {
+    pub fn slack_step(&self, controls: Vec<f64>) -> Vec<f64> {
+        match self.chain.is_convex() {
             true => controls,
             false => controls.into_iter().flat_map(|slope| [slope, -slope]).collect(),
         }
     }
 
-    fn solve_monotone(&self, on_outcomes: &[f64], on_slacks: Option<&[f64]>) -> Response {
-        let widths = &self.class.widths;
+    fn solve_monotone(&self, on_sums: &[f64], on_slacks: Option<&[f64]>) -> Response {
+        let widths = &self.chain.widths;
         let mut controls = vec![0.0; widths.len()];
-        let mut on_outcome = 0.0;
+        let mut on_sum = 0.0;
         for (i, (control, gains)) in controls.iter_mut().zip(&self.gains).enumerate().rev() {
             let own = on_slacks.map_or(0.0, |l| l[2 * i] - l[2 * i + 1]);
-            on_outcome += on_outcomes[i];
-            *control = -(on_outcome * widths[i] + own) * gains.compliance;
-            on_outcome = on_outcome * gains.own_share - gains.on_outcome * own;
+            on_sum += on_sums[i];
+            *control = -(on_sum * widths[i] + own) * gains.compliance;
+            on_sum = on_sum * gains.own_share - gains.on_sum * own;
         }
-        let mut outcome = 0.0;
+        let mut sum = 0.0;
         let ascend = |((control, gains), width): ((&mut f64, &Gains), &f64)| {
             let alone = *control;
-            *control -= gains.on_outcome * outcome;
-            outcome = gains.own_share * outcome + width * alone;
-            outcome
+            *control -= gains.on_sum * sum;
+            sum = gains.own_share * sum + width * alone;
+            sum
         };
-        let outcomes = controls.iter_mut().zip(&self.gains).zip(widths).map(ascend).collect();
-        Response { outcomes, controls }
+        let sums = controls.iter_mut().zip(&self.gains).zip(widths).map(ascend).collect();
+        Response { sums, controls }
     }
 
-    fn solve_convex(&self, on_outcomes: &[f64], on_slacks: Option<&[f64]>) -> Response {
-        let widths = &self.class.widths;
+    fn solve_convex(&self, on_sums: &[f64], on_slacks: Option<&[f64]>) -> Response {
+        let widths = &self.chain.widths;
         let own_term = |i: usize| on_slacks.map_or(0.0, |l| l[i]);
         let mut controls = vec![0.0; widths.len()];
-        let mut on_outcome = 0.0;
+        let mut on_sum = 0.0;
         let mut on_slope = -own_term(widths.len());
         for (i, (control, gains)) in controls.iter_mut().zip(&self.gains).enumerate().rev() {
             let own = own_term(i);
-            on_outcome += on_outcomes[i];
-            let from_above = on_slope + on_outcome * widths[i];
+            on_sum += on_sums[i];
+            let from_above = on_slope + on_sum * widths[i];
             *control = -(from_above + own) * gains.compliance;
-            on_outcome -= gains.on_outcome * (from_above + own);
+            on_sum -= gains.on_sum * (from_above + own);
             on_slope = from_above * gains.own_share - gains.on_slope * own;
         }
-        let mut outcome = 0.0;
+        let mut sum = 0.0;
         let mut slope = 0.0;
         let ascend = |((control, gains), width): ((&mut f64, &Gains), &f64)| {
-            let push = *control - gains.on_outcome * outcome;
+            let push = *control - gains.on_sum * sum;
             *control = push - gains.on_slope * slope;
             slope = push + gains.own_share * slope;
-            outcome += width * slope;
-            outcome
+            sum += width * slope;
+            sum
         };
-        let outcomes = controls.iter_mut().zip(&self.gains).zip(widths).map(ascend).collect();
+        let sums = controls.iter_mut().zip(&self.gains).zip(widths).map(ascend).collect();
         controls.push(-slope);
-        Response { outcomes, controls }
+        Response { sums, controls }
     }
 }
 
 /// No cell depends on another, so nothing is passed on in either direction.
-fn non_monotone_gains(widths: &[f64], diagonal: &[f64], stiffness: &[f64]) -> Vec<Gains> {
+fn cut_gains(widths: &[f64], diagonal: &[f64], stiffness: &[f64]) -> Vec<Gains> {
     let gains = |i: usize| {
         let curvature =
             stiffness[2 * i] + stiffness[2 * i + 1] + diagonal[i] * widths[i] * widths[i];
@@ -132,8 +137,8 @@ fn monotone_gains(widths: &[f64], diagonal: &[f64], stiffness: &[f64]) -> Vec<Ga
         zz += diagonal[i];
         let own = stiffness[2 * i] + stiffness[2 * i + 1];
         let compliance = 1.0 / (own + zz * width * width);
-        let on_outcome = zz * width * compliance;
-        *gains = Gains { on_outcome, on_slope: 0.0, own_share: own * compliance, compliance };
+        let on_sum = zz * width * compliance;
+        *gains = Gains { on_sum, on_slope: 0.0, own_share: own * compliance, compliance };
         zz *= gains.own_share;
     }
     all
@@ -150,13 +155,13 @@ fn convex_gains(widths: &[f64], diagonal: &[f64], stiffness: &[f64]) -> Vec<Gain
     for (i, (gains, &width)) in all.iter_mut().zip(widths).enumerate().rev() {
         zz += diagonal[i];
         determinant += diagonal[i] * uu;
-        // The outcome here is the one below plus width × slope.
+        // The sum here is the one below plus width × slope.
         uu += width * (2.0 * zu + zz * width);
         zu += zz * width;
         let compliance = 1.0 / (stiffness[i] + uu);
         let own_share = stiffness[i] * compliance;
         *gains =
-            Gains { on_outcome: zu * compliance, on_slope: uu * compliance, own_share, compliance };
+            Gains { on_sum: zu * compliance, on_slope: uu * compliance, own_share, compliance };
         zz = zz * own_share + determinant * compliance;
         zu *= own_share;
         uu *= own_share;

@@ -17,7 +17,7 @@ const DAMPING: f64 = 1e-10;
 
 /// The last point on the way from `point` to a root of `residuals`, and whether it is one. Variables
 /// and residuals should be of the order of 1, and a residual may be infinite.
-pub(super) fn nearest_root<E>(
+pub fn nearest_root<E>(
     residuals: impl Fn(&[f64]) -> Result<Vec<f64>, E>,
     point: Vec<f64>,
 ) -> Result<(Vec<f64>, bool), E> {
