@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cedent_core::{Contract, ContractFamily, Error, Parameter, Problem, Result, Segment};
+use cedent_core::{Contract, ContractFamily, Error, Parameter, Problem, Result};
 
 use crate::standard::{ChangeLoss, LIMIT, Layer, QuotaShare, RETENTION, SHARE, StopLoss};
 
@@ -76,7 +76,5 @@ pub fn holds(
     family: &dyn ContractFamily,
     contract: &dyn Contract,
 ) -> Result<bool> {
-    let pays_nothing = |segment: &Segment| segment.ceded() == 0.0 && segment.slope() == 0.0;
-    Ok(contract.segments().is_some_and(|segments| segments.iter().all(pays_nothing))
-        || problem.family_values(family, contract)?.is_some())
+    Ok(contract.cedes_nothing() || problem.family_values(family, contract)?.is_some())
 }

@@ -3,8 +3,10 @@
 //! Each figure is a share of the problem's size, which is the optimal cost without the insurer's
 //! wealth. The tolerances that concern one step alone stand beside that step.
 
+use cedent_core::Certificate;
+
 /// A gap below this counts as closed.
-pub(crate) const GAP: f64 = 1e-6;
+pub(crate) const GAP: f64 = Certificate::CLOSED_GAP;
 
 /// What averaging within cells may take from the bound, together with any cuts.
 pub(crate) const CELLS: f64 = 0.5 * GAP;

@@ -1,7 +1,9 @@
 //! From the linear programme's outcome to a solution, or to the reason why there is none.
 
 use cedent_contracts::{Piece, Slopes};
-use cedent_core::{Class, Error, Evaluation, Problem, Result, Solution, Status, Table};
+use cedent_core::{
+    Certificate, Class, Error, Evaluation, Problem, Result, Solution, Status, Table,
+};
 
 use crate::generation::{Found, MET, Outcome, find};
 use crate::linear::{Linear, Role};
@@ -9,8 +11,6 @@ use crate::pricing::{Pricer, Prices};
 use crate::range::Range;
 use crate::tidy::tidied;
 
-/// `optimal` promises a gap of at most this share of the amounts in the objective.
-const CLOSED_GAP: f64 = 1e-6;
 /// How often the limits are moved in for a contract that misses them when it is evaluated.
 const MOST_CORRECTIONS: usize = 6;
 
@@ -119,7 +119,7 @@ impl<'a> Solver<'a> {
     fn solution(&self, name: &str, best: &Outcome, mut evaluation: Evaluation) -> Result<Solution> {
         let unit = self.linear.rows[0].scale;
         let cost = self.problem.criterion().direction().sign() * evaluation.objective;
-        let closed = CLOSED_GAP * (cost.abs() + evaluation.premium);
+        let closed = Certificate::CLOSED_GAP * (cost.abs() + evaluation.premium);
         let prices = Prices::new(&self.linear, &best.multipliers);
         let in_tail = unit * self.pricer.gain_in_tail(&self.linear, &prices)?;
         let gap = (cost - best.bound * unit).max(0.0) + in_tail;

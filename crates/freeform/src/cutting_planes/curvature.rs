@@ -5,6 +5,7 @@
 //! The diagonal is read from one gradient, and the rest is learnt from how gradients change.
 
 use cedent_core::Result;
+use cedent_numerics::dot;
 
 use super::probe::Probe;
 use super::sampling::Marginals;
@@ -12,7 +13,7 @@ use super::settings::{
     AUDIBLE, BLOCKS, BROAD_STEP, LEAST_CHANGE, MEMORY, MOST_CONTRAST, TRACE, WAVE,
 };
 use crate::discretise::form::Input;
-use crate::discretise::local::{Local, Update, difference, dot};
+use crate::discretise::local::{Local, Update, difference};
 
 /// The diagonal, corrected along a shift and along a scaling of all outcomes. Most principles are
 /// linear along one or both, where the diagonal alone would hold every step back.

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use cedent_numerics::dot;
+
 use super::sampling::Marginals;
 use super::settings::{CLEAR_ERRORS, CLEAR_SHARE};
 use crate::discretise::form::{Affine, Input};
-use crate::discretise::local::{dot, increments};
+use crate::discretise::local::increments;
 
 pub(super) struct Cut {
     /// The plane without the errors of its slopes, which guides the search.

@@ -4,13 +4,14 @@
 //! on. That keeps them in order, so a rank-dependent function has no kink in the way.
 
 use cedent_core::Result;
+use cedent_numerics::dot;
 
 use super::settings::{
     CHECK_SHARE, CHECK_STEP, LEAST_NOISE, LEAST_SPREAD, LONG_STEP, MOST_FIRST_ORDER_NOISE,
     NOISE_STEP, PREMIUM_STEP,
 };
 use crate::discretise::form::{Input, PlugIn};
-use crate::discretise::local::{add, dot, increments};
+use crate::discretise::local::{add, increments};
 
 /// How finely a plug-in's values can be told apart.
 #[derive(Debug, Clone, Copy)]

@@ -1,5 +1,7 @@
 //! A function near a point, with a Hessian that is diagonal plus low rank.
 
+use cedent_numerics::dot;
+
 use crate::discretise::corners::Corner;
 
 /// A function f(y, P) of the outcomes y on the cells and of the premium P, to second order.
@@ -34,21 +36,6 @@ impl Update {
     pub(crate) fn new(factor: f64, vector: Vec<f64>) -> Self {
         Self { factor, vector, on_premium: 0.0 }
     }
-}
-
-/// The scalar product over the length of the shorter vector.
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let length = a.len().min(b.len());
-    // Eight sums let the additions overlap.
-    let (a, a_rest) = a[..length].as_chunks::<8>();
-    let (b, b_rest) = b[..length].as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..8 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// `target` += `factor` × `source`.

@@ -9,10 +9,11 @@ pub(crate) mod slope_constraints;
 use std::rc::Rc;
 
 use cedent_core::Result;
+use cedent_numerics::dot;
 
 use crate::discretise::cells::Cells;
 use crate::discretise::form::Input;
-use crate::discretise::local::{Local, add, dot};
+use crate::discretise::local::{Local, add};
 use crate::discretise::slope_constraints::{Outcomes, SlopeConstraints};
 use crate::formulate::statement::{PREMIUM, Part, PremiumUse, Source, Statement};
 

@@ -15,11 +15,12 @@
 //! small dense system in α and δt. This is Woodbury's identity, with a border.
 
 use cedent_minimise::chain::{Response, Riccati};
+use cedent_numerics::dot;
 use nalgebra::{DMatrix, DVector};
 
 use super::path::Path;
 use super::settings::ROUNDING;
-use crate::discretise::local::{add, dot, scaled};
+use crate::discretise::local::{add, scaled};
 use crate::formulate::statement::{PREMIUM, Source};
 
 pub(super) struct Step {

@@ -1,6 +1,8 @@
 //! The optimum on cells, as a function of the loss above the least retention.
 
-use crate::discretise::local::{dot, scaled};
+use cedent_numerics::dot;
+
+use crate::discretise::local::scaled;
 use crate::interior_point::Minimum;
 
 pub(super) struct Profile<'a> {

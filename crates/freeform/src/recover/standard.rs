@@ -5,11 +5,10 @@
 
 use cedent_contracts::Slopes;
 use cedent_core::{Error, Result};
-use cedent_numerics::find_root;
+use cedent_numerics::{dot, find_root};
 
 use super::profile::Profile;
 use super::settings::LEAST_CERTAIN_STAKE;
-use crate::discretise::local::dot;
 
 /// Those that resemble the profile, and those that resemble it without what it cedes of every loss.
 /// That part often costs just what it saves.

@@ -108,7 +108,7 @@ impl Cells {
         let view = |(law, tails): (&Law, Vec<f64>)| View::new(law.clone(), &means, tails);
         let views = laws.iter().zip(tails).map(view).collect::<Result<_>>()?;
         let mixture = Discrete::weighted(means, weights)?;
-        let mean = crate::discretise::local::dot(mixture.values(), mixture.probabilities());
+        let mean = cedent_numerics::dot(mixture.values(), mixture.probabilities());
         Ok(Rc::new(Self { ends, mixture, mean, views }))
     }
 

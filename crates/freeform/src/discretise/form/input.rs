@@ -30,7 +30,7 @@ impl Input<'_> {
     }
 
     pub(crate) fn mean(&self) -> f64 {
-        crate::discretise::local::dot(self.outcomes, self.probabilities())
+        cedent_numerics::dot(self.outcomes, self.probabilities())
     }
 
     pub(crate) fn greatest(&self) -> f64 {

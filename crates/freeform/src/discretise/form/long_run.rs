@@ -14,13 +14,13 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use cedent_core::{Error, Result};
-use cedent_numerics::newton_root;
+use cedent_numerics::{dot, newton_root};
 
 use super::counts::Counts;
 use super::cumulant::Cumulant;
 use super::input::Input;
 use super::moments::{Proportional, Variance};
-use crate::discretise::local::{Local, Update, dot, scaled};
+use crate::discretise::local::{Local, Update, scaled};
 
 /// Newton's method stops at this relative step, which leaves an error of its square.
 const LAST_STEP: f64 = 3e-8;

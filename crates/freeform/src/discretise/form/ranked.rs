@@ -8,12 +8,12 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use cedent_core::{Error, Result};
-use cedent_numerics::newton_root;
+use cedent_numerics::{dot, newton_root};
 
 use super::input::Input;
 use super::moments::Harm;
 use crate::discretise::corners::Corner;
-use crate::discretise::local::{Local, add, dot};
+use crate::discretise::local::{Local, add};
 
 /// t is sought at a quantile plus sinh(v) widths of the corner, for |v| up to this. That resolves
 /// the corner finely, and reaches any amount.

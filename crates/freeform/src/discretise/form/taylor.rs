@@ -1,7 +1,9 @@
 //! Polynomials in the outcomes and the premium: a distorted mean, a cut, a plug-in's curvature.
 
+use cedent_numerics::dot;
+
 use super::input::Input;
-use crate::discretise::local::{Local, difference, dot};
+use crate::discretise::local::{Local, difference};
 
 /// `constant` + `gradient`·y + `on_premium` P.
 #[derive(Debug, Clone, Default)]

@@ -5,10 +5,11 @@
 //! others it need not be, and the second-order term leaves out what would bend downwards.
 
 use cedent_core::{Law, Result};
+use cedent_numerics::dot;
 
 use super::counts::{Counts, cumulant_curvature};
 use super::input::Input;
-use crate::discretise::local::{Local, Update, dot};
+use crate::discretise::local::{Local, Update};
 
 /// An outcome keeps at least this share of the curvature that it would have at the premium.
 const LEAST_CURVATURE: f64 = 0.05;
