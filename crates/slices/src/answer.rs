@@ -2,7 +2,7 @@
 
 use cedent_contracts::{Piece, Slopes};
 use cedent_core::{
-    Certificate, Class, Error, Evaluation, Problem, Result, Solution, Status, Table,
+    Certificate, Class, Contract, Error, Evaluation, Problem, Result, Solution, Status, Table,
 };
 
 use crate::generation::{Found, MET, Outcome, find};
@@ -13,6 +13,8 @@ use crate::tidy::tidied;
 
 /// How often the limits are moved in for a contract that misses them when it is evaluated.
 const MOST_CORRECTIONS: usize = 6;
+/// A piece that reaches less than this share of its loss into a range of ties lies beside it.
+const ROUGH_END: f64 = 1e-6;
 
 pub(crate) struct Solver<'a> {
     problem: &'a Problem,
@@ -134,17 +136,20 @@ impl<'a> Solver<'a> {
                  of share moves further into the tail.",
             ));
         }
-        Ok(self.tie(best, &prices).map(tie_in_words).into_iter().fold(solution, Solution::with_tie))
+        let tie = self.tie(best, &prices, &*solution.contract).map(tie_in_words);
+        Ok(tie.into_iter().fold(solution, Solution::with_tie))
     }
 
     /// A range of tied slices among which the limits leave a choice. They may call for all or for none.
-    fn tie(&self, best: &Outcome, prices: &Prices) -> Option<[f64; 2]> {
+    fn tie(&self, best: &Outcome, prices: &Prices, contract: &dyn Contract) -> Option<[f64; 2]> {
         let is_limited =
             best.multipliers.iter().filter(|&&multiplier| multiplier > 0.0).count() > 1;
         let [from, to] = self.pricer.tied_range(prices, is_limited)?;
-        let is_partial =
-            |piece: Piece| piece.start < to && piece.end > from && piece.slope.fract() > 0.0;
-        let has_choice = !is_limited || best.cover.pieces().any(is_partial);
+        let inside = |piece: &Piece| piece.start.max(from) < piece.end.min(to) * (1.0 - ROUGH_END);
+        let shares: Vec<f64> =
+            Slopes::of(contract)?.pieces().filter(inside).map(|piece| piece.slope).collect();
+        let is_whole = [0.0, 1.0].iter().any(|whole| shares.iter().all(|share| share == whole));
+        let has_choice = !is_limited || !is_whole;
         (has_choice && !self.pricer.is_convex).then_some([from, to])
     }
 
