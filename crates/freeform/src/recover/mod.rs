@@ -336,12 +336,16 @@ impl<'a> Recovery<'a> {
                 continue;
             }
             let before = cost(&best);
-            for (i, shape) in chords.shapes().enumerate() {
+            // A moment that is infinite, or nearly so, calls for another tail.
+            let mut last = f64::NAN;
+            for shape in chords.shapes() {
                 let found = self.repair.near(&shape.between(0.0, most_ceded))?;
-                // Only an infinite moment, which gives a cost of ∞ or 0, calls for another tail.
-                let is_usable = found.cost < f64::INFINITY && found.cost != 0.0;
+                // A cost of 0 is that of no adjustment coefficient.
+                let is_indifferent =
+                    found.cost != 0.0 && (found.cost - last).abs() <= TIE * self.bound.size;
+                last = found.cost;
                 best = best.into_iter().chain([found]).reduce(Candidate::or_better);
-                if is_usable && i == 0 {
+                if is_indifferent || self.bound.is_met(last, PROMISING) {
                     break;
                 }
             }
