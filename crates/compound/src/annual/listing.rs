@@ -3,7 +3,7 @@
 use cedent_core::Result;
 
 use super::inside::Sums;
-use super::mixture::{Algebra, Mixture};
+use super::mixture::{Algebra, Inside, Mixture};
 use super::value_at;
 use super::zone::Zone;
 use crate::count::Count;
@@ -45,6 +45,31 @@ impl<'a> Listing<'a> {
         }
         mixture.year(&algebra)
     }
+
+    /// The outcomes of a band's own cost with so many claims inside and through it.
+    fn band_outcomes(&self, position: usize, inside: usize, through: usize) -> Vec<(f64, f64)> {
+        let band = &self.mixture.storeys[position].band;
+        let cost =
+            |inside: f64| value_at(&band.cost, through as f64 * band.width + inside).max(0.0);
+        let Some(sums) = self.sums else {
+            let sums = &self.listed_sums[position][inside];
+            return sums.iter().map(|sum| (cost(sum.amount), sum.mass)).collect();
+        };
+        if inside == 0 {
+            return vec![(cost(0.0), 1.0)];
+        }
+        // Where g is flat, a whole range of losses costs the same.
+        let flat = band.cost.iter().filter(|piece| piece.slope() == 0.0);
+        let mut atoms: Vec<(f64, f64)> = flat.map(|piece| (piece.ceded(), 0.0)).collect();
+        if !atoms.is_empty() {
+            sums[position].visit(band, inside, through, |from, to, mass| {
+                if let Some(atom) = atoms.iter_mut().find(|atom| atom.0 == from && from == to) {
+                    atom.1 += mass;
+                }
+            });
+        }
+        atoms
+    }
 }
 
 impl Algebra for Listing<'_> {
@@ -62,35 +87,13 @@ impl Algebra for Listing<'_> {
         Ok(self.convolution.list(zone.law.outline().atoms().iter().copied()))
     }
 
-    fn band(&self, position: usize, inside: usize, through: usize) -> Result<Self::Law> {
-        let storey = &self.mixture.storeys[position];
-        let band = &storey.band;
-        let below = inside as f64 * storey.below;
-        let cost = |losses: f64| below + value_at(&band.cost, losses).max(0.0);
-        let passed = through as f64 * band.width;
-        let atoms = match self.sums {
-            None => self.listed_sums[position][inside]
-                .iter()
-                .map(|sum| (cost(passed + sum.amount), sum.mass))
-                .collect(),
-            Some(_) if inside == 0 => vec![(cost(passed), 1.0)],
-            // Where g is flat, a whole range of losses costs the same.
-            Some(sums) => {
-                let flat = band.cost.iter().filter(|piece| piece.slope() == 0.0);
-                let mut atoms: Vec<(f64, f64)> = flat.map(|piece| (piece.ceded(), 0.0)).collect();
-                if !atoms.is_empty() {
-                    sums[position].visit(band, inside, through, |from, to, mass| {
-                        atoms
-                            .iter_mut()
-                            .find(|atom| atom.0 == from && from == to)
-                            .into_iter()
-                            .for_each(|atom| atom.1 += mass);
-                    });
-                }
-                atoms.into_iter().map(|(amount, mass)| (below + amount, mass)).collect()
-            }
+    fn band(&self, position: usize, through: usize, insides: &[Inside]) -> Result<Self::Law> {
+        let of_each = |inside: &Inside| {
+            let Inside { claims, weight, besides } = *inside;
+            let own = self.band_outcomes(position, claims, through).into_iter();
+            own.map(move |(amount, mass)| (besides + amount, weight * mass))
         };
-        Ok(self.convolution.list(atoms))
+        Ok(self.convolution.list(insides.iter().flat_map(of_each)))
     }
 
     fn mix(

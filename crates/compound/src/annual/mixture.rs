@@ -9,6 +9,10 @@
 //! where V′ belongs to the next band up, and `gap` is one claim between the two. The year is
 //! Σⱼ P(j) × V(j) * (the small claims, given j). Each band adds the same work, however many
 //! there are.
+//!
+//! Once K claims have passed every band's last kink, each further one only adds the bands' rises.
+//! Under a Poisson count nothing else depends on their number, so all j and m from K on are held as
+//! one law, with those rises in it. That leaves a few convolutions in place of some hundreds.
 
 use cedent_core::{Error, Result, Segment, checkpoint};
 
@@ -31,8 +35,8 @@ pub(super) trait Algebra {
 
     fn claim(&self, zone: &Zone) -> Result<Self::Law>;
 
-    /// The cost of the storey at `position` with so many claims inside and through its band.
-    fn band(&self, position: usize, inside: usize, through: usize) -> Result<Self::Law>;
+    /// The cost of the band at `position` with so many claims through it, mixed over those inside.
+    fn band(&self, position: usize, through: usize, insides: &[Inside]) -> Result<Self::Law>;
 
     /// Adds `weight` times the law of the sum of two independent amounts.
     fn mix(
@@ -59,6 +63,21 @@ pub(super) trait Algebra {
     }
 }
 
+/// A number of claims that end inside a band, its weight, and what they cost apart from the band.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Inside {
+    pub(super) claims: usize,
+    pub(super) weight: f64,
+    pub(super) besides: f64,
+}
+
+/// What the claims above some amount cost: given each number of them that is told apart, and with
+/// all the greater numbers as one, which has their probability.
+struct Above<Law> {
+    given: Vec<Law>,
+    many: Law,
+}
+
 /// A band with the claims that end in it, and in the gap above it.
 #[derive(Debug)]
 pub(super) struct Storey {
@@ -66,7 +85,9 @@ pub(super) struct Storey {
     /// The loss to the band of a claim that ends inside.
     pub(super) inside: Zone,
     /// What such a claim costs below the band.
-    pub(super) below: f64,
+    below: f64,
+    /// What the bands below this one rise by together.
+    rises_below: f64,
     gap: Zone,
     /// The chances that a claim passes the retention, and that it reaches the top.
     reaching: f64,
@@ -96,12 +117,16 @@ fn likely_splits(counts: &[f64], passing: f64, least: f64) -> Vec<Vec<Split>> {
 }
 
 impl Storey {
+    /// The chance of each number of claims inside the band.
+    fn inside_chances(&self) -> impl Iterator<Item = f64> + '_ {
+        self.splits.iter().enumerate().map(|(inside, splits)| {
+            splits.iter().map(|split| self.counts[inside + split.through] * split.chance).sum()
+        })
+    }
+
     /// For each n that counts, the chance of n or more claims inside the band.
     pub(super) fn inside_onwards(&self) -> Vec<f64> {
-        let chance = |(inside, splits): (usize, &Vec<Split>)| {
-            splits.iter().map(|split| self.counts[inside + split.through] * split.chance).sum()
-        };
-        let mut onwards: Vec<f64> = self.splits.iter().enumerate().map(chance).collect();
+        let mut onwards: Vec<f64> = self.inside_chances().collect();
         (1..onwards.len()).rev().for_each(|n| onwards[n - 1] += onwards[n]);
         onwards.retain(|&chance| chance > 0.0);
         onwards
@@ -132,6 +157,8 @@ pub(super) struct Mixture {
     /// The claims up to the lowest band.
     small: Zone,
     pub(super) storeys: Vec<Storey>,
+    /// The K from which on numbers of claims are not told apart, if the count allows one.
+    many: Option<usize>,
     /// Years that are less likely than this are left out.
     pub(super) least: f64,
 }
@@ -150,6 +177,7 @@ impl Mixture {
             let reaching = claims.survival(band.retention);
             let across = kept.iter().rfind(|piece| piece.start() <= band.retention.midpoint(top));
             let below = (across.map_or(0.0, |piece| piece.at(band.retention)) - in_bands).max(0.0);
+            let rises_below = in_bands;
             in_bands += band.rise();
             let counts = count.thinned(reaching).chances(least, MOST_CLAIMS);
             let counts =
@@ -159,6 +187,7 @@ impl Mixture {
             storeys.push(Storey {
                 inside: Zone::new(claims, (band.retention, top), &in_band, 0.0)?,
                 below,
+                rises_below,
                 gap: Zone::new(claims, (top, next), kept, in_bands)?,
                 reaching,
                 passing,
@@ -168,7 +197,10 @@ impl Mixture {
             });
         }
         let lowest = bands.first().map_or(f64::INFINITY, |band| band.retention);
-        Ok(Self { count, small: Zone::new(claims, (-1.0, lowest), kept, 0.0)?, storeys, least })
+        let small = Zone::new(claims, (-1.0, lowest), kept, 0.0)?;
+        let many = bands.iter().map(|band| band.claims_to_last_kink().max(1)).max();
+        let many = many.filter(|&many| count.as_power().is_none() && many <= MOST_CLAIMS);
+        Ok(Self { count, small, storeys, many, least })
     }
 
     /// The number of laws that [`year`](Self::year) holds at once, and roughly how many it mixes.
@@ -182,91 +214,147 @@ impl Mixture {
 
     /// The law of the year's cost.
     pub(super) fn year<A: Algebra>(&self, algebra: &A) -> Result<A::Law> {
-        let mut above = vec![algebra.certain(0.0)?];
-        let mut reaching_above = 0.0;
+        let mut above = Above { given: vec![algebra.certain(0.0)?], many: algebra.nothing() };
+        let mut reaching = 0.0;
         let mut least_cost = f64::INFINITY;
         for (position, storey) in self.storeys.iter().enumerate().rev() {
             least_cost = least_cost.min(storey.below).min(storey.gap.least());
             let most = algebra.most_claims(least_cost).min(storey.counts.len() - 1);
-            let through =
-                over_the_top(algebra, storey, &above, reaching_above, (most, self.least))?;
-            above = over_the_retention(algebra, position, storey, through, most)?;
-            reaching_above = storey.reaching;
+            let most = self.many.map_or(most, |many| most.min(many - 1));
+            let through = self.over_the_top(algebra, storey, &above, reaching, most)?;
+            above = self.over_the_retention(algebra, position, through, most)?;
+            reaching = storey.reaching;
         }
         let small = algebra.claim(&self.small)?;
+        let mut others = self.count.remaining(reaching, 0);
+        let mut total = algebra.total(others, &small)?;
+        let mut year = algebra.sum(&above.many, &total)?;
         let chances = self.storeys.first().map_or(&[1.0][..], |storey| &storey.counts);
-        let mut year = algebra.nothing();
-        let mut others = (self.count.remaining(reaching_above, 0), None);
-        for (seen, (&chance, law)) in
-            chances.iter().zip(&above).enumerate().filter(|entry| *entry.1.0 >= self.least)
-        {
+        let likely = chances.iter().zip(&above.given).enumerate();
+        for (seen, (&chance, law)) in likely.filter(|entry| *entry.1.0 >= self.least) {
             // Poisson counts of the small claims are the same whatever is seen.
-            let count = self.count.remaining(reaching_above, seen);
-            let total = match others {
-                (known, Some(total)) if known == count => total,
-                _ => algebra.total(count, &small)?,
-            };
+            if others != self.count.remaining(reaching, seen) {
+                others = self.count.remaining(reaching, seen);
+                total = algebra.total(others, &small)?;
+            }
             algebra.mix(&mut year, chance, law, &total)?;
-            others = (count, Some(total));
         }
         Ok(year)
     }
-}
 
-/// W(m) for each m up to `most`, from V′ of the band above, which a claim reaches with the chance `reaching`.
-fn over_the_top<A: Algebra>(
-    algebra: &A,
-    storey: &Storey,
-    above: &[A::Law],
-    reaching: f64,
-    (most, least): (usize, f64),
-) -> Result<Vec<A::Law>> {
-    let gap = algebra.claim(&storey.gap)?;
-    let most = most.min(storey.most_through());
-    let mut laws = vec![algebra.nothing(); most + 1];
-    let mut in_gap = algebra.certain(0.0)?;
-    for ending in 0..=most {
-        checkpoint()?;
-        for (higher, law) in above.iter().enumerate().take(most + 1 - ending) {
-            let chance = binomial(higher, higher + ending, share(reaching, storey.passing));
-            if chance >= least {
-                algebra.mix(&mut laws[higher + ending], chance, law, &in_gap)?;
+    /// The chance of each number of the claims that have this probability, as far as it counts.
+    fn chances(&self, probability: f64) -> Vec<f64> {
+        self.count
+            .thinned(probability.max(0.0))
+            .chances(self.least, MOST_CLAIMS)
+            .unwrap_or_default()
+    }
+
+    /// W(m) up to `most`, from V′ of the band above, which a claim reaches with the chance `reaching`.
+    fn over_the_top<A: Algebra>(
+        &self,
+        algebra: &A,
+        storey: &Storey,
+        above: &Above<A::Law>,
+        reaching: f64,
+        most: usize,
+    ) -> Result<Above<A::Law>> {
+        let gap = algebra.claim(&storey.gap)?;
+        let most = most.min(storey.most_through());
+        let mut given = vec![algebra.nothing(); most + 1];
+        let zero = algebra.certain(0.0)?;
+        let mut in_gap = zero.clone();
+        for ending in 0..=most {
+            checkpoint()?;
+            for (higher, law) in above.given.iter().enumerate().take(most + 1 - ending) {
+                let chance = binomial(higher, higher + ending, share(reaching, storey.passing));
+                if chance >= self.least {
+                    algebra.mix(&mut given[higher + ending], chance, law, &in_gap)?;
+                }
+            }
+            in_gap = algebra.sum(&in_gap, &gap)?;
+        }
+        let Some(many) = self.many else { return Ok(Above { given, many: algebra.nothing() }) };
+        // `reached` is the law with just K claims in all, or with more that carry their rises.
+        let rises = algebra.certain(storey.rises_below + storey.band.rise())?;
+        let further = algebra.sum(&gap, &rises)?;
+        let higher = self.chances(reaching);
+        let mut all = algebra.nothing();
+        let mut reached = above.many.clone();
+        let mut in_gap = zero.clone();
+        for (ending, chance) in self.chances(storey.passing - reaching).into_iter().enumerate() {
+            if let Some(rest) = many.checked_sub(ending) {
+                if let Some((law, &weight)) = above.given.get(rest).zip(higher.get(rest)) {
+                    algebra.mix(&mut reached, weight, law, &in_gap)?;
+                }
+                in_gap = algebra.sum(&in_gap, &gap)?;
+            }
+            algebra.mix(&mut all, chance, &reached, &zero)?;
+            reached = algebra.sum(&reached, &further)?;
+        }
+        Ok(Above { given, many: all })
+    }
+
+    /// V(j) up to `most`, from W.
+    fn over_the_retention<A: Algebra>(
+        &self,
+        algebra: &A,
+        position: usize,
+        mut over_top: Above<A::Law>,
+        most: usize,
+    ) -> Result<Above<A::Law>> {
+        let storey = &self.storeys[position];
+        let many = self.many_over_the_retention(algebra, position, &over_top)?;
+        // From the last kink on, a claim through the band only adds its rise, and that goes into W.
+        let kinked = storey.band.claims_to_last_kink();
+        let mut rises = 0.0;
+        for law in over_top.given.iter_mut().skip(kinked.saturating_add(1)) {
+            rises += storey.band.rise();
+            *law = algebra.sum(law, &algebra.certain(rises)?)?;
+        }
+        let mut given = vec![algebra.nothing(); most + 1];
+        for (claims, splits) in storey.splits.iter().enumerate().take(most + 1) {
+            checkpoint()?;
+            let inside = [Inside { claims, weight: 1.0, besides: claims as f64 * storey.below }];
+            let mut own = None;
+            for &Split { through, chance } in splits.iter().filter(|s| claims + s.through <= most) {
+                let band = match own {
+                    Some(band) if through > kinked => band,
+                    _ => algebra.band(position, through.min(kinked), &inside)?,
+                };
+                algebra.mix(
+                    &mut given[claims + through],
+                    chance,
+                    &band,
+                    &over_top.given[through],
+                )?;
+                own = Some(band);
             }
         }
-        in_gap = algebra.sum(&in_gap, &gap)?;
+        Ok(Above { given, many })
     }
-    Ok(laws)
-}
 
-/// V(j) for each j up to `most`, from W.
-fn over_the_retention<A: Algebra>(
-    algebra: &A,
-    position: usize,
-    storey: &Storey,
-    mut over_top: Vec<A::Law>,
-    most: usize,
-) -> Result<Vec<A::Law>> {
-    // From the last kink on, a claim through the band only adds its rise, and that goes into W.
-    let kinked = storey.band.claims_to_last_kink();
-    let rise = algebra.certain(storey.band.rise())?;
-    let mut rises = rise.clone();
-    for law in over_top.iter_mut().skip(kinked.saturating_add(1)) {
-        *law = algebra.sum(law, &rises)?;
-        rises = algebra.sum(&rises, &rise)?;
-    }
-    let mut laws = vec![algebra.nothing(); most + 1];
-    for inside in 0..=most {
-        checkpoint()?;
-        let mut own = None;
-        let splits = storey.splits[inside].iter().filter(|split| inside + split.through <= most);
-        for &Split { through, chance } in splits {
-            let band = match own {
-                Some(band) if through > kinked => band,
-                _ => algebra.band(position, inside, through.min(kinked))?,
+    /// The part of V with K claims or more. Those inside a band are independent of those through it.
+    fn many_over_the_retention<A: Algebra>(
+        &self,
+        algebra: &A,
+        position: usize,
+        over_top: &Above<A::Law>,
+    ) -> Result<A::Law> {
+        let storey = &self.storeys[position];
+        let mut all = algebra.nothing();
+        let Some(many) = self.many else { return Ok(all) };
+        let few = over_top.given.iter().zip(self.chances(storey.passing)).enumerate();
+        for (through, (law, chance)) in few.chain([(many, (&over_top.many, 1.0))]) {
+            checkpoint()?;
+            let inside = |(claims, weight): (usize, f64)| {
+                let further = (claims + through).checked_sub(many)? as f64;
+                let besides = claims as f64 * storey.below + further * storey.rises_below;
+                (weight * chance >= self.least).then_some(Inside { claims, weight, besides })
             };
-            algebra.mix(&mut laws[inside + through], chance, &band, &over_top[through])?;
-            own = Some(band);
+            let insides: Vec<_> = storey.inside_chances().enumerate().filter_map(inside).collect();
+            algebra.mix(&mut all, chance, &algebra.band(position, through, &insides)?, law)?;
         }
+        Ok(all)
     }
-    Ok(laws)
 }

@@ -3,7 +3,7 @@
 use cedent_core::Result;
 
 use super::inside::Sums;
-use super::mixture::{Algebra, Mixture};
+use super::mixture::{Algebra, Inside, Mixture};
 use super::zone::Zone;
 use crate::count::Count;
 
@@ -33,14 +33,18 @@ impl Algebra for Moments<'_> {
         Ok([1.0, zone.law.mean()?, zone.law.layer_moment(2, 0.0, f64::INFINITY)?])
     }
 
-    fn band(&self, position: usize, inside: usize, through: usize) -> Result<Self::Law> {
-        let storey = &self.mixture.storeys[position];
-        let mut moments = [1.0, 0.0, 0.0];
-        self.sums[position].visit(&storey.band, inside, through, |from, to, mass| {
-            moments[1] += mass * from.midpoint(to);
-            moments[2] += mass * (from * from + from * to + to * to) / 3.0;
-        });
-        self.sum(&moments, &self.certain(inside as f64 * storey.below)?)
+    fn band(&self, position: usize, through: usize, insides: &[Inside]) -> Result<Self::Law> {
+        let band = &self.mixture.storeys[position].band;
+        let mut mixture = self.nothing();
+        for inside in insides {
+            let mut moments = [1.0, 0.0, 0.0];
+            self.sums[position].visit(band, inside.claims, through, |from, to, mass| {
+                moments[1] += mass * from.midpoint(to);
+                moments[2] += mass * (from * from + from * to + to * to) / 3.0;
+            });
+            self.mix(&mut mixture, inside.weight, &moments, &self.certain(inside.besides)?)?;
+        }
+        Ok(mixture)
     }
 
     fn mix(

@@ -5,7 +5,7 @@ use cedent_fourier::{Spectrum, Transform};
 use cedent_numerics::Sum;
 
 use super::inside::Sums;
-use super::mixture::{Algebra, Mixture};
+use super::mixture::{Algebra, Inside, Mixture};
 use super::zone::Zone;
 use crate::count::Count;
 use crate::transform::{add_product, check_numbers, constant, generating};
@@ -22,16 +22,17 @@ impl Grid {
     /// so that the mean is kept.
     #[inline]
     fn add(&mut self, one: f64, other: f64, mass: f64) {
-        let low = (one.min(other) * self.density).max(0.0);
-        let high = (one.max(other) * self.density).max(0.0);
+        let [low, high] = if one < other { [one, other] } else { [other, one] };
+        let [low, high] = [low, high].map(|x| if x > 0.0 { x * self.density } else { 0.0 });
         let evenly = mass / (high - low);
-        for cell in low as usize..self.masses.len().min((high as usize).saturating_add(1)) {
-            let from = (low - cell as f64).max(0.0);
-            let to = (high - cell as f64).min(1.0);
+        // Cells are counted in 32 bits, which convert to and from amounts much faster.
+        for cell in low as u32..(self.masses.len() as u32).min((high as u32).saturating_add(1)) {
+            let from = (low - f64::from(cell)).max(0.0);
+            let to = (high - f64::from(cell)).min(1.0);
             let part = if high > low { evenly * (to - from) } else { mass };
-            let upper = part * from.midpoint(to);
-            self.masses[cell] += part - upper;
-            self.masses.get_mut(cell + 1).into_iter().for_each(|next| *next += upper);
+            let upper = 0.5 * part * (from + to);
+            self.masses[cell as usize] += part - upper;
+            self.masses.get_mut(cell as usize + 1).into_iter().for_each(|next| *next += upper);
         }
     }
 }
@@ -103,13 +104,15 @@ impl Algebra for Spectra<'_> {
         Ok(self.transform(zone.on_grid(self.mixture.count, self.step, self.damping.len())?))
     }
 
-    fn band(&self, position: usize, inside: usize, through: usize) -> Result<Self::Law> {
-        let storey = &self.mixture.storeys[position];
-        let below = inside as f64 * storey.below;
+    fn band(&self, position: usize, through: usize, insides: &[Inside]) -> Result<Self::Law> {
+        let band = &self.mixture.storeys[position].band;
         let mut grid = self.grid();
-        self.sums[position].visit(&storey.band, inside, through, |from, to, mass| {
-            grid.add(below + from, below + to, mass);
-        });
+        let end = self.step * grid.masses.len() as f64;
+        for &Inside { claims, weight, besides } in insides.iter().filter(|i| i.besides < end) {
+            self.sums[position].visit(band, claims, through, |from, to, mass| {
+                grid.add(besides + from, besides + to, weight * mass);
+            });
+        }
         Ok(self.transform(grid.masses))
     }
 

@@ -53,6 +53,36 @@ fn the_grids_agree_with_the_list() -> Result<()> {
     Ok(())
 }
 
+/// A Poisson count takes a shorter way than the others, so it is held against a binomial one of so
+/// many trials that the two differ by 1e-8.
+#[test]
+fn a_tower_under_a_poisson_count_agrees_with_the_general_mixture() -> Result<()> {
+    let segments = |pieces: &[(f64, f64, f64)]| -> Vec<Segment> {
+        pieces.iter().map(|&(start, value, slope)| Segment::new(start, value, slope)).collect()
+    };
+    let bands = vec![
+        Band::new(0.5, 1.0, segments(&[(0.0, 0.0, 0.3), (1.7, 0.51, 1.0)])),
+        Band::new(2.0, 1.5, segments(&[(0.0, 0.0, 1.0), (0.4, 0.4, 0.0), (3.4, 0.4, 1.0)])),
+    ];
+    let few: Law = Arc::new(Discrete::from_sample(vec![0.3, 1.1, 1.8, 2.9, 4.4])?);
+    for claims in [few, Arc::new(Exponential::new(1.5)?)] {
+        let figures = |count: Arc<dyn Frequency>| -> Result<_> {
+            let model = Collective::new(count, claims.clone())?.unwrap();
+            let cost = YearlyCost::new(&model, segments(&[(0.0, 0.0, 1.0)]), bands.clone())?;
+            let law: Law = match cost.listed(1e-14, 10_000_000)? {
+                Some(list) => Arc::new(list),
+                None => cost.on_grids(1 << 12, None)?.0,
+            };
+            Ok([law.mean()?, law.variance()?, law.excess_mean(3.0)?, law.excess_mean(15.0)?])
+        };
+        let general = figures(Arc::new(Binomial::new(2.5e8, 1e-8)?))?;
+        for (ours, general) in figures(Arc::new(Poisson::new(2.5)?))?.into_iter().zip(general) {
+            assert_near(ours, general, 5e-6);
+        }
+    }
+    Ok(())
+}
+
 /// An annual deductible of 0 and no annual limit leave each claim capped at the retention.
 #[test]
 fn a_band_with_no_effect_leaves_the_ordinary_total() -> Result<()> {
