@@ -501,12 +501,16 @@ impl Levels {
     }
 
     /// Whether the quantile lies within the tolerance of x even if the fine grid errs by as much as
-    /// it differs from the coarse one, or else a cell is too narrow for that to matter.
+    /// it differs from the coarse one, or else a cell is too narrow for that to matter. The two
+    /// cross beside each atom that they blur, so they are compared over that whole blur.
     fn brackets(&self, [coarse, fine]: [&Lattice; 2], x: f64, probability: f64) -> bool {
+        let nearby = (0..=2 * BLUR).map(|k| x + (k as f64 - BLUR as f64) * fine.step());
+        let nearby = nearby.filter(|&near| near > 0.5 * x);
+        let differences = nearby.map(|x| (fine.survival(x) - coarse.survival(x)).abs());
+        let error = differences.fold(0.0, f64::max);
         let is_beyond = |side: f64| {
-            let end = x * (1.0 + side * self.tolerance);
-            let error = (fine.survival(end) - coarse.survival(end)).abs();
-            side * (probability - self.survival_on(fine, end)) >= error
+            side * (probability - self.survival_on(fine, x * (1.0 + side * self.tolerance)))
+                >= error
         };
         self.is_narrow(fine.step(), x) || is_beyond(-1.0) && is_beyond(1.0)
     }

@@ -158,6 +158,10 @@ fn integrals_over_a_total_of_few_observed_claims_match_panjer_s_recursion() -> R
             Discrete::weighted(sizes.iter().map(|&k| k as f64).collect(), vec![1.0; sizes.len()])?;
         let total = Poisson::new(mean)?.total(Arc::new(claims))?;
         assert!(total.as_discrete().is_none());
+        // The finest grid has a step of up to four times the tolerance.
+        for level in [0.8, 0.95, 0.995] {
+            close(total.quantile(level)?, exact.quantile(level)?, 4e-6);
+        }
         let contract: Arc<dyn Contract> = Arc::new(ChangeLoss::new(17_015.5, 0.8)?);
         let figures = |law: &Law| -> Result<_> {
             let (ceded, retained) = (contract.ceded_law(law)?, contract.retained_law(law)?);
