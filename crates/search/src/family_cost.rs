@@ -68,6 +68,9 @@ pub(crate) struct FamilyCost<'a> {
     failures: Option<(usize, Error)>,
     /// The premium that came nearest to `spend`.
     pub(crate) nearest_premium: f64,
+    /// A coarse cost that is asked first, and the value above which its answer will do, since the
+    /// point cannot win.
+    pub(crate) screen: Option<(Box<Self>, f64)>,
 }
 
 impl<'a> FamilyCost<'a> {
@@ -99,6 +102,7 @@ impl<'a> FamilyCost<'a> {
             trials: HashMap::new(),
             failures: None,
             nearest_premium: 0.0,
+            screen: None,
         })
     }
 
@@ -290,6 +294,12 @@ impl BlackBox for FamilyCost<'_> {
     type Error = Error;
 
     fn cost(&mut self, values: &[f64]) -> Result<f64> {
+        if let Some((coarse, hopeless)) = &mut self.screen {
+            let cost = coarse.cost(values)?;
+            if cost > *hopeless && cost.is_finite() {
+                return Ok(cost);
+            }
+        }
         Ok(self.scores(values)?.map_or(f64::INFINITY, |scores| self.cost_of(&scores)))
     }
 

@@ -7,7 +7,6 @@ mod feasible;
 mod franchise;
 mod outcome;
 mod scan_points;
-mod screened;
 mod stages;
 mod tolerance;
 

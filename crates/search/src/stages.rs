@@ -15,7 +15,6 @@ use crate::convex_order::respects_convex_order;
 use crate::family_cost::FamilyCost;
 use crate::feasible;
 use crate::scan_points::Density;
-use crate::screened::Screened;
 use crate::tolerance::{
     BEHIND, COARSE_CONVEX_PRECISION, COARSE_PRECISION, EXACT, LUMPY_PRECISION, LUMPY_TOTALS,
     NEAR_TOP, RUIN_NOISE, SAME_DIP, TIE, TIE_OF_NOISE,
@@ -205,21 +204,21 @@ impl<'a> Stage<'a> {
     }
 
     /// The best point near the `dips` of the `coarse` stage, if it bears out the best of them.
-    fn near(
+    fn near<'b>(
         &self,
-        costs: &mut FamilyCost<'_>,
+        costs: &mut FamilyCost<'b>,
         axes: &[Axis],
-        (coarse, dips): (FamilyCost<'_>, &[Lowest]),
+        (coarse, dips): (FamilyCost<'b>, &[Lowest]),
     ) -> Result<Option<Lowest>> {
         let hopeless = dips[0].cost + self.behind(dips[0].cost);
-        let mut screened = Screened { real: costs, coarse, hopeless };
+        costs.screen = Some((Box::new(coarse), hopeless));
         let mut best: Option<Lowest> = None;
         for dip in dips {
             let (open, start) = self.left_open(axes, dip)?;
-            let found =
-                grid_search::near(&mut screened, &open, self.precision(axes.len()), &start)?;
+            let found = grid_search::near(costs, &open, self.precision(axes.len()), &start)?;
             best = best.filter(|best| best.cost <= found.cost).or(Some(found));
         }
+        costs.screen = None;
         Ok(best.filter(|best| best.cost <= hopeless))
     }
 
