@@ -12,7 +12,9 @@ use cedent_core::{
 use cedent_minimise::grid_search::{Axis, BlackBox, DIPS, Overruns};
 
 use crate::scan_points::{self, Density, sorted};
-use crate::tolerance::{LIMIT_ROUNDING, OVER_BUDGET};
+use crate::tolerance::{
+    LIMIT_ROUNDING, MET, MET_OF_NOISE, MET_SPEND, OVER_BUDGET, TREATY_ROUNDING,
+};
 
 /// A width is also tried at these parts of the way to the next amount.
 const NARROW_WIDTHS: [f64; 2] = [0.1, 0.5];
@@ -88,8 +90,11 @@ impl<'a> FamilyCost<'a> {
             && family
                 .contract(&[unit, 2.0 * unit])
                 .is_ok_and(|contract| contract.breaks().contains(&(unit + 2.0 * unit)));
-        let slack =
-            if problem.treaty().spend().is_some() { 1e-12 } else { (0.05 * noise).max(1e-14) };
+        let slack = if problem.treaty().spend().is_some() {
+            MET_SPEND
+        } else {
+            (MET_OF_NOISE * noise).max(MET)
+        };
         Ok(Self {
             problem,
             family,
@@ -340,7 +345,7 @@ impl BlackBox for FamilyCost<'_> {
             .amounts
             .iter()
             .map(|amount| amount - start)
-            .filter(|&width| width > 1e-9 * start)
+            .filter(|&width| width > TREATY_ROUNDING * start)
             .collect();
         let narrowest = widths.first().copied().unwrap_or(ends[1]);
         widths.extend(NARROW_WIDTHS.map(|part| part * narrowest));

@@ -4,6 +4,7 @@
 use cedent_core::{CriterionStructure, Error, Problem, Result};
 
 use crate::stages::Found;
+use crate::tolerance::TREATY_ROUNDING;
 
 /// An error if a contract with this cost, the best that was found, is no answer.
 pub fn check_outcome(problem: &Problem, cost: f64) -> Result<()> {
@@ -41,7 +42,7 @@ pub(crate) fn check_terms(problem: &Problem, found: &[Found]) -> Result<()> {
     let Some(spend) = problem.treaty().spend() else { return Ok(()) };
     let premiums = found.iter().map(|found| found.nearest_premium);
     match premiums.min_by(|a, b| (a - spend).abs().total_cmp(&(b - spend).abs())) {
-        Some(nearest) if (nearest - spend).abs() > 1e-9 * spend => {
+        Some(nearest) if (nearest - spend).abs() > TREATY_ROUNDING * spend => {
             Err(unproved(&Error::unspendable(spend, nearest)))
         }
         _ => Ok(()),

@@ -17,7 +17,7 @@ use crate::feasible;
 use crate::scan_points::Density;
 use crate::tolerance::{
     BEHIND, COARSE_CONVEX_PRECISION, COARSE_PRECISION, EXACT, LUMPY_PRECISION, LUMPY_TOTALS,
-    NEAR_TOP, RUIN_NOISE, SAME_DIP, TIE, TIE_OF_NOISE,
+    NEAR_TOP, ONE_OF_NOISE, RUIN_NOISE, SAME_DIP, TIE, TIE_OF_NOISE,
 };
 
 /// The best of one family.
@@ -129,10 +129,11 @@ impl<'a> Stage<'a> {
     }
 
     fn precision(&self, parameters: usize) -> Precision {
-        let least = if parameters > 1 { EXACT } else { f64::EPSILON };
-        // One parameter is cheap to follow further than the noise, which is mostly smaller than stated.
-        let relative = if parameters > 1 { self.noise } else { 0.03 * self.noise };
-        Precision { relative: relative.max(least), floor: self.floor }
+        let relative = match parameters {
+            2.. => self.noise.max(EXACT),
+            _ => (ONE_OF_NOISE * self.noise).max(f64::EPSILON),
+        };
+        Precision { relative, floor: self.floor }
     }
 
     /// How far a cost may be above `best` on the coarse problem, and still be the best.

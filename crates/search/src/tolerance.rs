@@ -23,6 +23,8 @@ pub(crate) const NEAR_TOP: f64 = 0.01;
 
 /// The precision with two parameters and exact scores.
 pub(crate) const EXACT: f64 = 1e-12;
+/// One parameter is cheap to follow to this share of the noise, which is mostly smaller than stated.
+pub(crate) const ONE_OF_NOISE: f64 = 0.03;
 /// The noise in a probability of ruin.
 pub(crate) const RUIN_NOISE: f64 = 1e-7;
 /// A simpler contract is preferred if it is within this share of the noise, or the second of the cost.
@@ -31,9 +33,16 @@ pub(crate) const TIE: f64 = 1e-13;
 /// A contract with a jump has to be better by more than a total's error.
 pub(crate) const WORTH_A_JUMP: f64 = 2e-6;
 
-// The treaty's terms, which allow 1e-9 for rounding.
+// The treaty's terms.
 
-/// The search uses a tenth of that allowance on the budget.
+/// What the treaty allows for rounding.
+pub(crate) const TREATY_ROUNDING: f64 = 1e-9;
+/// A limit counts as just met within this share of a figure's noise, and at least the second share.
+pub(crate) const MET_OF_NOISE: f64 = 0.05;
+pub(crate) const MET: f64 = 1e-14;
+/// `spend` has to be met from both sides, so its root is followed well inside that allowance.
+pub(crate) const MET_SPEND: f64 = 1e-12;
+/// The search uses a tenth of the allowance on the budget.
 pub(crate) const OVER_BUDGET: f64 = 1e-10;
 /// The rounding of a layer's greatest payment, which is its top less its retention.
 pub(crate) const LIMIT_ROUNDING: f64 = 1e-13;
