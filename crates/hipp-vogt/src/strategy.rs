@@ -32,6 +32,8 @@ pub struct DynamicStrategy {
     coarse: Curve,
     fine: Curve,
     limit: Control,
+    /// The R for which the probability of ruin falls as exp(−R × surplus) in the end. It is 0 for a
+    /// quota share of heavy-tailed claims.
     decay: f64,
     error: f64,
     /// The probability of ruin where the grids end.
@@ -197,12 +199,6 @@ impl DynamicStrategy {
     /// The contract that the strategy tends to as the surplus grows.
     pub fn limiting_contract(&self) -> Arc<dyn Contract> {
         contract(self.limit)
-    }
-
-    /// The R for which the probability of ruin falls as exp(−R × surplus) in the end. It is 0 for a
-    /// quota share of heavy-tailed claims.
-    pub fn decay_rate(&self) -> f64 {
-        self.decay
     }
 
     /// The relative error of the probability of ruin: what further halvings would still change,

@@ -68,7 +68,7 @@ impl SurplusProcess {
     }
 
     /// Whether the premiums fail to exceed the expected claims, so that no surplus is enough.
-    pub fn is_ruin_certain(&self) -> bool {
+    pub(crate) fn is_ruin_certain(&self) -> bool {
         self.premium_rate < 0.0 || (self.mean > 0.0 && self.premium_rate <= self.expected_claims())
     }
 
