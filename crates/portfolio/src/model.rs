@@ -78,8 +78,15 @@ pub(crate) trait Arrangement {
 
     /// The cost with its slopes in the shares at the positions `free`.
     fn tangent(&mut self, measure: &Measure, shares: &[f64], free: &[usize]) -> Result<Tangent> {
-        let step = if self.is_smooth() { SMOOTH_DIFFERENCE } else { DIFFERENCE };
-        by_differences(|shares| self.cost(measure, shares), shares, free, step)
+        let was_smooth = self.is_smooth();
+        let step = if was_smooth { SMOOTH_DIFFERENCE } else { DIFFERENCE };
+        let tangent = by_differences(|shares| self.cost(measure, shares), shares, free, step)?;
+        // Only its first costs may show that there are too many outcomes to list.
+        if self.is_smooth() == was_smooth {
+            Ok(tangent)
+        } else {
+            self.tangent(measure, shares, free)
+        }
     }
 
     /// A loss on which these shares pay too much, if there is one.

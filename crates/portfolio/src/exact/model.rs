@@ -242,6 +242,8 @@ struct Arranged<'a> {
     figures: Vec<Priced>,
     /// The law at the shares last asked for, which serves the next measure too.
     last: Option<(Vec<f64>, Law)>,
+    /// Whether any law has needed grids, whose error would swamp a short step's difference.
+    has_grids: bool,
 }
 
 impl Model for Exact {
@@ -255,7 +257,7 @@ impl Model for Exact {
             ErrorKind::NotReached => declined(error.message()),
             _ => error,
         })?;
-        Ok(Box::new(Arranged { model: self, covers, figures, last: None }))
+        Ok(Box::new(Arranged { model: self, covers, figures, last: None, has_grids: false }))
     }
 
     fn effort(&self, _: &Goal) -> f64 {
@@ -276,7 +278,11 @@ impl Arrangement for Arranged<'_> {
         }
         let law = match self.last.take() {
             Some((known, law)) if known == shares => law,
-            _ => self.model.law(self.covers, &self.figures, shares)?.0,
+            _ => {
+                let (law, means) = self.model.law(self.covers, &self.figures, shares)?;
+                self.has_grids |= matches!(means, Means::Grids { .. });
+                law
+            }
         };
         self.last = Some((shares.to_vec(), law.clone()));
         measure.cost(&measure.position(law, premium))
@@ -290,6 +296,6 @@ impl Arrangement for Arranged<'_> {
     }
 
     fn is_smooth(&self) -> bool {
-        self.model.listed == Listed::None
+        self.model.listed == Listed::None || self.has_grids
     }
 }

@@ -252,3 +252,25 @@ fn return_periods_do_not_depend_on_the_criterion() -> Result<()> {
     }
     Ok(())
 }
+
+/// Forty sizes are few enough to try a list and too many to finish it, so grids take over.
+#[test]
+fn a_share_is_proved_where_a_list_gives_way_to_grids() -> Result<()> {
+    let sizes: Vec<f64> =
+        (0..40).map(|i| 2.0 * ((0.021 + 0.0247 * f64::from(i)).powf(-0.39) - 1.0)).collect();
+    let best = programme(json!({
+        "claims": { "kind": "discrete", "values": sizes }, "frequency": { "kind": "poisson", "mean": 2 },
+        "premium": { "kind": "expected-value", "loading": 0.44 }, "simulation": { "years": 2000 },
+        "criterion": { "kind": "expected-utility", "utility": { "kind": "exponential", "aversion": 0.17 } },
+        "return_periods": [], "capital": "variance", "skip_hold_out": true,
+        "covers": [
+            { "kind": "excess-of-loss", "retention": 0.85, "limit": 0.46, "reinstatements": 2,
+              "reinstatement_rates": 1, "placed": { "from": 0, "to": 1 } },
+            { "kind": "excess-of-loss", "retention": 1.31, "limit": 1.27 },
+        ],
+    }))?
+    .solve()?;
+    assert_eq!((best.method, status(&best)), (Method::Exact, Status::Optimal), "{:?}", best.search);
+    assert_eq!(best.by_cover[0].placed, 0.0);
+    Ok(())
+}
