@@ -48,7 +48,10 @@ impl Zone {
             let beyond = (held.ceded(to), above(to));
             let held: Arc<dyn Contract> = Arc::new(held);
             let (part, outline) = (held.ceded_law(claims)?, OnceLock::new());
-            let given: Law = Arc::new(Conditional { part, beyond, probability, outline });
+            let given: Law = match part.outline().upper() {
+                0.0 => Arc::new(Discrete::constant(0.0)?),
+                _ => Arc::new(Conditional { part, beyond, probability, outline }),
+            };
             given.shifted((least - offset).max(0.0))?
         };
         Ok(Self { law, probability })
