@@ -98,7 +98,7 @@ impl Formulas for Powered {
     }
 
     fn variance(&self) -> Option<f64> {
-        (self.power == 1.0).then(|| self.gamma.shape * self.scale * self.scale)
+        (self.power == 1.0).then_some(self.gamma.shape * self.scale * self.scale)
     }
 
     fn exponential_moments(&self, t: f64) -> Option<(f64, f64)> {
