@@ -166,7 +166,7 @@ impl Search {
                 break;
             }
             let before = (self.best.take(), self.centre.clone(), std::mem::take(&mut self.proof));
-            let own = match self.start_from(|risk| if risk == kept { 0.0 } else { 0.5 })? {
+            let own = match self.start_from(|risk| f64::from(risk != kept))? {
                 true => self.descend(&task)?,
                 false => Exit::Stalled,
             };
@@ -220,6 +220,8 @@ impl Search {
     fn round(&mut self, record: f64) -> Result<Option<f64>> {
         let size = self.size();
         let proposal = self.propose(size)?;
+        // A value at risk picks its worst scenarios early, and picks them badly on coarse cells.
+        let record = if self.stated.has_quantile { 0.0 } else { record };
         let bound = self.bound(&proposal, size, record);
         let Proposal { shares, multipliers, foreseen, .. } = proposal;
         let point = self.approach(shares)?;
