@@ -78,7 +78,7 @@ fn search_from(space: &Space<'_>, start: &Trial, on_years: &Searched) -> Result<
         })
     };
     let mut found = match space.is_enumerable() {
-        true => search(space, Starts::Nowhere)?,
+        true => search(space, Starts::NOWHERE)?,
         false => near(space, on_years.solver)?,
     };
     // Shares at which the method declines, as where layers overlap, leave their whole structure to

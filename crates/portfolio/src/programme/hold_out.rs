@@ -58,7 +58,7 @@ impl Programme {
             // The search is the one that gave the answer: as many trials, on half the years.
             book.budgeted = years.count();
             let best =
-                search(&Space::new(&self.schedule, &book, &self.goal).in_haste(), Starts::Nowhere)?
+                search(&Space::new(&self.schedule, &book, &self.goal).in_haste(), Starts::NOWHERE)?
                     .best;
             let covers = self.schedule.structure(&best.terms)?;
             let scores = scores(

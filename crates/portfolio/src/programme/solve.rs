@@ -25,7 +25,7 @@ impl Programme {
             return feasible(Appraisal { search: Some(search), ..appraisal }, true);
         }
         let book = Experience::ranked(self.losses.years()?);
-        let on_years = search(&Space::new(&self.schedule, &book, &self.goal), Starts::Nowhere)?;
+        let on_years = search(&Space::new(&self.schedule, &book, &self.goal), Starts::NOWHERE)?;
         drop(book);
         let (mut appraisal, best) = self.conclude(&self.goal, on_years)?;
         if self.holds_out && appraisal.method != Method::Exact {

@@ -167,7 +167,7 @@ impl Tradeoff<'_> {
         let ends: Vec<&Trial> = self.ends.iter().filter_map(OnceLock::get).collect();
         let starts = match near {
             [safer, cheaper] => Starts::Between([safer, cheaper]),
-            _ if end.is_some() || ends.is_empty() => Starts::Nowhere,
+            _ if end.is_some() => Starts::NOWHERE,
             _ => Starts::Afar(&ends),
         };
         let space = Space::new(&self.programme.schedule, &self.book, goal).in_haste();

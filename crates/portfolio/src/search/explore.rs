@@ -4,7 +4,7 @@ use cedent_core::goal::Curvature;
 use cedent_core::{Result, Watch};
 use cedent_minimise::{Domain, Work};
 
-use super::evolve::{Starts, evolve, least_trials};
+use super::evolve::{evolve, least_trials};
 use super::is_stop;
 use super::linearise::{Region, descend};
 use super::polish::polish;
@@ -30,28 +30,46 @@ const ON_CONDENSED: Region = Region { least: 0.02, work: NO_WORK, ..LONG };
 const REPAIR: Region = Region { first: 0.2, rounds: 3, ..SHORT };
 const NO_WORK: Work = Work { descents: 0, branching: 0 };
 
+/// The answers to other questions on the same covers, from which a search may start.
+#[derive(Clone, Copy)]
+pub(crate) enum Starts<'a> {
+    /// Any number of answers, beside random points.
+    Afar(&'a [&'a Trial]),
+    /// The answers under a slightly tighter and a slightly looser bound.
+    Between([&'a Trial; 2]),
+}
+
+impl Starts<'_> {
+    pub(crate) const NOWHERE: Self = Self::Afar(&[]);
+}
+
 pub(super) fn explore(space: &Space<'_>, starts: Starts<'_>) -> Result<Trial> {
-    let Some(book) = space.model.years() else { return polish(space, evolve(space, starts, 1.0)?) };
-    let affordable = EVOLUTION_SECONDS / (least_trials(space) * space.effort());
-    let count = FEWEST_YEARS.max((affordable * book.budgeted as f64) as usize);
-    if 2 * count > book.budgeted {
-        return polish(space, from_both_sides(space, &evolved(space, starts, 1.0)?)?);
-    }
-    match starts {
-        _ if !can_linearise(space) => {
-            polish(space, on_condensed_years(space, book, starts, count)?)
+    let condensed = space.model.years().and_then(|book| {
+        let affordable = EVOLUTION_SECONDS / (least_trials(space) * space.effort());
+        let count = FEWEST_YEARS.max((affordable * book.budgeted as f64) as usize);
+        (2 * count <= book.budgeted).then_some((book, count))
+    });
+    let from_afar = |known: &[&Trial]| match condensed {
+        Some((book, count)) => {
+            from_both_sides(space, &on_condensed_years(space, book, known, count)?)
         }
-        Starts::Between([safer, _]) => improve(space, &improve(space, safer, LONG)?, SHORT),
-        _ => from_both_sides(space, &on_condensed_years(space, book, starts, count)?),
-    }
+        None => from_both_sides(space, &evolved(space, known, 1.0)?),
+    };
+    let found = match starts {
+        Starts::Between(pair) if can_linearise(space) => descend_from(space, &pair)?,
+        Starts::Between(pair) => from_afar(&pair)?,
+        Starts::Afar(known) => from_afar(known)?,
+    };
+    // Polishing takes many trials, which on many years are dear beside the little that they add.
+    if condensed.is_some() && can_linearise(space) { Ok(found) } else { polish(space, found) }
 }
 
 /// Under a value at risk, every share evolves like a term. Placing them for each of so many
 /// structures would allow one descent, which may end in the wrong valley and mislead evolution.
-fn evolved(space: &Space<'_>, starts: Starts<'_>, part: f64) -> Result<Trial> {
+fn evolved(space: &Space<'_>, known: &[&Trial], part: f64) -> Result<Trial> {
     match space.goal.curvature() {
-        Curvature::Quantile => evolve(&space.with_shares_as_axes(), starts, part),
-        _ => evolve(space, starts, part),
+        Curvature::Quantile => evolve(&space.with_shares_as_axes(), known, part),
+        _ => evolve(space, known, part),
     }
 }
 
@@ -59,14 +77,14 @@ fn evolved(space: &Space<'_>, starts: Starts<'_>, part: f64) -> Result<Trial> {
 fn on_condensed_years(
     space: &Space<'_>,
     book: &Experience<'_>,
-    starts: Starts<'_>,
+    known: &[&Trial],
     count: usize,
 ) -> Result<Trial> {
     let years = book.condensed(count)?;
     let condensed = Experience::ranked(&years);
     let rough = Space::new(space.schedule, &condensed, space.goal).in_haste();
     let found =
-        evolved(&rough, starts, ROUGH).and_then(|found| improve(&rough, &found, ON_CONDENSED));
+        evolved(&rough, known, ROUGH).and_then(|found| improve(&rough, &found, ON_CONDENSED));
     space.count_trials(rough.tried());
     let on_all = |trial: &Trial| space.try_point(space.point_of(trial), f64::INFINITY);
     let found = found.and_then(|found| on_all(&found));
@@ -94,16 +112,21 @@ pub(super) fn repaired(space: &Space<'_>) -> Result<Option<Trial>> {
 fn from_both_sides(space: &Space<'_>, start: &Trial) -> Result<Trial> {
     let mut full = start.clone();
     full.placement.shares = space.schedule.shares().map(Domain::high).collect();
-    let mut best = improve(space, start, LONG)?;
-    if space.point_of(&full) != space.point_of(start) {
-        best = best.or_better(improve(space, &full, LONG)?);
+    descend_from(space, &[start, &full])
+}
+
+/// Long steps from each of two trials, and short ones from where the better ends.
+fn descend_from(space: &Space<'_>, [one, other]: &[&Trial; 2]) -> Result<Trial> {
+    let mut best = improve(space, one, LONG)?;
+    if can_linearise(space) && space.point_of(one) != space.point_of(other) {
+        best = best.or_better(improve(space, other, LONG)?);
     }
     improve(space, &best, SHORT)
 }
 
-/// Whether a placement can be found under the goal, and so one of steps.
+/// Whether steps can be placed like covers.
 fn can_linearise(space: &Space<'_>) -> bool {
-    space.goal.curvature() != Curvature::Unknown
+    space.model.years().is_some() && space.goal.curvature() != Curvature::Unknown
 }
 
 /// The best that is found near a trial, which may be one on other years or for another goal.

@@ -10,7 +10,7 @@ mod tower;
 
 use cedent_core::{Certificate, Error, ErrorKind, Result, Watch};
 
-pub(crate) use evolve::Starts;
+pub(crate) use explore::Starts;
 pub(crate) use space::{Space, Trial};
 
 /// The answer of a search.
