@@ -1,5 +1,7 @@
 //! A search that proves nothing: evolution over the whole range, and then local steps.
 
+use std::collections::BTreeSet;
+
 use cedent_core::goal::Curvature;
 use cedent_core::{Result, Watch};
 use cedent_minimise::{Domain, Work};
@@ -10,6 +12,7 @@ use super::linearise::{Region, descend};
 use super::polish::polish;
 use super::space::{Space, Trial};
 use crate::experience::Experience;
+use crate::terms::Clause;
 
 /// Evolution runs on condensed years if it would take more than these estimated seconds on all.
 const EVOLUTION_SECONDS: f64 = 1.0;
@@ -18,17 +21,17 @@ const FEWEST_YEARS: usize = 2_000;
 const ROUGH: f64 = 0.4;
 /// Steps across whole ranges, which can drop one cover for another. They may also exchange the years
 /// beyond a value at risk for quite others, which one descent does not see.
-const LONG: Region = Region {
-    first: 1.0,
-    least: 0.1,
-    rounds: 8,
-    work: Work { descents: 50_000_000, branching: 100_000_000 },
-};
-/// Steps within the valley that those have found.
-const SHORT: Region = Region { first: 0.06, least: 5e-4, rounds: 10, work: NO_WORK };
-const ON_CONDENSED: Region = Region { least: 0.02, work: NO_WORK, ..LONG };
+const LONG: Region = Region { first: 1.0, least: 0.1, rounds: 8, work: work(50_000_000) };
+/// Those that tell which start leads furthest, and those on condensed years.
+const FROM_EACH_START: Region = Region { least: 1.0, rounds: 4, work: work(10_000_000), ..LONG };
+const ON_CONDENSED: Region = Region { work: work(0), ..LONG };
+/// Steps within the valley that has been found.
+const SHORT: Region = Region { first: 0.06, least: 5e-4, rounds: 10, work: work(0) };
 const REPAIR: Region = Region { first: 0.2, rounds: 3, ..SHORT };
-const NO_WORK: Work = Work { descents: 0, branching: 0 };
+
+const fn work(descents: usize) -> Work {
+    Work { descents, branching: 2 * descents }
+}
 
 /// The answers to other questions on the same covers, from which a search may start.
 #[derive(Clone, Copy)]
@@ -51,26 +54,21 @@ pub(super) fn explore(space: &Space<'_>, starts: Starts<'_>) -> Result<Trial> {
     });
     let from_afar = |known: &[&Trial]| match condensed {
         Some((book, count)) => {
-            from_both_sides(space, &on_condensed_years(space, book, known, count)?)
+            // The stages have been left out on the condensed years.
+            let rough = on_condensed_years(space, book, known, count)?;
+            descend_from(space, &with_stages_left_out(space, rough)[..2])
         }
-        None => from_both_sides(space, &evolved(space, known, 1.0)?),
+        None => descend_from(space, &with_stages_left_out(space, evolve(space, known, 1.0)?)),
     };
     let found = match starts {
-        Starts::Between(pair) if can_linearise(space) => descend_from(space, &pair)?,
+        Starts::Between(pair) if can_linearise(space) => {
+            descend_from(space, &pair.map(Trial::clone))?
+        }
         Starts::Between(pair) => from_afar(&pair)?,
         Starts::Afar(known) => from_afar(known)?,
     };
     // Polishing takes many trials, which on many years are dear beside the little that they add.
     if condensed.is_some() && can_linearise(space) { Ok(found) } else { polish(space, found) }
-}
-
-/// Under a value at risk, every share evolves like a term. Placing them for each of so many
-/// structures would allow one descent, which may end in the wrong valley and mislead evolution.
-fn evolved(space: &Space<'_>, known: &[&Trial], part: f64) -> Result<Trial> {
-    match space.goal.curvature() {
-        Curvature::Quantile => evolve(&space.with_shares_as_axes(), known, part),
-        _ => evolve(space, known, part),
-    }
 }
 
 /// The answer on a few years that stand for all, scored on all.
@@ -83,8 +81,8 @@ fn on_condensed_years(
     let years = book.condensed(count)?;
     let condensed = Experience::ranked(&years);
     let rough = Space::new(space.schedule, &condensed, space.goal).in_haste();
-    let found =
-        evolved(&rough, known, ROUGH).and_then(|found| improve(&rough, &found, ON_CONDENSED));
+    let found = evolve(&rough, known, ROUGH)
+        .and_then(|found| best_from(&rough, &with_stages_left_out(&rough, found), ON_CONDENSED));
     space.count_trials(rough.tried());
     let on_all = |trial: &Trial| space.try_point(space.point_of(trial), f64::INFINITY);
     let found = found.and_then(|found| on_all(&found));
@@ -105,23 +103,41 @@ pub(super) fn repaired(space: &Space<'_>) -> Result<Option<Trial>> {
     })
 }
 
-/// Steps from a trial, and from its terms with all covers placed in full.
+/// A trial, its terms with all covers placed in full, and those with each stage left out in turn.
 ///
-/// What a cover is worth depends on what the other stages take. So a step that buys one may not pay
-/// where the step that drops it would not pay either, and the two starts end in different valleys.
-fn from_both_sides(space: &Space<'_>, start: &Trial) -> Result<Trial> {
-    let mut full = start.clone();
-    full.placement.shares = space.schedule.shares().map(Domain::high).collect();
-    descend_from(space, &[start, &full])
+/// What a cover is worth depends on what the other stages take. So a step that drops one stage for
+/// another may not seem to pay from either side, and these starts end in different valleys.
+fn with_stages_left_out(space: &Space<'_>, found: Trial) -> Vec<Trial> {
+    let covers = || space.schedule.clauses().zip(space.schedule.shares());
+    let stages: BTreeSet<Option<u32>> = covers().map(|cover| Some(cover.0.stage)).collect();
+    let without = |stage: Option<u32>| {
+        let share = |(clause, shares): (&Clause, &Domain)| match Some(clause.stage) == stage {
+            true => shares.low(),
+            false => shares.high(),
+        };
+        let mut start = found.clone();
+        start.placement.shares = covers().map(share).collect();
+        start
+    };
+    let others = [None].into_iter().chain(stages).map(without);
+    [found.clone()].into_iter().chain(others).collect()
 }
 
-/// Long steps from each of two trials, and short ones from where the better ends.
-fn descend_from(space: &Space<'_>, [one, other]: &[&Trial; 2]) -> Result<Trial> {
-    let mut best = improve(space, one, LONG)?;
-    if can_linearise(space) && space.point_of(one) != space.point_of(other) {
-        best = best.or_better(improve(space, other, LONG)?);
+/// A few steps from each start, and ever shorter ones from where the best ends.
+fn descend_from(space: &Space<'_>, starts: &[Trial]) -> Result<Trial> {
+    let best = best_from(space, starts, FROM_EACH_START)?;
+    improve(space, &improve(space, &best, LONG)?, SHORT)
+}
+
+/// The best that is found near any of the starts, of which there is at least one.
+fn best_from(space: &Space<'_>, starts: &[Trial], region: Region) -> Result<Trial> {
+    let mut best = improve(space, &starts[0], region)?;
+    for (place, start) in starts.iter().enumerate().skip(1) {
+        if starts[..place].iter().all(|other| !other.is_same_choice(start)) {
+            best = best.or_better(improve(space, start, region)?);
+        }
     }
-    improve(space, &best, SHORT)
+    Ok(best)
 }
 
 /// Whether steps can be placed like covers.
@@ -131,10 +147,16 @@ fn can_linearise(space: &Space<'_>) -> bool {
 
 /// The best that is found near a trial, which may be one on other years or for another goal.
 fn improve(space: &Space<'_>, start: &Trial, region: Region) -> Result<Trial> {
-    let here = space.try_point(space.point_of(start), f64::INFINITY)?;
-    let Some(book) = space.model.years().filter(|_| can_linearise(space)) else { return Ok(here) };
+    let placed = |trial: &Trial| space.try_point(space.point_of(trial), f64::INFINITY);
+    let Some(book) = space.model.years().filter(|_| can_linearise(space)) else {
+        return placed(start);
+    };
+    // Placing the shares anew may end in a worse valley than the one that they are in.
     let wider = space.with_shares_as_axes();
-    let moved = descend(&wider, book, wider.adopt(&here), region)?;
-    let placed = space.try_point(space.point_of(&moved), f64::INFINITY)?;
-    Ok(placed.or_better(space.adopt(&moved)).or_better(here))
+    let mut here = wider.try_point(wider.point_of(start), f64::INFINITY)?;
+    if here.refusal.is_some() {
+        here = wider.adopt(&placed(start)?);
+    }
+    let moved = descend(&wider, book, here, region)?;
+    Ok(placed(&moved)?.or_better(space.adopt(&moved)))
 }

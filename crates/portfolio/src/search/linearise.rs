@@ -5,6 +5,7 @@
 //! Its answer follows all constraints at once, kinks and quantiles included, and the programme
 //! itself is settled only once for each step (a trust-region method with a prox-linear model).
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use cedent_core::goal::{Goal, Measure, TailForm};
@@ -131,8 +132,20 @@ pub(super) fn descend(
         let columns = [whole].into_iter().chain(columns).map(Arc::new).collect();
         let arranged = Arranged::of_columns(book, columns);
         let mut model = Linearised { arranged, here: &here, moves, shares_after };
-        let (found, is_trusted) = task.step(0, || model.improve(space, &best, region.work))?;
-        best = found.unwrap_or(best);
+        let (mut found, mut is_trusted) =
+            task.step(0, || model.improve(space, &best, None, region.work))?;
+        // Over whole ranges the stages' moves may not add up, while those of one stage still do.
+        let stages: BTreeSet<u32> = model.moves.iter().map(|step| model.stage_of(step)).collect();
+        if !is_trusted && step == 1.0 && stages.len() > 1 {
+            for stage in stages {
+                let (own, is_kept) =
+                    task.step(0, || model.improve(space, &best, Some(stage), region.work))?;
+                if own.beats(&found) {
+                    (found, is_trusted) = (own, is_kept);
+                }
+            }
+        }
+        best = found;
         if !is_trusted {
             step *= SHRINK;
         }
@@ -189,17 +202,23 @@ struct Linearised<'a> {
 }
 
 impl Linearised<'_> {
-    /// A better trial, if one is found, and whether steps as long may be taken again.
+    fn stage_of(&self, step: &Move) -> u32 {
+        self.here.covers[step.cover].clause.stage
+    }
+
+    /// The trial or a better one, by the moves of one stage or of all, and whether steps as long may
+    /// be taken again.
     fn improve(
         &mut self,
         space: &Space<'_>,
         from: &Trial,
+        stage: Option<u32>,
         work: Work,
-    ) -> Result<(Option<Trial>, bool)> {
+    ) -> Result<(Trial, bool)> {
         let mut goal = space.goal.clone();
         let mut reach = 1.0;
         for _ in 0..PROPOSALS {
-            let proposal = self.propose(&goal, reach, work)?;
+            let proposal = self.propose(&goal, stage, reach, work)?;
             let mut point = from.point.clone();
             for (step, part) in self.moves.iter().zip(&proposal.shares[1..]) {
                 match part {
@@ -219,7 +238,7 @@ impl Linearised<'_> {
             if trial.beats(from) && !is_near_miss {
                 let is_kept = was.cost - is.cost >= KEPT_PROMISE * (was.cost - proposal.merit.cost);
                 let is_full = proposal.shares[1..].contains(&1.0);
-                return Ok((Some(trial), is_full && (is_kept || !was.is_feasible())));
+                return Ok((trial, is_full && (is_kept || !was.is_feasible())));
             }
             let misses = trial.placement.excesses.iter().zip(&proposal.excesses);
             for ((bound, own), (&real, modelled)) in
@@ -234,12 +253,21 @@ impl Linearised<'_> {
                 reach *= SHRINK;
             }
         }
-        Ok((None, false))
+        Ok((from.clone(), false))
     }
 
     /// The best parts of the moves, up to `reach`.
-    fn propose(&mut self, goal: &Goal, reach: f64, work: Work) -> Result<Placement> {
+    fn propose(
+        &mut self,
+        goal: &Goal,
+        stage: Option<u32>,
+        reach: f64,
+        work: Work,
+    ) -> Result<Placement> {
         let part = |step: &Move| match &step.parts {
+            _ if stage.is_some_and(|stage| stage != self.stage_of(step)) => {
+                Domain::Among(vec![0.0])
+            }
             parts if reach == 1.0 => parts.clone(),
             Domain::Between(..) => Domain::Between(0.0, reach),
             _ => Domain::Among(vec![0.0]),

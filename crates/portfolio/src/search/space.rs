@@ -63,6 +63,10 @@ impl Trial {
         self.standing() < other.standing()
     }
 
+    pub(super) fn is_same_choice(&self, other: &Self) -> bool {
+        (&self.terms, &self.placement.shares) == (&other.terms, &other.placement.shares)
+    }
+
     /// The other trial if it beats this one.
     pub(crate) fn or_better(self, other: Self) -> Self {
         if other.beats(&self) { other } else { self }

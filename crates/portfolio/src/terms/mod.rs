@@ -15,7 +15,7 @@ mod written;
 pub(crate) use business::Business;
 pub use choice::OPEN_TERM;
 pub(crate) use curve::Curve;
-pub(crate) use fixed::{Fixed, Structure, inuring_to, stages};
+pub(crate) use fixed::{Clause, Fixed, Structure, inuring_to, stages};
 pub use income::OF_INCOME;
 pub(crate) use income::{Insured, split};
 pub(crate) use price::{Price, Priced};

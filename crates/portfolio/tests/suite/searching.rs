@@ -236,3 +236,28 @@ fn shares_in_stages_under_a_value_at_risk_are_no_worse_than_plain_choices() -> R
     }
     Ok(())
 }
+
+/// A quota share makes the layers after it worth less, so each end of its range is a valley.
+#[test]
+fn a_quota_share_before_a_tower_is_no_worse_than_at_either_end() -> Result<()> {
+    let risk = json!({ "kind": "value-at-risk", "level": 0.97 });
+    let (mut random, mut compared) = (Random::new(41), 0);
+    for case in 0..4 {
+        let sample = Sample::random(&mut random, 300, 1);
+        let most = 0.8 * Costs::new(&sample, &[]).unwrap().score(&risk);
+        let solve = |placed: Value| {
+            let open = json!({ "from": 0, "to": 1 });
+            let layer = |retention: f64| json!({ "kind": "excess-of-loss", "retention": retention, "limit": retention, "stage": 2, "placed": open });
+            let share = json!({ "kind": "quota-share", "share": 0.6, "placed": placed });
+            let covers = [share, layer(8.0), layer(16.0), layer(32.0), layer(64.0)];
+            sample.programme(problem(&covers, &json!("mean"), Some((&risk, most))))?.solve()
+        };
+        for at_end in [0, 1].into_iter().filter_map(|end| solve(end.into()).ok()) {
+            let anywhere = solve(json!({ "from": 0, "to": 1 }))?.objective;
+            assert!(anywhere <= at_end.objective * (1.0 + 1e-6), "case {case}: {anywhere}");
+            compared += 1;
+        }
+    }
+    assert!(compared >= 4, "{compared}");
+    Ok(())
+}
