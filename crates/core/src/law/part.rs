@@ -155,8 +155,9 @@ impl<'a, Base: Deref<Target = dyn ClaimDistribution + 'a> + Send + Sync + 'a> Pa
                 atoms.extend(inside.map(|&(loss, mass)| (value(loss), mass)));
             }
         }
-        let lower = ends.iter().copied().reduce(f64::min).unwrap_or(0.0);
-        let upper = ends.iter().copied().fold(0.0, f64::max);
+        // A loss that is certain to be 0 reaches no piece.
+        let [lower, upper] = [f64::min, f64::max]
+            .map(|extreme| ends.iter().copied().reduce(extreme).unwrap_or(self.pieces.floor));
         let tail =
             if upper.is_finite() { Tail::Bounded(upper) } else { self.pieces.tail(base.tail()) };
         ends.extend(base.kinks().iter().map(|&loss| value(loss)));
