@@ -29,11 +29,6 @@ pub fn deserialize<'de, T: Extended, D: Deserializer<'de>>(deserializer: D) -> R
     T::from_json(Value::deserialize(deserializer)?).map_err(de::Error::custom)
 }
 
-#[doc(hidden)]
-pub mod optional {
-    pub use super::{deserialize, serialize};
-}
-
 impl Extended for f64 {
     fn to_json(&self) -> Value {
         encode(*self)
