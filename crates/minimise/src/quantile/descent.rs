@@ -141,8 +141,7 @@ impl<P: Convex> Search<'_, P> {
             let probe = PROBE + self.pass.min(watched * self.domains.len());
             self.spent += 10 * (self.pass + PROBE) + std::mem::take(&mut pinned.probes) * probe;
             let Some(point) = found.best else { return Ok(None) };
-            let pins = pinned.pins.iter_mut();
-            if !pins.fold(false, |is_more, pin| pin.watches_more(&point.x) || is_more) {
+            if !pinned.pins.iter_mut().any(|pin| pin.watches_more(&point.x)) {
                 return Ok(Some(point.x));
             }
         }
