@@ -77,7 +77,13 @@ impl Study {
         if let Some((_, study)) = &expiring {
             decision = decision.reread(study)?;
         }
-        let mut evaluation = decision.evaluate().map_err(|error| decision.study().locate(error))?;
+        let mut evaluation = decision.evaluate().map_err(|error| {
+            let error = decision.study().locate(error);
+            match &expiring {
+                Some((name, _)) => error.during(format!("the alternative `{name}`")),
+                None => error,
+            }
+        })?;
         D::warnings(&mut evaluation).extend(expiring.map(|(name, _)| {
             format!("The problem leaves terms open for `solve`, so these are the figures of its alternative `{name}`.")
         }));
