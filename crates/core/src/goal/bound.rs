@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Finances, Measure};
 use crate::criterion::Quantile;
-use crate::{Constraint, ConstraintValue, CriterionStructure, Position, Result};
+use crate::{Constraint, ConstraintValue, CriterionStructure, Error, Position, Result};
 
 /// A bound of 0 has no size of its own. Premiums are about this share of the losses.
 const SIZE_OF_ZERO: f64 = 0.01;
@@ -37,6 +37,9 @@ impl Bound {
         let mut measure = measure_of(&constraint)?;
         let mut restated = None;
         let on_quantile = match measure.criterion.structure() {
+            CriterionStructure::ProbabilityOfLoss if constraint.bound() > 1.0 => {
+                return Err(Error::invalid("a probability is at most 1; write 15% as 0.15"));
+            }
             CriterionStructure::ProbabilityOfLoss => {
                 Some((1.0 - constraint.bound(), finances.income))
             }

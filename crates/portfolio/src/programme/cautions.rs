@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use cedent_core::Tail;
 use cedent_core::goal::Goal;
+use cedent_core::{ConstraintValue, Tail};
 use cedent_minimise::Domain;
 
 use super::scores::Chosen;
@@ -69,15 +69,21 @@ pub(super) fn of_covers(chosen: Chosen<'_>, appraisal: &Appraisal) -> Vec<String
             amount(cover.premium)
         )
     }));
+    warnings.extend(of_constraints(appraisal));
+    warnings
+}
+
+/// A warning for each constraint that is not met.
+pub(super) fn of_constraints(appraisal: &Appraisal) -> Vec<String> {
     let unmet = appraisal.constraints.iter().filter(|constraint| !constraint.is_met);
-    warnings.extend(unmet.map(|unmet| match 100.0 * unmet.excess() / unmet.bound.abs() {
+    let warning = |unmet: &ConstraintValue| match 100.0 * unmet.excess() / unmet.bound.abs() {
         percent @ 0.1..1e3 => format!(
             "A constraint is not met: the {}'s `{}` is {percent:.1}% beyond its bound.",
             unmet.party, unmet.criterion
         ),
         _ => format!("A constraint is not met: the programme leaves {unmet}."),
-    }));
-    warnings
+    };
+    unmet.map(warning).collect()
 }
 
 fn sees_no_event(Fixed { cover, clause, .. }: &Fixed) -> bool {

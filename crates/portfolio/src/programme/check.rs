@@ -216,7 +216,12 @@ pub(super) fn feasible(appraisal: Appraisal, is_proved: bool) -> Result<Appraisa
         _ if is_proved => "cannot be met by any choice of the covers",
         _ => "cannot be met by any programme that the search found",
     };
-    let message =
+    let mut message =
         format!("the constraints {verdict}: the nearest leaves {}", values.join(", and "));
+    // A slip in a price's unit is a usual cause, and there is no result to carry its warning.
+    let known = cautions::of_constraints(&appraisal);
+    for warning in appraisal.warnings.iter().filter(|warning| !known.contains(warning)) {
+        message = format!("{message}. {}", warning.trim_end_matches('.'));
+    }
     Err(Error::new(ErrorKind::NoSolution, message))
 }

@@ -5,15 +5,16 @@ use std::sync::Arc;
 use cedent_core::goal::{Finances, Goal, Measure};
 use cedent_core::registry::{self, Arguments, Context};
 use cedent_core::{
-    Constraint, Economics, Error, FORMAT, Insurer, Parameter, Reinsurer, Result, RiskCriterion,
-    Table,
+    Constraint, CriterionStructure, Economics, Error, FORMAT, Insurer, Parameter, Reinsurer,
+    Result, RiskCriterion, Table,
 };
 
 use super::losses::Losses;
 use super::scores::Reporting;
 use crate::Years;
 use crate::book::{CLAIMS, DEPENDENCE, FREQUENCY, LINE, POLICY, Simulation, YEARS};
-use crate::terms::{Insured, Quote, Schedule, Surroundings};
+use crate::terms::{Business, Insured, Quote, Schedule, Surroundings};
+use crate::words::listed;
 
 const COVER: Parameter = Parameter::kind("cover", "One cover", "cover");
 const PERIODS: Parameter =
@@ -129,6 +130,9 @@ impl Programme {
         let finances = Finances::new(known_income - expenses, amount("surplus"));
         let goal = Goal::new(criterion, constraints, &Reinsurer::new(), finances, losses.unit()?)?;
         require_one_year(&goal)?;
+        if income.is_none() {
+            require_no_income(&goal, &losses.names(), &business)?;
+        }
         let reporting = Reporting {
             periods: return_periods(&table)?,
             capital: Economics::measure(&table, context)?,
@@ -224,6 +228,20 @@ fn return_periods(table: &Table) -> Result<Vec<f64>> {
     periods.sort_by(f64::total_cmp);
     periods.dedup();
     Ok(periods)
+}
+
+/// Refuses the probability of a loss, which would set all claims against a part of the income.
+fn require_no_income(goal: &Goal, names: &[String], lines: &[Business]) -> Result<()> {
+    let bounded = goal.constraints.iter().map(|bound| bound.constraint.criterion());
+    let mut criteria = bounded.chain([&goal.objective.criterion]);
+    if !criteria.any(|one| matches!(one.structure(), CriterionStructure::ProbabilityOfLoss)) {
+        return Ok(());
+    }
+    let lacking = names.iter().zip(lines).filter(|line| line.1.income.is_none());
+    Err(Error::invalid(format!(
+        "`probability-of-loss` needs the whole income: give `insurer.income`, or an `income` for {}",
+        listed(lacking.map(|line| line.0.as_str()))
+    )))
 }
 
 /// Refuses a criterion of the long run.

@@ -130,7 +130,7 @@ impl Scores {
             held_out: None,
             details: criterion.details(&self.position)?,
             notes: curves(chosen.covers, &self.figures)?,
-            warnings: criterion.warnings(&self.position),
+            warnings: goal.warnings(std::slice::from_ref(&self.position), None),
         })
     }
 }

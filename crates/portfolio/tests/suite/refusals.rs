@@ -115,3 +115,23 @@ fn a_bad_problem_is_named_by_its_key() {
         assert_refused(programme(problem).and_then(|programme| programme.evaluate()), words);
     }
 }
+
+#[test]
+fn a_slip_in_a_limit_or_a_price_is_named() -> cedent_core::Result<()> {
+    let sample = Sample { years: vec![vec![vec![14.0, 1.0]], vec![]], weights: None, lines: 2 };
+    let under = |criterion: Value, most: f64, second: Value| {
+        sample.programme(json!({
+            "criterion": "mean", "constraints": [{ "criterion": criterion, "at_most": most }],
+            "covers": [layer(json!({ "rate_on_line": 17, "placed": { "from": 0, "to": 1 } }))],
+            "lines": [{ "name": "0", "income": 20 }, second],
+        }))
+    };
+    let (earning, chance) = (json!({ "name": "1", "income": 5 }), json!("probability-of-loss"));
+    assert_refused(under(chance.clone(), 0.1, json!({ "name": "1" })), &["an `income` for `1`"]);
+    assert_refused(under(chance, 15.0, earning.clone()), &["constraints.0", "0.15"]);
+    let at = |level: f64| json!({ "kind": "value-at-risk", "level": level });
+    assert_refused(under(at(0.9), 10.0, earning.clone())?.solve(), &["cannot be met", "0.04"]);
+    let warnings = under(at(0.005), 10.0, earning)?.solve()?.warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("below 0.5")), "{warnings:?}");
+    Ok(())
+}
