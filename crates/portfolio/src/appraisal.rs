@@ -1,6 +1,6 @@
 //! The figures of a programme. Their serde form is the JSON result.
 
-use cedent_core::{ConstraintValue, Economics, Error, FORMAT, Result, Status, Table, extended};
+use cedent_core::{ConstraintValue, Economics, Format, Status, Table, extended};
 use serde::{Deserialize, Serialize};
 
 /// A programme's covers and figures, from [`Programme::evaluate`](crate::Programme::evaluate) or
@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Appraisal {
-    pub(crate) format: u32,
+    pub(crate) format: Format,
     /// How the terms were chosen, if they were.
     #[serde(flatten)]
     pub search: Option<Search>,
@@ -62,23 +62,9 @@ impl Appraisal {
     /// Standard errors come from this many pairs of sections of the drawn years.
     pub const SECTIONS: usize = 32;
 
-    /// The JSON result.
+    /// The JSON result, which [`Table::read`] reads back.
     pub fn table(&self) -> Table {
-        match serde_json::to_value(self) {
-            Ok(serde_json::Value::Object(entries)) => entries.into(),
-            _ => Table::new(),
-        }
-    }
-
-    /// Reads what [`table`](Self::table) wrote.
-    pub fn from_table(table: &Table) -> Result<Self> {
-        if let Some(format) = table.number("format").filter(|&format| format > FORMAT.into()) {
-            return Err(Error::invalid(format!(
-                "this version reads format {FORMAT}, not {format}"
-            ))
-            .at("format"));
-        }
-        serde_json::from_value(table.clone().with("format", FORMAT).into()).map_err(Error::invalid)
+        Table::of(self)
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cedent_core::goal::{Finances, Measure};
 use cedent_core::{
-    Class, Contract, Economics, Error, FORMAT, Moments, Parties, Party, Position, Region, Result,
+    Class, Contract, Economics, Error, Format, Moments, Parties, Party, Position, Region, Result,
     RiskCriterion,
 };
 use cedent_numerics::dot;
@@ -81,7 +81,7 @@ impl Scenarios {
             self.insurers.iter().zip(&scores).map(|(own, score)| sign * own.0.sign * score).sum();
         let reinsurer = self.goal.reinsurer.as_ref().zip(scores.last());
         Ok(JointResult {
-            format: FORMAT,
+            format: Format::default(),
             solver: None,
             status: None,
             objective: sign * cost,

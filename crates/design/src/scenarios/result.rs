@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct JointResult {
-    pub(super) format: u32,
+    pub(super) format: cedent_core::Format,
     /// The optimiser's name, if the contracts were found.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solver: Option<String>,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cedent_core::goal::{Finances, Goal, Measure};
 use cedent_core::registry::{self, Arguments, Context};
 use cedent_core::{
-    Constraint, CriterionStructure, Economics, Error, FORMAT, Insurer, Parameter, Reinsurer,
+    Constraint, CriterionStructure, Economics, Error, Format, Insurer, Parameter, Reinsurer,
     Result, RiskCriterion, Table,
 };
 
@@ -96,12 +96,7 @@ impl Programme {
 
     /// Builds the programme from the registered kinds, and reads its years.
     pub fn from_table(table: &Table, context: &Context) -> Result<Self> {
-        if let Some(format) = table.number("format").filter(|&format| format > FORMAT.into()) {
-            return Err(Error::invalid(format!(
-                "this version reads format {FORMAT}, not {format}"
-            ))
-            .at("format"));
-        }
+        Format::check(table)?;
         if let Some((key, advice)) =
             OF_OTHER_PROBLEMS.into_iter().find(|entry| table.get(entry.0).is_some())
         {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cedent_core::goal::{Goal, Measure};
 use cedent_core::{
-    ConstraintValue, Economics, ErrorKind, FORMAT, Law, Party, Position, Result, RiskCriterion,
+    ConstraintValue, Economics, ErrorKind, Format, Law, Party, Position, Result, RiskCriterion,
 };
 
 use super::by_line;
@@ -111,7 +111,7 @@ impl Scores {
         };
         let criterion = &goal.objective.criterion;
         Ok(Appraisal {
-            format: FORMAT,
+            format: Format::default(),
             search: None,
             objective: self.objective,
             method,

@@ -213,7 +213,7 @@ fn random_programmes_with_all_terms_settle_as_the_definitions_say() -> Result<()
             economics.gross_capital,
             1e-8,
         );
-        assert_eq!(Appraisal::from_table(&appraisal.table())?, appraisal);
+        assert_eq!(appraisal.table().read::<Appraisal>()?, appraisal);
         if case % 4 > 0 {
             let mut largest = expected.largest;
             largest.sort_by(f64::total_cmp);

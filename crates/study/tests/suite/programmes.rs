@@ -43,7 +43,7 @@ fn ask(question: &Question) -> Table {
 
 #[test]
 fn the_answer_reads_back_and_its_covers_evaluate_to_it() {
-    let best = Appraisal::from_table(&ask(&Question::Solve)).unwrap();
+    let best: Appraisal = ask(&Question::Solve).read().unwrap();
     assert!((best.by_cover[0].placed - BEST_SHARE).abs() < 1e-8);
     let evaluate = Question::Evaluate { losses: vec![50.0] };
     let mut study = study();
