@@ -111,7 +111,7 @@ impl Risk {
 /// Probabilities from the middle outwards, with two or three significant digits in the smaller tail.
 fn levels() -> impl Iterator<Item = f64> {
     let tails = std::iter::successors(Some(0.5), |tail| Some(tail / LEVEL_RATIO));
-    let rounded = |tail: f64| format!("{tail:.2e}").parse().unwrap_or(tail);
+    let rounded = |tail: f64| cedent_core::rounded(tail, 3);
     tails
         .take_while(|&tail| tail > 0.5 * LEAST_LEVEL)
         .map(rounded)

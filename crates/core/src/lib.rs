@@ -63,8 +63,9 @@ fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     kept
 }
 
-/// A number to so many significant digits.
-fn rounded(number: f64, digits: usize) -> f64 {
+/// A number to so many significant digits, at least one.
+#[doc(hidden)]
+pub fn rounded(number: f64, digits: usize) -> f64 {
     format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }
 

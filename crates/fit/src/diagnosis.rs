@@ -43,7 +43,7 @@ pub(crate) fn misfit(tallies: &[Tally], law: &dyn ClaimDistribution, name: &str)
 
 /// An amount to seven significant digits, which hides what inflation adds to a round one.
 pub(crate) fn brief(amount: f64) -> f64 {
-    format!("{amount:.6e}").parse().unwrap_or(amount)
+    cedent_core::rounded(amount, 7)
 }
 
 /// The uncensored claims at the threshold, if they are a heap.

@@ -2,7 +2,7 @@
 
 /// An amount to ten digits, which hides the noise of arithmetic.
 pub(crate) fn amount(value: f64) -> f64 {
-    format!("{value:.9e}").parse().unwrap_or(value)
+    cedent_core::rounded(value, 10)
 }
 
 /// "`a`, `b` and `c`".

@@ -1,5 +1,7 @@
 //! Numbers as people read them.
 
+use cedent_core::rounded;
+
 const DIGITS: usize = 4;
 const UNITS: [(f64, &str); 3] = [(1e12, "tn"), (1e9, "bn"), (1e6, "m")];
 
@@ -37,10 +39,6 @@ pub(crate) fn number_to(value: f64, digits: usize) -> String {
         value if (1e-4..1e10).contains(&value.abs()) => grouped(value),
         value => format!("{value:e}"),
     }
-}
-
-fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 fn grouped(value: f64) -> String {

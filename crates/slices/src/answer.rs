@@ -181,7 +181,7 @@ impl<'a> Solver<'a> {
 }
 
 fn tie_in_words(range: [f64; 2]) -> String {
-    let [from, to] = range.map(|loss| format!("{loss:.5e}").parse().unwrap_or(loss));
+    let [from, to] = range.map(|loss| cedent_core::rounded(loss, 6));
     let range =
         if to == f64::INFINITY { format!("above {from}") } else { format!("from {from} to {to}") };
     format!("Other contracts are as good: each slice of loss {range} saves just what it costs.")

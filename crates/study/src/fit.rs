@@ -172,7 +172,7 @@ impl Fitting {
 /// The estimates with their standard errors.
 pub(crate) fn estimates(fit: &Fit) -> String {
     let shown = |Fitted { name, value, standard_error, .. }: &Fitted| {
-        let error = standard_error.and_then(|error| format!("{error:.1e}").parse().ok());
+        let error = standard_error.map(|error| cedent_core::rounded(error, 2));
         let error = error.map(|error| format!(" ± {}", number(error))).unwrap_or_default();
         format!("{name} {}{error}", number(*value))
     };

@@ -133,5 +133,5 @@ fn years(records: &Records) -> Option<impl Fn(usize) -> u64 + Copy> {
 
 /// Whether an amount has at most so many significant digits.
 fn is_round(amount: f64, digits: usize) -> bool {
-    format!("{amount:.*e}", digits - 1).parse() == Ok(amount)
+    cedent_core::rounded(amount, digits) == amount
 }

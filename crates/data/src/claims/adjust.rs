@@ -296,7 +296,7 @@ fn doubt_of_index(index: &BTreeMap<u16, f64>) -> Option<String> {
 
 /// The number to six significant digits.
 fn to_digits(number: f64) -> f64 {
-    format!("{number:.5e}").parse().unwrap_or(number)
+    cedent_core::rounded(number, 6)
 }
 
 fn in_percent(fraction: f64) -> f64 {

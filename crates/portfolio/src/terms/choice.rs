@@ -69,10 +69,7 @@ fn stepped(from: f64, to: f64, step: f64) -> Result<Domain> {
         return Err(Error::invalid(message).at("step"));
     }
     // Fourteen digits make three steps of 0.1 into 0.3.
-    let value = |k: usize| {
-        let exact = from + k as f64 * step;
-        format!("{exact:.13e}").parse().unwrap_or(exact).clamp(from, to)
-    };
+    let value = |k: usize| cedent_core::rounded(from + k as f64 * step, 14).clamp(from, to);
     Ok(Domain::Among((0..=steps as usize).map(value).collect()))
 }
 

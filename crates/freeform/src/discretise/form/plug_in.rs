@@ -109,7 +109,7 @@ impl<F: Fn(f64) -> f64 + Send + Sync> Distortion for Implied<F> {
 
     /// A discrete quantile steps a hair beyond its level, which twelve digits leave out.
     fn kinks(&self) -> Vec<f64> {
-        let rounded = |kink: f64| format!("{kink:.11e}").parse().unwrap_or(kink);
+        let rounded = |kink: f64| cedent_core::rounded(kink, 12);
         Distortion::kinks(&self.0).into_iter().map(rounded).collect()
     }
 }

@@ -36,5 +36,5 @@ pub(crate) fn evenly(from: f64, to: f64, count: usize) -> Result<Vec<f64>> {
     }
     let at = |i: usize| from + (to - from) * i as f64 / (count - 1).max(1) as f64;
     // Rounding makes the third of 0.1 to 0.5 come out as 0.3.
-    Ok((0..count).map(|i| format!("{:.13e}", at(i)).parse().unwrap_or(at(i))).collect())
+    Ok((0..count).map(|i| cedent_core::rounded(at(i), 14)).collect())
 }
