@@ -76,19 +76,21 @@ impl Contracts<'_> {
 impl Tradeoff<Solution> for Contracts<'_> {
     fn best_x(&self, y_bound: Option<f64>) -> Result<(f64, Solution)> {
         let Axes { x, y, .. } = self.axes;
-        let point = self.any_best_x(y_bound)?;
+        let mut point = self.any_best_x(y_bound)?;
         let (at, cost) = (point.0, point.1.objective);
         if !(at.is_finite() && cost.is_finite()) {
             return Ok(point);
         }
         let loosened = at + x.sign() * AS_GOOD * at.abs();
         for bound in [at, loosened] {
+            let most = y.sign() * point.1.objective + AS_GOOD * cost.abs();
             match self.best_y(Some(bound)) {
-                Ok(found) if y.sign() * (found.1.objective - cost) <= AS_GOOD * cost.abs() => {
-                    return Ok(found);
-                }
+                Ok(found) if y.sign() * found.1.objective <= most => point = found,
                 Err(error) if !is_miss(&error) => return Err(error),
                 _ => {}
+            }
+            if point.1.status == Status::Optimal {
+                return Ok(point);
             }
         }
         self.tightened(point, loosened)
