@@ -12,6 +12,16 @@ use super::settings::{CONTRADICTION, KINK, MOST_CUTS};
 use crate::discretise::form::{Input, PlugIn, Quadratic};
 use crate::formulate::statement::Convexity;
 
+/// What came of looking for a tangent.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Tangent {
+    Found,
+    /// The differences straddled a kink, and give only a plane well below the plug-in.
+    AtKink,
+    /// The plug-in has no finite value beside the point.
+    Missing,
+}
+
 pub(super) struct Bundle {
     /// The index of the plug-in's part.
     pub(super) part: usize,
@@ -50,6 +60,10 @@ impl Bundle {
         self.plug_in.description()
     }
 
+    pub(super) fn sharpen_differences(&mut self) {
+        self.precision.iter_mut().for_each(Precision::sharpen);
+    }
+
     /// The value that the cuts foretell, perhaps with the curvature.
     pub(super) fn prediction(&self, input: &Input<'_>, is_curved: bool) -> f64 {
         let planes = self.cuts.iter().map(|cut| cut.measured.value(input.outcomes, input.premium));
@@ -69,15 +83,14 @@ impl Bundle {
     }
 
     /// Adds the cut at a point with this value, with an error of about `tolerance`. With `is_centre`
-    /// the curvature is modelled anew there. There is no cut if the plug-in has no finite value beside
-    /// the point, and the result says whether there is one.
+    /// the curvature is modelled anew there.
     pub(super) fn learn(
         &mut self,
         input: Input<'_>,
         value: f64,
         tolerance: f64,
         is_centre: bool,
-    ) -> Result<bool> {
+    ) -> Result<Tangent> {
         let plug_in = self.plug_in.clone();
         let probe = Probe::new(&plug_in, input, value);
         let precision = self.precision.map_or_else(|| probe.precision(), Ok)?;
@@ -86,7 +99,7 @@ impl Bundle {
             Some(gradient) => (summed(&gradient), 0.0),
             None => {
                 let Some(found) = marginals(&probe, precision, tolerance)? else {
-                    return Ok(false);
+                    return Ok(Tangent::Missing);
                 };
                 let overstatement = probe.overstatement(&found.values, &found.errors, precision)?;
                 (found, overstatement)
@@ -95,7 +108,7 @@ impl Bundle {
         let (on_premium, kink_in_premium) = probe.on_premium(precision)?;
         let overstatement = overstatement + kink_in_premium;
         if !(on_premium + overstatement).is_finite() {
-            return Ok(false);
+            return Ok(Tangent::Missing);
         }
         self.confront(&input, value);
         let cut = Cut::new(&input, value, &marginals, on_premium, overstatement);
@@ -116,7 +129,7 @@ impl Bundle {
         }
         self.make_room();
         self.cuts.push(cut);
-        Ok(true)
+        Ok(if is_at_kink { Tangent::AtKink } else { Tangent::Found })
     }
 
     fn make_room(&mut self) {

@@ -21,12 +21,12 @@ mod settings;
 use cedent_core::Result;
 use cedent_minimise::chain::Shares;
 
-use self::bundle::Bundle;
+use self::bundle::{Bundle, Tangent};
 use self::master::Purpose;
 use self::settings::{
-    CHARGE, COARSEST_TANGENT, FIRST_SHARE, FIRST_SHARE_WITH_GUESS, GOOD_ENOUGH, LEAST_PROGRESS,
-    LEAST_SHARE_SQUARED, MASTER_SHARE, MOST_SETBACKS, MOST_SHORTENINGS, MOST_SURPRISE,
-    MOST_TANGENTS, POLISHING_TANGENTS, SHARE_FALL, SHORTENING, TANGENT_SHARE,
+    BESIDE_KINK, CHARGE, COARSEST_TANGENT, FIRST_SHARE, FIRST_SHARE_WITH_GUESS, GOOD_ENOUGH,
+    LEAST_PROGRESS, LEAST_SHARE_SQUARED, MASTER_SHARE, MOST_SETBACKS, MOST_SHORTENINGS,
+    MOST_SURPRISE, MOST_TANGENTS, POLISHING_TANGENTS, SHARE_FALL, SHORTENING, TANGENT_SHARE,
 };
 use crate::discretise::form::{Form, Input};
 use crate::discretise::local::add;
@@ -112,7 +112,7 @@ impl CuttingPlanes<'_> {
             }
         }
         if !self.learn(&centre, f64::INFINITY, true)?
-            || self.master(Purpose::Weights, share)?.is_none()
+            || self.master(Purpose::Weights, 0.0)?.is_none()
         {
             return Ok(());
         }
@@ -129,18 +129,11 @@ impl CuttingPlanes<'_> {
             };
             centre = reached;
             surprise = self.miss(&centre, true) / next.size;
-            let wanted = TANGENT_SHARE * self.tolerance_at(share) * next.size;
+            let wanted = TANGENT_SHARE * self.tolerance.max(LEAST_SHARE_SQUARED * share * share) * next.size;
             if !self.learn(&centre, wanted, true)? {
                 break;
             }
             if surprise > self.tolerance.max(share * share) {
-                continue;
-            }
-            if is_polishing {
-                // No bound is wanted, so δ falls at once.
-                if std::mem::replace(&mut share, least_share) == least_share {
-                    break;
-                }
                 continue;
             }
             let gap_before = self.gap();
@@ -153,7 +146,10 @@ impl CuttingPlanes<'_> {
             if setbacks >= MOST_SETBACKS || setbacks > 0 && is_good_enough {
                 return Ok(());
             }
-            share = (SHARE_FALL * share).max(least_share);
+            if setbacks > 0 {
+                self.bundles.iter_mut().for_each(Bundle::sharpen_differences);
+            }
+            share = (SHARE_FALL.powi(1 + i32::from(is_polishing)) * share).max(least_share);
         }
         self.close_in().map(drop)
     }
@@ -206,33 +202,40 @@ impl CuttingPlanes<'_> {
         self.bundles.iter().all(|bundle| point.parts[bundle.part].value.is_finite())
     }
 
-    /// No more is wanted of contracts that hold this `share` of the anchor.
-    fn tolerance_at(&self, share: f64) -> f64 {
-        self.tolerance.max(LEAST_SHARE_SQUARED * share * share)
-    }
-
     /// The minimum of the planes, among the contracts that hold this `share` of the anchor.
     fn master(&mut self, purpose: Purpose, share: f64) -> Result<Option<Minimum>> {
         let mut program = self.program.clone();
         if share > 0.0 {
             program.class = program.class.drawn_towards(&self.at_anchor, share).into();
         }
-        let tolerance = MASTER_SHARE * self.tolerance_at(share);
+        let tolerance = MASTER_SHARE * self.tolerance;
         master::solve(&program, &mut self.bundles, purpose, &self.anchor, tolerance)
     }
 
     /// Takes each plug-in's tangent at a true point, with an error of about `wanted` in the objective.
-    /// It says whether all have one.
+    /// On a kink it is taken just beside the point. It says whether all have one.
     fn learn(&mut self, point: &Point, wanted: f64, is_centre: bool) -> Result<bool> {
-        let mut has_all = self.has_values(point);
+        let mut outcome = self.learn_at(point, wanted, is_centre)?;
+        if outcome == Tangent::AtKink {
+            let beside = point.outcomes.towards(&self.at_anchor, BESIDE_KINK);
+            outcome = self.learn_at(&self.true_point(beside)?, wanted, is_centre)?;
+        }
+        Ok(outcome != Tangent::Missing)
+    }
+
+    fn learn_at(&mut self, point: &Point, wanted: f64, is_centre: bool) -> Result<Tangent> {
+        if !self.has_values(point) {
+            return Ok(Tangent::Missing);
+        }
+        let mut worst = Tangent::Found;
         for bundle in &mut self.bundles {
             let value = point.parts[bundle.part].value;
             let tolerance = (wanted / bundle.weight).min(COARSEST_TANGENT * value.abs());
             let part = bundle.part;
             let learn = |input: Input<'_>| bundle.learn(input, value, tolerance, is_centre);
-            has_all = has_all && self.program.with_input_at(part, point, learn)?;
+            worst = worst.max(self.program.with_input_at(part, point, learn)?);
         }
-        Ok(has_all)
+        Ok(worst)
     }
 
     /// How far the plug-ins' true values are from the foretold ones, in the objective.

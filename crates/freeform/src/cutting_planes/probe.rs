@@ -7,8 +7,8 @@ use cedent_core::Result;
 use cedent_numerics::dot;
 
 use super::settings::{
-    CHECK_SHARE, CHECK_STEP, LEAST_NOISE, LEAST_SPREAD, LONG_STEP, MOST_FIRST_ORDER_NOISE,
-    NOISE_STEP, PREMIUM_STEP,
+    CHECK_SHARE, CHECK_STEP, LEAST_NOISE, LEAST_SPREAD, LONG_PREMIUM_STEP, LONG_STEP,
+    MOST_FIRST_ORDER_NOISE, NOISE_STEP, SHORT_PREMIUM_STEP,
 };
 use crate::discretise::form::{Input, PlugIn};
 use crate::discretise::local::{add, increments};
@@ -20,7 +20,14 @@ pub(super) struct Precision {
     noise: f64,
     /// First-order differences take steps so short that they rarely pass a kink. Second-order ones
     /// cost twice as much, and are far more precise where there is none.
-    pub(super) is_second_order: bool,
+    is_second_order: bool,
+}
+
+impl Precision {
+    /// Goes over to second-order differences.
+    pub(super) fn sharpen(&mut self) {
+        self.is_second_order = true;
+    }
 }
 
 /// A marginal price with its error.
@@ -136,7 +143,8 @@ impl<'a> Probe<'a> {
             return Ok((0.0, 0.0));
         }
         let premium = self.input.premium;
-        let step = PREMIUM_STEP.max(precision.noise.sqrt()) * self.unit.max(premium.abs());
+        let share = if precision.is_second_order { LONG_PREMIUM_STEP } else { SHORT_PREMIUM_STEP };
+        let step = share * self.unit.max(premium.abs());
         let slope = |step: f64| -> Result<f64> {
             let raised = |by: f64| self.change_at(self.input.outcomes.to_vec(), premium + by);
             Ok((4.0 * raised(step)? - raised(2.0 * step)?) / (2.0 * step))

@@ -39,7 +39,7 @@ pub(super) fn allowances(
     let value = plug_in.value(input.cells, flat.clone(), input.premium)?;
     let probe = Probe::new(plug_in, Input { outcomes: &flat, ..input }, value);
     let mut precision = probe.precision()?;
-    precision.is_second_order = true;
+    precision.sharpen();
     let tails = input.cells.tail_probabilities();
     let read = |i: usize| match i < count {
         true => probe.marginal(i, 0.0, precision).map(|reading| (reading.marginal, reading.error)),

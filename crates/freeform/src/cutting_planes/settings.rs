@@ -10,8 +10,8 @@ pub(super) const FIRST_SHARE_WITH_GUESS: f64 = 5e-3;
 pub(super) const SHARE_FALL: f64 = 0.2;
 /// δ stops where δ² is this share of the tolerance.
 pub(super) const LEAST_SHARE_SQUARED: f64 = 0.1;
-/// At the least δ, a gap that keeps more than this share of itself is a setback. After so many the
-/// method stops.
+/// At the least δ, a gap that keeps more than this share of itself is a setback. After one the
+/// differences are made more precise, and after so many the method stops.
 pub(super) const LEAST_PROGRESS: f64 = 0.8;
 pub(super) const MOST_SETBACKS: usize = 4;
 /// It also stops after a setback if the gap is within this multiple of the tolerance.
@@ -21,6 +21,8 @@ pub(super) const TANGENT_SHARE: f64 = 0.2;
 pub(super) const MASTER_SHARE: f64 = 0.1;
 /// However little a plug-in weighs now, its tangent errs by no more than this share of it.
 pub(super) const COARSEST_TANGENT: f64 = 1e-5;
+/// Moving this share of the way to the anchor leaves a kink far behind the steps of the differences.
+pub(super) const BESIDE_KINK: f64 = 3e-5;
 /// An excess over the planes is charged this many times its multiplier, which is only an estimate.
 pub(super) const CHARGE: f64 = 1.5;
 /// A guess that is foretold this many times worse than the last one is too far out to be of use.
@@ -78,8 +80,10 @@ pub(super) const MOST_FIRST_ORDER_NOISE: f64 = 1e-14;
 pub(super) const LONG_STEP: f64 = 1e-5;
 /// Outcomes that are nearly equal are taken to be spread over this share of their mean.
 pub(super) const LEAST_SPREAD: f64 = 1e-3;
-/// The relative step for the derivative in the premium, which rarely passes a kink.
-pub(super) const PREMIUM_STEP: f64 = 2e-7;
+/// The relative step for the derivative in the premium: one that rarely passes a kink, and one for
+/// when precision matters more.
+pub(super) const SHORT_PREMIUM_STEP: f64 = 2e-7;
+pub(super) const LONG_PREMIUM_STEP: f64 = 1e-5;
 /// The check lowers every outcome by this relative step, but no slope by more than the share
 /// [`CHECK_SHARE`] of itself.
 pub(super) const CHECK_STEP: f64 = 1e-7;
