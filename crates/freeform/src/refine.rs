@@ -40,8 +40,10 @@ const UNSOLVED: f64 = 1e-3;
 /// To locate the end of a region, the cells around it are cut into this many, up to so many times.
 const END_PARTS: u32 = 16;
 const MOST_END_SOLVES: usize = 4;
-/// At last all are cut into up to this many, as far as that leaves at most so many.
+/// At last all are cut into up to this many, or fewer under a plug-in, as far as that leaves at most
+/// so many.
 const LAST_PARTS: usize = 4;
+const LAST_DEAR_PARTS: usize = 2;
 const POLISHED_CELLS: usize = 12_000;
 
 /// How a round ends.
@@ -267,8 +269,9 @@ impl Refinement<'_> {
         for cuts_left in (0..solves).rev() {
             let is_last = cuts_left == 0 || unresolved(&cells, &ends).is_empty();
             // Averaging moves an end by about the cells' error, which falls with their number squared.
-            if is_last && is_smooth && !ends.is_empty() && plug_ins == 0 {
-                let parts = (POLISHED_CELLS / cells.len()).min(LAST_PARTS) as u32;
+            if is_last && is_smooth && !ends.is_empty() && (is_curve || plug_ins == 0) {
+                let most = if plug_ins == 0 { LAST_PARTS } else { LAST_DEAR_PARTS };
+                let parts = (POLISHED_CELLS / cells.len()).min(most) as u32;
                 cells = cells.split(|cell| if cells.is_thin(cell) { 1 } else { parts })?;
             }
             let found = within_reach(self.minimum(&cells, Accuracy::POLISHED))?.flatten();
