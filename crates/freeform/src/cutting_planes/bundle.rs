@@ -118,12 +118,16 @@ impl Bundle {
             && self.convexity != Convexity::Comonotone
             && has_falling_density(&input, &marginals);
 
-        let is_at_kink = overstatement > KINK * tolerance;
+        // Far cells can blur a smooth plug-in's tangent by more than was wanted. That is no kink.
+        let blur = cut.error - overstatement;
+        let is_at_kink = overstatement > KINK * tolerance.max(blur);
         if is_centre && !is_at_kink {
             self.secants.visit(input.outcomes, input.premium, (&cut.measured.gradient, on_premium));
             let hessian =
                 self.secants.hessian(first_model(&probe, &marginals, probe.noise(precision))?);
-            self.reach = reach(&input, &hessian.diagonal, &cut.measured.gradient);
+            // A blurred tangent can hide an exponential growth that an earlier one has shown.
+            self.reach =
+                reach(&input, &hessian.diagonal, &cut.measured.gradient).unwrap_or(self.reach);
             let outcomes = input.outcomes.to_vec();
             self.curvature = Rc::new(Quadratic { outcomes, premium: input.premium, hessian });
         }

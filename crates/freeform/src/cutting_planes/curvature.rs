@@ -36,12 +36,12 @@ pub(super) fn first_model(probe: &Probe<'_>, marginals: &Marginals, noise: f64) 
     Ok(hessian)
 }
 
-/// How far the outcomes may move in one step.
+/// How far the outcomes may move in one step, if this gradient shows a limit.
 ///
 /// If the gradient's density grows at a rate κ with the greatest outcomes y, and κy is large, it grows
 /// faster than any usual power. Newton's step then overshoots by far, in cells too rare for the value
 /// to show it, so it is held to 1.5 / κ.
-pub(super) fn reach(input: &Input<'_>, diagonal: &[f64], gradient: &[f64]) -> f64 {
+pub(super) fn reach(input: &Input<'_>, diagonal: &[f64], gradient: &[f64]) -> Option<f64> {
     const EXPONENTIAL: f64 = 5.0;
     const RARE: f64 = 1e-12;
     let density = |entries: &[f64]| {
@@ -54,9 +54,9 @@ pub(super) fn reach(input: &Input<'_>, diagonal: &[f64], gradient: &[f64]) -> f6
     match rate * input.greatest() {
         // A greater exponent than this is the noise of cells that are hardly felt.
         exponent if exponent > EXPONENTIAL && has_rare_cells => {
-            1.5 * input.greatest() / exponent.min(50.0)
+            Some(1.5 * input.greatest() / exponent.min(50.0))
         }
-        _ => f64::INFINITY,
+        _ => None,
     }
 }
 

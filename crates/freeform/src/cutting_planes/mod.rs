@@ -127,11 +127,20 @@ impl CuttingPlanes<'_> {
             let Some(reached) = self.step(&centre, &next.point.outcomes, most, true)? else {
                 break;
             };
+            let (before, was_unheld) = (centre, self.reach().is_infinite());
             centre = reached;
             surprise = self.miss(&centre, true) / next.size;
-            let wanted = TANGENT_SHARE * self.tolerance.max(LEAST_SHARE_SQUARED * share * share) * next.size;
+            let wanted =
+                TANGENT_SHARE * self.tolerance.max(LEAST_SHARE_SQUARED * share * share) * next.size;
             if !self.learn(&centre, wanted, true)? {
                 break;
+            }
+            // A step that was taken before the reach was known may have ruined the far cells.
+            let has_overshot = self.lagrangian(&centre) > self.lagrangian(&before);
+            if was_unheld && self.reach().is_finite() && has_overshot {
+                centre = before;
+                self.learn(&centre, wanted, true)?;
+                continue;
             }
             if surprise > self.tolerance.max(share * share) {
                 continue;
@@ -249,6 +258,11 @@ impl CuttingPlanes<'_> {
         self.bundles.iter().map(of_one).sum()
     }
 
+    /// How far an outcome may move in one step.
+    fn reach(&self) -> f64 {
+        self.bundles.iter().map(|bundle| bundle.reach).fold(f64::INFINITY, f64::min)
+    }
+
     /// The furthest point on the way to `target` whose miss is at most `most`. No outcome moves
     /// beyond a plug-in's reach, so that a far tail does not block the others.
     fn step(
@@ -258,8 +272,7 @@ impl CuttingPlanes<'_> {
         most: f64,
         is_curved: bool,
     ) -> Result<Option<Point>> {
-        let reach = self.bundles.iter().map(|bundle| bundle.reach).fold(f64::INFINITY, f64::min);
-        let target = from.outcomes.within(target, reach);
+        let target = from.outcomes.within(target, self.reach());
         let mut part = 1.0;
         for _ in 0..MOST_SHORTENINGS {
             let point = self.true_point(from.outcomes.towards(&target, part))?;

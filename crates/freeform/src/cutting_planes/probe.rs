@@ -8,7 +8,7 @@ use cedent_numerics::dot;
 
 use super::settings::{
     CHECK_SHARE, CHECK_STEP, LEAST_NOISE, LEAST_SPREAD, LONG_PREMIUM_STEP, LONG_STEP,
-    MOST_FIRST_ORDER_NOISE, NOISE_STEP, SHORT_PREMIUM_STEP,
+    MOST_FIRST_ORDER_NOISE, NOISE_STEP, SHORT_PREMIUM_STEP, SHORTER_CHECKS,
 };
 use crate::discretise::form::{Input, PlugIn};
 use crate::discretise::local::{add, increments};
@@ -180,8 +180,19 @@ impl<'a> Probe<'a> {
         };
         let direction: Vec<f64> = rises.iter().scan(0.0, accumulate).collect();
         let lowered = |by: f64| self.change(&direction, -by);
-        let backward = (lowered(2.0 * step)? - 4.0 * lowered(step)?) / (2.0 * step);
-        let allowed = dot(errors, &rises) + 4.0 * self.noise(precision) / step;
-        Ok(((dot(marginals, &rises) - backward).abs() - allowed).max(0.0))
+        let excess = |step: f64| -> Result<f64> {
+            let backward = (lowered(2.0 * step)? - 4.0 * lowered(step)?) / (2.0 * step);
+            Ok((dot(marginals, &rises) - backward).abs() - dot(errors, &rises))
+        };
+        let rounding = |step: f64| 4.0 * self.noise(precision) / step;
+        let mut least = (excess(step)? - rounding(step)).max(0.0);
+        // An exponential moment bends over that step in the far cells. Unlike a kink, a bend fades
+        // with a shorter step, whose own rounding is counted against it.
+        for shorter in SHORTER_CHECKS.map(|share| share * step) {
+            if least > rounding(shorter) {
+                least = least.min(excess(shorter)?.max(0.0) + rounding(shorter));
+            }
+        }
+        Ok(least)
     }
 }

@@ -9,7 +9,9 @@ use cedent_core::Result;
 use nalgebra::{Matrix3, Vector3};
 
 use super::probe::{Precision, Probe, Reading};
-use super::settings::{FIRST_READINGS, MISS_LEFT, MOST_READINGS, NOISE_GAIN, USUAL_GAPS};
+use super::settings::{
+    FIRST_READINGS, MISS_LEFT, MOST_READINGS, NOISE_GAIN, PASSES_AHEAD, USUAL_GAPS,
+};
 
 /// Gᵢ and its error for each cell, then 0 for beyond the last.
 pub(super) struct Marginals {
@@ -67,14 +69,16 @@ pub(super) fn marginals(
             is_settled[from] = excess * width <= tolerance / USUAL_GAPS;
             if !is_settled[from] {
                 let middle = from.midpoint(to);
-                further.push((middle, found.values[middle]));
+                further.push((excess * width, middle));
             }
         }
-        if further.is_empty() || sampler.readings.len() + further.len() > MOST_READINGS {
+        further.sort_by(|a, b| b.0.total_cmp(&a.0));
+        further.truncate(MOST_READINGS.saturating_sub(sampler.readings.len()) / PASSES_AHEAD);
+        if further.is_empty() {
             return Ok(Some(found));
         }
-        for (cell, guess) in further {
-            sampler.readings.push(probe.marginal(cell, guess, precision)?);
+        for (_, cell) in further {
+            sampler.readings.push(probe.marginal(cell, found.values[cell], precision)?);
         }
         sampler.readings.sort_by_key(|reading| reading.cell);
     }

@@ -88,6 +88,8 @@ pub(super) const LONG_PREMIUM_STEP: f64 = 1e-5;
 /// [`CHECK_SHARE`] of itself.
 pub(super) const CHECK_STEP: f64 = 1e-7;
 pub(super) const CHECK_SHARE: f64 = 1e-2;
+/// A check that fails is repeated with these shares of the step. Each leaves a thousandth of a bend.
+pub(super) const SHORTER_CHECKS: [f64; 2] = [3e-2, 1e-3];
 
 // The allowance for ranks.
 
@@ -101,6 +103,9 @@ pub(super) const SAFETY: f64 = 2.0;
 /// The first readings are this many, at equal numbers of cells.
 pub(super) const FIRST_READINGS: usize = 12;
 pub(super) const MOST_READINGS: usize = 250;
+/// One pass halves the worst gaps, with at most one in so many of the readings that are left. The far
+/// tail needs many halvings, and would not get them if all other gaps had theirs first.
+pub(super) const PASSES_AHEAD: usize = 3;
 /// The error allowed is shared among about this many gaps.
 pub(super) const USUAL_GAPS: f64 = 20.0;
 /// A prediction from three other gaps has about this many times the error of one reading.
