@@ -130,7 +130,7 @@ impl Refinement<'_> {
             // These cells are the last after all, and deserve a precise minimum.
             return self.round(cells, false);
         }
-        let recovery = recovery()?;
+        let recovery = recovery()?.with_cell_error(MOST_UNDERESTIMATE * error);
         self.answer.multipliers = multipliers::reported(self.model, &minimum)?;
         self.answer.margins = multipliers::margins(self.model, &minimum)?;
         if !bound.is_met(self.answer.best.cost, ACCEPTED)

@@ -50,6 +50,8 @@ pub(crate) struct Recovery<'a> {
     least_on_cells: f64,
     /// The optimum on the cells is itself known only to within this share.
     gap: f64,
+    /// The share of the size by which averaging within the cells may have lowered the bound.
+    cell_error: f64,
     /// Whether a shape has to be the optimum's own, to its last digits, and not merely within the gap.
     is_strict: bool,
     /// A shape that is known to be within the gap.
@@ -84,6 +86,7 @@ impl<'a> Recovery<'a> {
             },
             least_on_cells,
             gap,
+            cell_error: 0.0,
             is_strict: false,
             known: None,
         };
@@ -108,6 +111,10 @@ impl<'a> Recovery<'a> {
 
     fn minimum(&self) -> &Minimum {
         self.profile.minimum
+    }
+
+    pub(crate) fn with_cell_error(self, cell_error: f64) -> Self {
+        Self { cell_error, ..self }
     }
 
     pub(crate) fn strict(self, known: &dyn Contract) -> Self {
@@ -306,7 +313,11 @@ impl<'a> Recovery<'a> {
                 continue;
             }
             let wants_digits = self.is_strict && self.has_digits();
-            let is_near = self.bound.is_met(found.cost, PROMISING) && !self.is_accepted(&found);
+            // On a computed law, finer cells are the cheaper way to close a gap that may be theirs.
+            let is_of_cells =
+                self.model.law_tolerance() > 0.0 && self.bound.is_met(found.cost, self.cell_error);
+            let is_near = self.bound.is_met(found.cost, PROMISING)
+                && !(self.is_accepted(&found) || is_of_cells);
             if (wants_digits || is_near) && is_few && on_true_law.next().is_some() {
                 let is_quick = self.has_digits() && !self.model.has_plug_in();
                 let effort = if is_near && !is_quick { SLIGHT_EFFORT } else { EFFORT };
