@@ -65,7 +65,7 @@ impl Subproblem {
         let phase_one = Self::new(&self.cells, (*self.class).clone(), Accuracy::FULL);
         match phase_one.in_two_phases(&statement.phase_one())? {
             Some(nearest) if nearest.point.objective < 0.0 => {
-                program.rounding = start::FINE_ROUNDING;
+                program.rounding = start::fine_rounding(-nearest.point.objective);
                 let start = start::near(&program, &[nearest.shares], &start::BLENDS)?;
                 start.map_or(Ok(None), |start| self.minimise(&program, start))
             }

@@ -12,9 +12,11 @@ pub(crate) const LOOSE: f64 = 0.1;
 /// The parts of a smooth shape that are blended into a seed, to move it off the boundary.
 pub(crate) const BLENDS: [f64; 5] = [0.3, 3e-2, 1e-3, 1e-5, 1e-7];
 
-/// The rounding of corners for a start that is close to a constraint, where a coarser one would not
-/// fit.
-pub(crate) const FINE_ROUNDING: f64 = 1e-4;
+/// The rounding of corners for a start that leaves the constraints only this share of their size.
+/// Rounding lifts a constraint by about itself, so a coarser one would not fit.
+pub(crate) fn fine_rounding(room: f64) -> f64 {
+    (0.1 * room).min(1e-4)
+}
 
 /// Slopes that rise from 0 to `steepest` around the loss `turn`, or fall from it there.
 fn smooth_step(losses: &[f64], turn: f64, steepest: f64, rises: bool) -> Vec<Shares> {
