@@ -77,17 +77,29 @@ impl<'a, P: Convex> Planes<'a, P> {
         }
     }
 
-    /// Adds the planes at a `start`, and at the highest, the lowest and the middle point.
+    /// Adds the planes at a `start` and, unless they prove it the best, at the highest, the lowest and
+    /// the middle point.
     pub(crate) fn seed(&mut self, start: Option<Vec<f64>>) -> Result<(), P::Error> {
-        let ends = || self.domains.iter().map(Domain::ends);
-        let corners: [Vec<f64>; 3] = [1.0, 0.0, 0.5]
-            .map(|part| ends().map(|(low, high)| (1.0 - part) * low + part * high).collect());
-        for x in start.filter(|start| !corners.contains(start)).into_iter().chain(corners) {
-            if !self.has_enough() {
+        if let Some(start) = start.clone()
+            && let Some(point) = self.visit(start)?
+            && self.lp.solve() != LpExit::Infeasible
+            && point.cost - self.bound() <= self.tolerance(point.cost)
+        {
+            return Ok(());
+        }
+        for part in [1.0, 0.0, 0.5] {
+            let ends = self.domains.iter().map(Domain::ends);
+            let x: Vec<f64> = ends.map(|(low, high)| (1.0 - part) * low + part * high).collect();
+            if !self.has_enough() && start.as_ref() != Some(&x) {
                 self.visit(x)?;
             }
         }
         Ok(())
+    }
+
+    /// The bound of the programme as it was last solved.
+    fn bound(&self) -> f64 {
+        self.scale.map_or(f64::NEG_INFINITY, |scale| scale * self.lp.bound())
     }
 
     /// The gap that counts as closed at this cost.
@@ -241,13 +253,16 @@ impl<'a, P: Convex> Planes<'a, P> {
                 let bound = if best.is_some() { bound } else { f64::INFINITY };
                 return Ok(Relaxed { best, bound });
             }
-            bound = bound.max(self.scale.map_or(bound, |scale| scale * self.lp.bound()));
+            bound = bound.max(self.bound());
             if bound >= cutoff - self.tolerance(cutoff) || self.exit().is_some() {
                 break;
             }
             let outer = self.lp.x();
             let is_closed =
                 best.as_ref().is_some_and(|best| best.cost - bound <= self.tolerance(best.cost));
+            if is_closed && best.as_ref().is_some_and(|best| best.x == outer) {
+                break;
+            }
             if let Some(inner) = best.as_ref().filter(|_| !is_closed) {
                 let found = self.visit(halfway(&inner.x, &outer))?.filter(is_inside);
                 best = found.filter(|found| found.cost < inner.cost).or(best);

@@ -42,7 +42,10 @@ impl Programme {
         let mut is_located = false;
         for round in 0..=REFINEMENTS {
             let model = line.model.with_resolution(resolution);
-            found = search_from(&Space::new(&self.schedule, &model, goal), &found.best, on_years)?;
+            // A start can spare the far shares, at which the years have shown the goal to be convex.
+            let start = found.bound.map(|_| &found.best.placement.shares[..]);
+            let space = Space::new(&self.schedule, &model, goal).starting_from(start);
+            found = search_from(&space, &found.best, on_years)?;
             let finer = resolution.raised_to(resolution_for(&found.best)?);
             let Some(finer) = finer.filter(|_| round < REFINEMENTS) else { break };
             // With nothing to prove and no bound to meet exactly, the finest grids give only figures.

@@ -98,6 +98,8 @@ pub(crate) struct Space<'a> {
     pub(super) inuring: f64,
     /// The share of the usual time that a value at risk gets.
     patience: f64,
+    /// The shares of all covers with which each placing starts.
+    start: Option<&'a [f64]>,
     record: Arc<Record>,
 }
 
@@ -127,6 +129,11 @@ impl<'a> Space<'a> {
         Self { patience: HASTE, ..self }
     }
 
+    /// The space in which each placing starts from these shares.
+    pub(crate) fn starting_from(self, start: Option<&'a [f64]>) -> Self {
+        Self { start, ..self }
+    }
+
     /// The same programme with every open share as an axis.
     pub(crate) fn with_shares_as_axes(&self) -> Self {
         let wider = Self::searching(self.schedule, self.model, self.goal, |_| true);
@@ -153,6 +160,7 @@ impl<'a> Space<'a> {
             free,
             inuring: ways_of_inuring(schedule),
             patience: 1.0,
+            start: None,
             record: Arc::default(),
         }
     }
@@ -263,7 +271,7 @@ impl<'a> Space<'a> {
                 shares: shares.clone(),
                 free: &self.free,
                 domains: &self.domains,
-                start: None,
+                start: self.start.map(|all| self.free.iter().map(|&at| all[at]).collect()),
                 cutoff,
                 probes: probes.clamp(least_probes, PROBES.1) as usize,
                 work: Work {
