@@ -102,6 +102,11 @@ pub(crate) fn refined(terms: &Terms<'_>) -> Result<DynamicStrategy> {
     error += cut.map_or(0.0, |cut| (cut.error - in_tail).max(0.0));
     let is_slow = terms.has_atoms() || terms.stays_heavy();
     let allowed = if is_slow { tolerance.max(TOLERATED) } else { tolerance };
+    if error.is_infinite() {
+        return Err(Error::not_reached(
+            "the surpluses that matter span too many claims for grids fine enough to judge the error",
+        ));
+    }
     let (Some(fine), Some(coarse), true) = (curves.pop(), curves.pop(), error <= allowed) else {
         return Err(Error::not_reached(format!(
             "the tolerance of {tolerance:e} cannot be reached: the finest grid leaves a relative \

@@ -131,9 +131,14 @@ impl Cover {
             control: Control { retention: (node.first as f64 + place) * node.step, ..self.control },
         };
         let at = |place: usize| slopes.get(place).copied().unwrap_or(f64::INFINITY);
-        for dip in dips(slopes) {
-            let (offset, slope) = lowest(std::array::from_fn(|i| at((dip + i).wrapping_sub(2))));
-            choices.offer(INTERIOR, choice(dip as f64 + offset, slope));
+        for (dip, &[left, middle, right]) in (1_usize..).zip(slopes.array_windows()) {
+            // Atoms make many dips. Interpolation lowers one by less than its second difference.
+            let may_win = 3.0 * middle - left - right < choices.best[INTERIOR].slope;
+            if may_win & (middle < left) & (middle <= right) {
+                let near = std::array::from_fn(|i| at((dip + i).wrapping_sub(2)));
+                let (offset, slope) = lowest(near);
+                choices.offer(INTERIOR, choice(dip as f64 + offset, slope));
+            }
         }
         let last = slopes.len() - 1;
         if node.first == 0 && last > 0 && slopes[0] <= slopes[1] {
@@ -169,10 +174,4 @@ impl Cover {
         let numerator_change = node.step * node.history.first_slope * inside;
         (numerator_change - slope * income_change) / incomes[2]
     }
-}
-
-/// The places whose value is below the one before, and not above the one after.
-fn dips(values: &[f64]) -> impl Iterator<Item = usize> {
-    let triples = values.windows(3).zip(1..);
-    triples.filter(|(three, _)| three[1] < three[0] && three[1] <= three[2]).map(|dip| dip.1)
 }
