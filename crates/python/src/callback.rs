@@ -106,7 +106,15 @@ impl Callback {
 
     /// The function's value at `x`, or NaN if it failed.
     pub(crate) fn at(&self, x: f64) -> f64 {
-        self.with(|function| number(function, &function.call1((x,))?)).unwrap_or(f64::NAN)
+        let call = |function: &Bound<'_, PyAny>| {
+            let value = function.call1((x,)).inspect_err(|exception| {
+                // A traceback does not show the argument. Python 3.10 has no notes.
+                let note = format!("cedent called the function with {x:.6e}.");
+                let _ = exception.value(function.py()).call_method1("add_note", (note,));
+            })?;
+            number(function, &value)
+        };
+        self.with(call).unwrap_or(f64::NAN)
     }
 
     pub(crate) fn into_fn(self) -> impl Fn(f64) -> f64 + Send + Sync + 'static {

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import sys
 import traceback
 
 import numpy as np
@@ -200,6 +201,12 @@ def test_a_utility_that_would_mislead_is_refused():
             criterion=cedent.utility(lambda w: 1 - math.exp(-w)),
             insurer={"surplus": 33},
         )
+
+
+@pytest.mark.skipif(sys.version_info < (3, 11), reason="exceptions have no notes")
+def test_an_overflow_names_the_argument(tables):
+    with pytest.raises(OverflowError, match=r"called the function with -\d"):
+        cedent.solve(tables, criterion=cedent.utility(lambda w: -math.exp(-1e9 * w)))
 
 
 def test_a_negative_premium_gets_a_warning(tables):

@@ -26,6 +26,17 @@ def test_a_question_is_asked_by_its_name():
     assert asked.to_dict() == cedent.frontier(problem, points=2).to_dict()
     with pytest.raises(cedent.InvalidInput, match="`points`"):
         cedent.ask("frontier", problem, pionts=2)
+    dearer = {"premium.loading": 0.9}
+    asked = cedent.ask("solve", problem, set=dearer)
+    assert asked.to_dict() == cedent.solve(problem, set=dearer).to_dict()
+
+
+def test_a_fit_is_asked_by_its_name_and_is_no_law():
+    problem = cedent.Problem(claims=[1.5**i for i in range(30)])
+    fits = cedent.ask("fit", problem, family="lognormal")
+    assert fits.to_dict() == cedent.fit(problem, family="lognormal").to_dict()
+    with pytest.raises(cedent.InvalidInput, match="`best`"):
+        cedent.Problem(claims=fits)
 
 
 @cedent.distortion

@@ -231,14 +231,25 @@ def simulate(
     return _answer(Simulation, as_problem(problem, set, tables), table, solver, progress)
 
 
-def ask(question: str, problem: Source = None, **options: Any) -> Result:
+def ask(
+    question: str,
+    problem: Source = None,
+    *,
+    set: Mapping[str, Any] | None = None,
+    solver: str | Kind | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Result:
     """Ask any question of the command line by its name, with its options as keywords.
 
     >>> cedent.ask("frontier", "fire.toml", points=5).to_dict()
+
+    The other arguments are those of `solve`.
     """
-    solver, progress = options.pop("solver", None), options.pop("progress", None)
-    table = {**Encoder().table(options), "ask": question}
-    return _answer(Result, as_problem(problem, None, {}), table, solver, progress)
+    posed = as_problem(problem, set, {})
+    if question == "fit":
+        return fit(posed, **options)
+    return _answer(Result, posed, {**Encoder().table(options), "ask": question}, solver, progress)
 
 
 def _is_problem(source: Any) -> bool:

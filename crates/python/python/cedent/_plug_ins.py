@@ -294,7 +294,8 @@ def utility(
 
     It may stand wherever a `utility` does. As a `criterion` it means the expected utility, and
     the objective is then the certainty equivalent. An answer can be `optimal` only if it is
-    concave at every wealth in reach, which is tested.
+    concave at every wealth in reach, which is tested. Unbounded claims reach very low wealths, so
+    take `numpy.exp`, which gives infinity there, and not `math.exp`, which raises an exception.
 
     Args:
         least_wealth: The wealth below which it is not defined. Any chance of less is ruled out.

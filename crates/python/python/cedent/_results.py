@@ -168,6 +168,9 @@ class Fits(Result):
         """The best law, to use alone or as a problem's `claims`."""
         return ClaimsTable(self._table()["fits"][0]["claims"])
 
+    def _as_kind(self, key: str) -> Any:
+        raise invalid(key, "needs one law, and not all the fits: take their `best`, or a `law`")
+
     def law(self, family: str) -> Claims:
         """The fitted law of one family."""
         laws = {fit["family"]: fit["claims"] for fit in self._table()["fits"]}
