@@ -115,8 +115,7 @@ impl Convolution {
     ) -> Result<Vec<Atom>> {
         let chances = count.thinned(positive).chances(least, MOST_CLAIMS).ok_or_else(too_many)?;
         let claim = &claim[claim.partition_point(|atom| atom.amount == 0.0)..];
-        let mut onwards = chances.clone();
-        (1..onwards.len()).rev().for_each(|n| onwards[n - 1] += onwards[n]);
+        let onwards = cedent_numerics::onwards(chances.clone());
         // The sum of n claims is weighted by the chance of n or more, which is all it can add.
         let mut sum = vec![Atom { mass: onwards[0], ..Atom::ZERO }];
         let mut total = vec![Atom { mass: chances[0], ..Atom::ZERO }];

@@ -19,7 +19,7 @@ pub use roots::{find_positive_root, find_root, newton_root};
 #[cfg(feature = "minimise")]
 pub use simplex::minimise_near;
 pub use sort::{ascending, ascending_by};
-pub use sum::{Sum, dot};
+pub use sum::{Sum, dot, onwards};
 
 /// Why a numerical method gave no answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

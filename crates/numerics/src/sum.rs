@@ -44,3 +44,9 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
     rest + (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
 }
+
+/// Each entry plus all that follow it.
+pub fn onwards(mut sums: Vec<f64>) -> Vec<f64> {
+    (1..sums.len()).rev().for_each(|i| sums[i - 1] += sums[i]);
+    sums
+}

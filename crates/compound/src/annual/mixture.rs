@@ -126,8 +126,7 @@ impl Storey {
 
     /// For each n that counts, the chance of n or more claims inside the band.
     pub(super) fn inside_onwards(&self) -> Vec<f64> {
-        let mut onwards: Vec<f64> = self.inside_chances().collect();
-        (1..onwards.len()).rev().for_each(|n| onwards[n - 1] += onwards[n]);
+        let mut onwards = cedent_numerics::onwards(self.inside_chances().collect());
         onwards.retain(|&chance| chance > 0.0);
         onwards
     }

@@ -6,10 +6,7 @@ use cedent_compound::{Band, Binomial, Collective, NegativeBinomial, Poisson, Yea
 use cedent_core::{ClaimDistribution, Discrete, Frequency, Law, Result, Segment};
 use cedent_distributions::Exponential;
 
-#[track_caller]
-fn assert_near(got: f64, expected: f64, tolerance: f64) {
-    assert!((got / expected - 1.0).abs() <= tolerance, "{got} is not {expected}");
-}
+use crate::close;
 
 /// 2 excess of 1, with an aggregate deductible of 0.5 and an annual limit of 4, placed at 80%.
 fn under_a_layer(model: &Collective) -> Result<YearlyCost<'_>> {
@@ -46,9 +43,9 @@ fn the_grids_agree_with_the_list() -> Result<()> {
             |law| law.distorted_mean(&f64::sqrt),
         ];
         for figure in figures {
-            assert_near(figure(&*grids)?, figure(&list)?, 2e-5);
+            close(figure(&*grids)?, figure(&list)?, 2e-5);
         }
-        assert_near(grids.quantile(0.97)?, list.quantile(0.97)?, 1e-3);
+        close(grids.quantile(0.97)?, list.quantile(0.97)?, 1e-3);
     }
     Ok(())
 }
@@ -77,7 +74,7 @@ fn a_tower_under_a_poisson_count_agrees_with_the_general_mixture() -> Result<()>
         };
         let general = figures(Arc::new(Binomial::new(2.5e8, 1e-8)?))?;
         for (ours, general) in figures(Arc::new(Poisson::new(2.5)?))?.into_iter().zip(general) {
-            assert_near(ours, general, 5e-6);
+            close(ours, general, 5e-6);
         }
     }
     Ok(())
@@ -97,14 +94,14 @@ fn a_band_with_no_effect_leaves_the_ordinary_total() -> Result<()> {
         let grids = YearlyCost::new(&model, kept, vec![band])?.on_grids(1 << 13, None)?.0;
         for tail in [0.5, 0.1, 1e-3].map(|share| share * total.survival(0.0)) {
             let quantile = total.quantile(1.0 - tail)?;
-            assert_near(grids.upper_quantile(tail)?, quantile, 1e-5);
-            assert_near(
+            close(grids.upper_quantile(tail)?, quantile, 1e-5);
+            close(
                 quantile + grids.excess_mean(quantile)? / tail,
                 quantile + total.excess_mean(quantile)? / tail,
                 1e-5,
             );
         }
-        assert_near(grids.variance()?, total.variance()?, 1e-9);
+        close(grids.variance()?, total.variance()?, 1e-9);
     }
     Ok(())
 }

@@ -149,8 +149,7 @@ impl Figures {
 
     /// The value where `share` is ceded, less the uses at their multipliers.
     pub(super) fn net(&self, share: f64, multipliers: [f64; 3]) -> f64 {
-        let charged: f64 =
-            self.uses.iter().zip(multipliers).map(|(used, price)| used * price).sum();
+        let charged = cedent_numerics::dot(&self.uses, &multipliers);
         (1.0 - share) * self.weights[0] + share * self.weights[1] - charged
     }
 }

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use cedent_core::{Class, Treaty};
+use cedent_numerics::onwards;
 
 use super::master::{Linear, Master, Sense};
 use super::tolerance::AT_END;
@@ -237,10 +238,4 @@ impl Axis {
         let cell = self.knots.partition_point(|&knot| knot <= column) - 1;
         (cell, [recovery, recovery * (height - cells[cell].floor)])
     }
-}
-
-/// Each entry plus all that follow it.
-pub(super) fn onwards(mut sums: Vec<f64>) -> Vec<f64> {
-    (1..sums.len()).rev().for_each(|column| sums[column - 1] += sums[column]);
-    sums
 }

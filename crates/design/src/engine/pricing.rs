@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cedent_core::Class;
-use cedent_numerics::dot;
+use cedent_numerics::{dot, onwards};
 
-use super::axis::{Axis, onwards};
+use super::axis::Axis;
 
 /// The derivative of the Lagrangian in the share of each column of one axis.
 #[derive(Debug)]

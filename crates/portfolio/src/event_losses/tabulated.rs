@@ -34,8 +34,8 @@ impl Tabulated {
         (1..events.len()).for_each(|i| rates_so_far[i] += rates_so_far[i - 1]);
         let rate = rates_so_far[events.len() - 1];
         let (panels, error) = fitted(&events, rate)?;
-        let mut onwards: Vec<f64> = panels.iter().map(Panel::integral).chain([0.0]).collect();
-        (1..onwards.len()).rev().for_each(|i| onwards[i - 1] += onwards[i]);
+        let onwards =
+            cedent_numerics::onwards(panels.iter().map(Panel::integral).chain([0.0]).collect());
         Ok(Self { events, rates_so_far, panels, onwards, error })
     }
 

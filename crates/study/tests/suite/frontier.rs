@@ -26,7 +26,7 @@ fn a_bound_just_above_the_least_risk_is_met() {
         let most = 60.0 / 7.0 + room;
         let bound = format!("{{ criterion = 'absolute-deviation', at_most = {most} }}");
         let problem = format!("criterion = 'mean'\nconstraints = [{bound}]\n{TWO_LAWS}");
-        let best = Study::parse("problem", &problem).unwrap().solve().unwrap();
-        assert!((best.objective - (827.0 / 14.0 - 2.5 * room)).abs() < 6e-5, "{}", best.objective);
+        let cost = Study::parse("problem", &problem).unwrap().solve().unwrap().solution.objective;
+        assert!((cost - (827.0 / 14.0 - 2.5 * room)).abs() < 6e-5, "{cost}");
     }
 }
