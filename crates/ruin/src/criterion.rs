@@ -17,11 +17,6 @@ impl RuinProbability {
     pub fn new() -> Self {
         Self::default()
     }
-
-    /// Adds to the details the surplus at which the probability of ruin is `target`.
-    pub fn with_target(self, target: f64) -> Result<Self> {
-        Ok(Self { target: Some(TARGET.check(target)?), ..self })
-    }
 }
 
 fn process(position: &Position) -> Result<SurplusProcess> {

@@ -72,19 +72,9 @@ impl Insurer {
         Ok(Self { loading: Some(LOADING.check(loading)?), income: None, ..self })
     }
 
-    /// Sets the expenses per period. Every criterion that reads the income sees it less these.
-    pub fn with_expenses(self, expenses: f64) -> Result<Self> {
-        Ok(Self { expenses: EXPENSES.check(expenses)?, ..self })
-    }
-
     /// Sets the surplus at the start.
     pub fn with_surplus(self, surplus: f64) -> Result<Self> {
         Ok(Self { surplus: SURPLUS.check(surplus)?, ..self })
-    }
-
-    /// Lets the insurer design the policy that it sells, with at least this mean payment.
-    pub fn with_min_cover(self, min_cover: f64) -> Result<Self> {
-        Ok(Self { min_cover: Some(MIN_COVER.check(min_cover)?), ..self })
     }
 
     /// The income, if it was given as an amount.

@@ -82,7 +82,10 @@ impl<'a> Arguments<'a> {
     }
 
     /// Builds a nested kind that may be left out.
-    pub fn build_if_given<T: Category + ?Sized>(&self, name: &str) -> Result<Option<Arc<T>>> {
+    pub(crate) fn build_if_given<T: Category + ?Sized>(
+        &self,
+        name: &str,
+    ) -> Result<Option<Arc<T>>> {
         self.has(name).then(|| self.build(name)).transpose()
     }
 

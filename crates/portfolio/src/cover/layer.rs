@@ -115,12 +115,12 @@ impl ExcessOfLoss {
     }
 
     /// Sets what the insurer keeps of the year's losses to the layer.
-    pub fn with_aggregate_deductible(self, amount: f64) -> Result<Self> {
+    pub(crate) fn with_aggregate_deductible(self, amount: f64) -> Result<Self> {
         Ok(Self { aggregate_deductible: AGGREGATE_DEDUCTIBLE.check(amount)?, ..self })
     }
 
     /// Sets the most that is paid in a year. It has to agree with any reinstatements.
-    pub fn with_aggregate_limit(self, amount: f64) -> Result<Self> {
+    pub(crate) fn with_aggregate_limit(self, amount: f64) -> Result<Self> {
         AGGREGATE_LIMIT.check(amount)?;
         let agrees = |set: f64| set == amount || (amount / set - 1.0).abs() <= SAME_LIMIT;
         match self.aggregate_limit {
@@ -137,7 +137,7 @@ impl ExcessOfLoss {
 
     /// Restores the limit `count` times, which may be infinite, pro rata to amount. `rates` has
     /// the share of the premium that each restoration costs, or one share for all.
-    pub fn with_reinstatements(self, count: f64, rates: &[f64]) -> Result<Self> {
+    pub(crate) fn with_reinstatements(self, count: f64, rates: &[f64]) -> Result<Self> {
         let refuse = |key: Parameter, message: String| Err(Error::invalid(message).at(key.name()));
         if REINSTATEMENTS.check(count)?.is_finite() && count.fract() != 0.0 {
             return refuse(REINSTATEMENTS, format!("must be a whole number or inf, not {count}"));

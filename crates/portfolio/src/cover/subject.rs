@@ -69,7 +69,7 @@ impl SubjectLosses {
     }
 
     /// Cuts the recoveries on each event's risks in proportion, to at most `limit` in all.
-    pub fn limit_events(&self, recoveries: &mut [f64], limit: f64) {
+    pub(crate) fn limit_events(&self, recoveries: &mut [f64], limit: f64) {
         if limit == f64::INFINITY {
             return;
         }
