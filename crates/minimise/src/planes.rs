@@ -223,7 +223,7 @@ impl<'a, P: Convex> Planes<'a, P> {
     ) -> Result<(Vec<f64>, Probe), P::Error> {
         let mut last = Probe::Undefined;
         for _ in 0..RETREATS {
-            let middle = halfway(&inner, &outer);
+            let middle = between(&inner, &outer, 0.5);
             match self.probe(&middle)? {
                 Probe::Undefined => outer = middle,
                 probe => {
@@ -241,13 +241,14 @@ impl<'a, P: Convex> Planes<'a, P> {
     /// Minimises over a box, unless nothing there beats `cutoff`.
     ///
     /// The programme's solutions jump about, so each is first tried halfway from the best point,
-    /// where a plane says more about the optimum (in-out separation).
+    /// where a plane says more about the optimum (in-out separation). While that goes on finding
+    /// better points, the share of the way that is left out is squared.
     pub(crate) fn relax(&mut self, ends: &[(f64, f64)], cutoff: f64) -> Result<Relaxed, P::Error> {
         self.lp.set_box(ends);
         let is_inside =
             |point: &Point| point.x.iter().zip(ends).all(|(x, end)| (end.0..=end.1).contains(x));
         let mut best = self.incumbent.clone().filter(is_inside);
-        let mut bound = f64::NEG_INFINITY;
+        let (mut bound, mut short) = (f64::NEG_INFINITY, 0.5);
         loop {
             if self.lp.solve() == LpExit::Infeasible {
                 let bound = if best.is_some() { bound } else { f64::INFINITY };
@@ -264,8 +265,10 @@ impl<'a, P: Convex> Planes<'a, P> {
                 break;
             }
             if let Some(inner) = best.as_ref().filter(|_| !is_closed) {
-                let found = self.visit(halfway(&inner.x, &outer))?.filter(is_inside);
-                best = found.filter(|found| found.cost < inner.cost).or(best);
+                let found = self.visit(between(&outer, &inner.x, short))?.filter(is_inside);
+                let found = found.filter(|found| found.cost < inner.cost);
+                short = if found.is_some() { short * short } else { 0.5 };
+                best = found.or(best);
                 if self.lp.is_outdated() {
                     continue;
                 }
@@ -286,6 +289,7 @@ impl<'a, P: Convex> Planes<'a, P> {
     }
 }
 
-fn halfway(a: &[f64], b: &[f64]) -> Vec<f64> {
-    a.iter().zip(b).map(|(a, b)| a.midpoint(*b)).collect()
+/// The point at this `part` of the way from a to b.
+fn between(a: &[f64], b: &[f64], part: f64) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a + part * (b - a)).collect()
 }
