@@ -11,7 +11,10 @@ use crate::terms::Structure;
 /// The step of a difference in a share. Scores are good to about 1e-11 between neighbouring
 /// shares, so a slope is good to about 1e-6.
 pub(crate) const DIFFERENCE: f64 = 1e-5;
-/// On a grid, scores waver by about 1e-7. The law is then smooth, and bears a longer step.
+/// The shares of themselves by which scores waver: by rounding alone, and on a grid.
+pub(crate) const ROUNDING_NOISE: f64 = 1e-10;
+pub(crate) const GRID_NOISE: f64 = 1e-7;
+/// On a grid the law is smooth, and bears the longer step that this noise needs.
 const SMOOTH_DIFFERENCE: f64 = 5e-3;
 
 /// Losses, ready to have programmes tried on them.
@@ -31,6 +34,11 @@ pub(crate) trait Model: Sync {
     /// Roughly the further seconds that a programme takes if its earlier stages are new.
     fn settling(&self) -> f64 {
         0.0
+    }
+
+    /// The share of a score by which it may waver between programmes that are nearly the same.
+    fn noise(&self) -> f64 {
+        ROUNDING_NOISE
     }
 
     /// The years, if the scores come from years.

@@ -13,7 +13,7 @@ use super::tower::{declined, yearly_cost};
 use crate::book::Line;
 use crate::double_cover::DoubleCover;
 use crate::memo::Memo;
-use crate::model::{Arrangement, Model, Overpayment};
+use crate::model::{Arrangement, GRID_NOISE, Model, Overpayment, ROUNDING_NOISE};
 use crate::overlap::Overlap;
 use crate::terms::{Fixed, Priced, Structure};
 
@@ -23,8 +23,8 @@ const MOST_LISTED: usize = 200;
 const EFFORT_A_POINT: f64 = 4e-6;
 const FIXED_EFFORT: f64 = 2e-3;
 const MOST_REMEMBERED: usize = 10_000;
-/// A search's answer and its appraisal ask for the same last few laws.
-const LAWS_REMEMBERED: usize = 4;
+/// Each measure asks for the laws of the same differences, and an appraisal for its search's last.
+const LAWS_REMEMBERED: usize = 8;
 
 /// How a law was worked out, and so how it is refined.
 #[derive(Debug, Clone, Copy)]
@@ -112,6 +112,20 @@ impl Exact {
 
     /// The law of the net cost apart from the premiums due at the start.
     fn law(&self, covers: &Structure, figures: &[Priced], shares: &[f64]) -> Result<(Law, Means)> {
+        let terms = covers.iter().flat_map(|fixed| fixed.identity());
+        let fineness = [self.resolution.doublings.into(), self.resolution.depth as u64];
+        let key = terms.chain(shares.iter().map(|share| share.to_bits())).chain(fineness);
+        let known =
+            self.laws.get(key.collect(), || self.new_law(covers, figures, shares), |_| 1)?;
+        Ok((*known).clone())
+    }
+
+    fn new_law(
+        &self,
+        covers: &Structure,
+        figures: &[Priced],
+        shares: &[f64],
+    ) -> Result<(Law, Means)> {
         self.check_overlap(covers, shares)?;
         let cost = yearly_cost(&self.line, covers, figures, shares)?;
         if let Some(total) = cost.as_total()? {
@@ -176,12 +190,8 @@ impl Exact {
         let mut before: [Option<Vec<f64>>; 2] = [None, None];
         let mut listed = self.listed;
         loop {
-            let terms = covers.iter().flat_map(|fixed| fixed.identity());
-            let fineness = [resolution.doublings.into(), resolution.depth as u64];
-            let key = terms.chain(shares.iter().map(|share| share.to_bits())).chain(fineness);
-            let work_out =
-                || Self { resolution, listed, ..self.clone() }.law(covers, &figures, shares);
-            let (law, means) = (*self.laws.get(key.collect(), work_out, |_| 1)?).clone();
+            let (law, means) =
+                Self { resolution, listed, ..self.clone() }.law(covers, &figures, shares)?;
             let before = match means {
                 Means::Final => return Ok((law, Resolution { error: 0.0, ..resolution })),
                 Means::List => &mut before[0],
@@ -240,8 +250,6 @@ struct Arranged<'a> {
     model: &'a Exact,
     covers: &'a Structure,
     figures: Vec<Priced>,
-    /// The law at the shares last asked for, which serves the next measure too.
-    last: Option<(Vec<f64>, Law)>,
     /// Whether any law has needed grids, whose error would swamp a short step's difference.
     has_grids: bool,
 }
@@ -257,7 +265,11 @@ impl Model for Exact {
             ErrorKind::NotReached => declined(error.message()),
             _ => error,
         })?;
-        Ok(Box::new(Arranged { model: self, covers, figures, last: None, has_grids: false }))
+        Ok(Box::new(Arranged { model: self, covers, figures, has_grids: false }))
+    }
+
+    fn noise(&self) -> f64 {
+        if self.listed == Listed::None { GRID_NOISE } else { ROUNDING_NOISE }
     }
 
     fn effort(&self, _: &Goal) -> f64 {
@@ -276,15 +288,8 @@ impl Arrangement for Arranged<'_> {
         if measure.is_mean() && !mean.is_nan() {
             return Ok(measure.sign * (premium + mean));
         }
-        let law = match self.last.take() {
-            Some((known, law)) if known == shares => law,
-            _ => {
-                let (law, means) = self.model.law(self.covers, &self.figures, shares)?;
-                self.has_grids |= matches!(means, Means::Grids { .. });
-                law
-            }
-        };
-        self.last = Some((shares.to_vec(), law.clone()));
+        let (law, means) = self.model.law(self.covers, &self.figures, shares)?;
+        self.has_grids |= matches!(means, Means::Grids { .. });
         measure.cost(&measure.position(law, premium))
     }
 

@@ -43,7 +43,8 @@ impl Programme {
         for round in 0..=REFINEMENTS {
             let model = line.model.with_resolution(resolution);
             // A start can spare the far shares, at which the years have shown the goal to be convex.
-            let start = found.bound.map(|_| &found.best.placement.shares[..]);
+            let placed = &found.best.placement;
+            let start = placed.bound.map(|_| &placed.shares[..]);
             let space = Space::new(&self.schedule, &model, goal).starting_from(start);
             found = search_from(&space, &found.best, on_years)?;
             let finer = resolution.raised_to(resolution_for(&found.best)?);

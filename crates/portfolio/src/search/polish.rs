@@ -5,10 +5,11 @@ use cedent_minimise::{Affine, Domain, Lp, LpExit};
 
 use super::space::{Space, Trial};
 
-/// Steps start at this share of a range, shrink by the second, and end at the third.
+/// Steps start at this share of a range, shrink by the second, and end at the third times the
+/// scores' noise.
 const FIRST_STEP: f64 = 1.0 / 32.0;
 const SHRINK: f64 = 0.25;
-const LAST_STEP: f64 = 1e-8;
+const LAST_STEP: f64 = 100.0;
 /// The estimated seconds that polishing may take, and the trials for each axis that it gets at
 /// least and at most.
 const SECONDS: f64 = 0.2;
@@ -17,8 +18,6 @@ const TRIALS_AN_AXIS: (f64, f64) = (60.0, 1000.0);
 const CORRECTIONS: usize = 3;
 /// It aims this share of its own effect inside the limit.
 const INSIDE: f64 = 1e-3;
-/// A gain of less than this share of the cost counts as none.
-const NEGLIGIBLE: f64 = 1e-10;
 
 pub(super) fn polish(space: &Space<'_>, start: Trial) -> Result<Trial> {
     let best = descend(space, start)?;
@@ -40,15 +39,15 @@ fn descend(space: &Space<'_>, mut best: Trial) -> Result<Trial> {
         (SECONDS / space.effort()).clamp(TRIALS_AN_AXIS.0 * axes, TRIALS_AN_AXIS.1 * axes) as usize;
     let task = Task::new("polishing", budget as u64);
     let start = space.tried();
-    let mut step = FIRST_STEP;
-    while step >= LAST_STEP && space.tried() - start < budget {
+    let (mut step, noise) = (FIRST_STEP, space.model.noise());
+    while step >= LAST_STEP * noise && space.tried() - start < budget {
         let neighbours = space.try_all(neighbours(space, &best, step), &task)?;
         let along = task.step(0, || along_limits(space, &best, &neighbours))?;
         let before = best.merit();
         best = neighbours.into_iter().chain(along).fold(best, Trial::or_better);
         let gain = before.cost - best.merit().cost;
         if best.merit().excess == before.excess
-            && (gain.is_nan() || gain <= NEGLIGIBLE * before.cost.abs())
+            && (gain.is_nan() || gain <= noise * before.cost.abs())
         {
             if space.axes.iter().all(|axis| step * axis.count() <= 1.0) {
                 break;
