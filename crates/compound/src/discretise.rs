@@ -72,19 +72,23 @@ impl Cells {
     }
 
     fn add_up(&mut self, losses: &Discrete, step: f64) {
-        let above = losses.tail_probabilities();
-        let mut filled = 0;
-        for (i, (x, probability)) in losses.outcomes().enumerate() {
-            let place = x / step;
-            let k = (place as usize).min(self.means.len());
-            self.means[filled..k].iter_mut().for_each(|mean| *mean += above[i]);
+        let (values, chances) = (losses.values(), losses.probabilities());
+        let (mut next, mut filled) = (0, 0);
+        while let Some(&first) = values.get(next) {
+            let k = ((first / step) as usize).min(self.means.len());
+            let above = losses.tail_probabilities()[next];
+            self.means[filled..k].iter_mut().for_each(|mean| *mean += above);
             if k == self.means.len() {
                 break;
             }
-            let part = place - k as f64;
-            self.means[k] += probability * part;
-            self.spreads[k] += probability * part * (1.0 - part);
-            filled = k;
+            let parts = values[next..].iter().map(|x| x / step - k as f64);
+            let (mut mean, mut spread) = (0.0, 0.0);
+            for (part, chance) in parts.take_while(|&part| part < 1.0).zip(&chances[next..]) {
+                mean += chance * part;
+                spread += chance * part * (1.0 - part);
+                next += 1;
+            }
+            (self.means[k], self.spreads[k], filled) = (mean, spread, k);
         }
     }
 
