@@ -157,7 +157,7 @@ fn the_bootstrap_is_seeded_and_matches_the_standard_error_of_a_mean() {
     let expected = 3.92 * (found["ceded"]["variance"].as_f64().unwrap() / 400.0).sqrt();
     assert!((width / expected - 1.0).abs() <= 0.12, "{width}");
     Run::of(&["solve", &example("cheung"), "--bootstrap", "9"])
-        .assert_fails(2, &["needs claims from a file"]);
+        .assert_fails(2, &["needs observed claims"]);
 }
 
 #[test]

@@ -111,7 +111,10 @@ fn too_dear(cover: &CoverFigures) -> Option<String> {
     } else {
         return None;
     };
-    Some(format!("`{}` costs {costs}. A rate on line of 4% is written 0.04.", cover.name))
+    Some(format!(
+        "`{}` costs {costs}. Check its price: a rate on line of 4% is written 0.04.",
+        cover.name
+    ))
 }
 
 /// The remark that some lines have no cover, which also brings a mistyped one to light.

@@ -62,7 +62,12 @@ impl Programme {
         let chosen = Chosen { covers: &covers, shares: &found.best.placement.shares };
         // The search's own grids give the figures, so that a constraint which binds is met.
         let line = OneLine { model: line.model.with_resolution(resolution), ..line };
-        let appraisal = self.completed(line.appraise(goal, chosen, &self.reporting)?, chosen);
+        let mut appraisal = self.completed(line.appraise(goal, chosen, &self.reporting)?, chosen);
+        if found.bound.is_none() && on_years.bound.is_some() {
+            let note = "The exact figures give no bound on this choice. On drawn years it has one: \
+                        set `simulation.draw` to `always`.";
+            appraisal.notes.push(note.into());
+        }
         if is_located {
             found.best.placement.merit.cost = goal.objective.sign * appraisal.objective;
         }

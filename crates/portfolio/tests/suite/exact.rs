@@ -213,6 +213,24 @@ fn shares_are_placed_on_the_exact_law() -> Result<()> {
 }
 
 #[test]
+fn shares_under_a_quantile_say_where_a_bound_is_to_be_had() -> Result<()> {
+    let solved = |simulation: Value| {
+        programme(json!({
+            "claims": { "kind": "lognormal", "mu": 3.5, "sigma": 1 }, "frequency": { "kind": "poisson", "mean": 1 },
+            "criterion": { "kind": "value-at-risk", "level": 0.99 }, "simulation": simulation,
+            "covers": [{ "kind": "excess-of-loss", "retention": 100, "limit": 400, "premium": 25, "placed": { "from": 0, "to": 1 } }],
+        }))?
+        .solve()
+    };
+    let has_note = |notes: &[String]| notes.iter().any(|note| note.contains("`simulation.draw`"));
+    let exact = solved(json!({ "years": 2000 }))?;
+    assert_eq!((status(&exact), has_note(&exact.notes)), (Status::BestFound, true));
+    let drawn = solved(json!({ "years": 2000, "draw": "always" }))?;
+    assert_eq!((status(&drawn), has_note(&drawn.notes)), (Status::Optimal, false));
+    Ok(())
+}
+
+#[test]
 fn a_second_event_cover_attaches_on_the_second_event_in_any_unit() -> Result<()> {
     for unit in [1e-3, 0.1, 0.7, 1.0, 1.1e9] {
         for claims in [

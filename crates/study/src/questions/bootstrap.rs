@@ -80,7 +80,7 @@ impl Study {
     ) -> Result<Vec<Job>> {
         if !self.read::<D>()?.is_observed() {
             return Err(Error::invalid(format!(
-                "{} needs claims from a file (the kind `data` or `fitted`), or `years` from a table",
+                "{} needs observed claims (the kind `data` or `fitted`), or `years` from a table",
                 self.naming.option("bootstrap")
             )));
         }
