@@ -10,4 +10,4 @@ mod resolution;
 mod tolerance;
 mod tower;
 
-pub(crate) use model::Exact;
+pub(crate) use model::{Exact, Prices};

@@ -46,6 +46,16 @@ enum Listed {
     All,
 }
 
+/// The figures of one programme's covers, which serve all its searches.
+#[derive(Debug, Clone)]
+pub(crate) struct Prices(Arc<Memo<Priced>>);
+
+impl Default for Prices {
+    fn default() -> Self {
+        Self(Memo::new(MOST_REMEMBERED).into())
+    }
+}
+
 /// One line whose count is Poisson, negative binomial or binomial.
 #[derive(Debug, Clone)]
 pub(crate) struct Exact {
@@ -54,13 +64,13 @@ pub(crate) struct Exact {
     pub(crate) gross: Law,
     listed: Listed,
     resolution: Resolution,
-    prices: Arc<Memo<Priced>>,
+    prices: Prices,
     laws: Arc<Memo<(Law, Means)>>,
 }
 
 impl Exact {
     /// It fails as `NotCovered` where the method does not apply.
-    pub(crate) fn new(line: &Line, goal: &Goal) -> Result<Self> {
+    pub(crate) fn new(line: &Line, goal: &Goal, prices: &Prices) -> Result<Self> {
         if goal.measures().any(|measure| measure.party != Party::Insurer) {
             return Err(declined("a constraint is the reinsurer's"));
         }
@@ -73,7 +83,7 @@ impl Exact {
             true if gross.as_discrete().is_some() => Listed::All,
             true => Listed::None,
         };
-        let (prices, laws) = (Memo::new(MOST_REMEMBERED).into(), Memo::new(LAWS_REMEMBERED).into());
+        let (prices, laws) = (prices.clone(), Memo::new(LAWS_REMEMBERED).into());
         Ok(Self { line, gross, listed, resolution: Resolution::FIRST, prices, laws })
     }
 
@@ -89,7 +99,7 @@ impl Exact {
     pub(crate) fn figures(&self, covers: &Structure) -> Result<Vec<Priced>> {
         let price = |fixed: &Arc<Fixed>| {
             let work_out = || pricing::figures(fixed, &self.line);
-            let figures = self.prices.get(fixed.identity().collect(), work_out, |_| 1);
+            let figures = self.prices.0.get(fixed.identity().collect(), work_out, |_| 1);
             figures.map(|figures| *figures).map_err(|error| fixed.clause.blame(error))
         };
         covers.iter().map(price).collect()

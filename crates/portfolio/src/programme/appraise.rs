@@ -124,7 +124,7 @@ impl Programme {
         };
         let is_plain = covers.len() <= MOST_EXACT_LAYERS && covers.iter().all(is_on_each_event);
         let Some((book, line)) = self.losses.exact_line(is_plain)? else { return Ok(None) };
-        let model = self.unless_declined(Exact::new(line, goal), &mut Vec::new())?;
+        let model = self.unless_declined(Exact::new(line, goal, &self.prices), &mut Vec::new())?;
         Ok(model.map(|model| OneLine { model, line, book }))
     }
 

@@ -13,6 +13,7 @@ use super::losses::Losses;
 use super::scores::Reporting;
 use crate::Years;
 use crate::book::{CLAIMS, DEPENDENCE, FREQUENCY, LINE, POLICY, Simulation, YEARS};
+use crate::exact::Prices;
 use crate::terms::{Business, Insured, Quote, Schedule, Surroundings};
 use crate::words::listed;
 
@@ -38,6 +39,7 @@ const OF_OTHER_PROBLEMS: [(&str, &str); 4] = [
 pub struct Programme {
     pub(super) schedule: Arc<Schedule>,
     pub(super) losses: Arc<Losses>,
+    pub(super) prices: Prices,
     pub(super) goal: Goal,
     pub(super) reporting: Reporting,
     pub(super) holds_out: bool,
@@ -152,6 +154,7 @@ impl Programme {
             notes: context.remarks(),
             losses: Arc::new(losses).under(&schedule)?,
             schedule,
+            prices: Prices::default(),
             around,
         })
     }
@@ -160,7 +163,8 @@ impl Programme {
     /// the same years.
     pub fn with_covers(&self, covers: &[Table]) -> Result<Self> {
         let schedule = schedule(covers, &self.around, &self.losses)?;
-        Ok(Self { losses: self.losses.under(&schedule)?, schedule, ..self.clone() })
+        let losses = self.losses.under(&schedule)?;
+        Ok(Self { losses, schedule, prices: Prices::default(), ..self.clone() })
     }
 
     /// The programme with other constraints, on the same years.
