@@ -31,3 +31,7 @@ pub struct Task {
     /// Prepares the work at a multiple of the usual size.
     pub prepare: fn(u32) -> cedent::Result<Work>,
 }
+
+/// The allocator of the command line and of the Python package.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -23,6 +23,10 @@ use std::io;
 
 use pyo3::prelude::*;
 
+/// That of the command line. Python's own objects are not its concern.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Runs the command line, and returns its exit status.
 #[pyfunction]
 fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
