@@ -18,6 +18,7 @@ pub struct Discrete {
     values: Vec<f64>,
     weights: Arc<Weights>,
     excess: OnceLock<Vec<[f64; 2]>>,
+    mean: OnceLock<f64>,
     outline: OnceLock<Outline>,
     columns: Option<Arc<Columns>>,
 }
@@ -127,7 +128,8 @@ impl Discrete {
     }
 
     fn assemble(values: Vec<f64>, weights: Arc<Weights>) -> Self {
-        Self { values, weights, excess: OnceLock::new(), outline: OnceLock::new(), columns: None }
+        let (excess, mean, outline) = Default::default();
+        Self { values, weights, excess, mean, outline, columns: None }
     }
 
     /// The outcomes, ascending.
@@ -278,7 +280,7 @@ impl ClaimDistribution for Discrete {
     }
 
     fn mean(&self) -> Result<f64> {
-        Ok(self.average(|x| x).clamp(self.values[0], self.anchor(1.0)))
+        Ok(*self.mean.get_or_init(|| self.average(|x| x).clamp(self.values[0], self.anchor(1.0))))
     }
 
     fn variance(&self) -> Result<f64> {
