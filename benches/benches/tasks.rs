@@ -5,7 +5,7 @@ use std::time::Duration;
 use cedent_benches::TASKS;
 use criterion::Criterion;
 
-/// These take seconds, and `measure` times them once.
+/// These take seconds, and `measure` times them.
 const TOO_LONG: [&str; 2] = ["csv", "year-table"];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -146,6 +146,13 @@ fn measure(arguments: &[&str]) -> Result<String> {
     output(Command::new(path("target/release/measure")).args(arguments))
 }
 
+/// The quickest of three fresh processes. What a virtual machine charges for new memory varies widely.
+fn quickest(name: &str, scale: &str) -> Result<Ours> {
+    let run = || -> Result<Ours> { Ok(serde_json::from_str(&measure(&[name, scale])?)?) };
+    let quicker = |a: Ours, b: Ours| if b.seconds < a.seconds { b } else { a };
+    Ok(quicker(quicker(run()?, run()?), run()?))
+}
+
 /// Every task with criterion's median as its time, and the table of those that have a size.
 fn tasks() -> Result<(Vec<Ours>, Grid)> {
     let home = path("target/criterion");
@@ -167,7 +174,7 @@ fn tasks() -> Result<(Vec<Ours>, Grid)> {
         Grid::new(["Task", "Time", "Peak memory", "Time at 10 times the size", "Peak memory"]);
     for line in measure(&[])?.lines() {
         let (name, scales) = line.split_once(' ').ok_or("the list of tasks is malformed")?;
-        let at = |scale| -> Result<Ours> { Ok(serde_json::from_str(&measure(&[name, scale])?)?) };
+        let at = |scale| quickest(name, scale);
         let mut found = at("1")?;
         if scales == "scales" {
             let cells = |run: &Ours| {
