@@ -235,6 +235,26 @@ fn a_few_observed_claims_a_period_give_the_quantile_of_their_sums() -> Result<()
     Ok(())
 }
 
+/// With one claim at most, a stop loss at d costs d + 4 × 0.5 × E(X − d)₊, which is least at the median.
+#[test]
+fn claims_that_are_many_enough_to_group_keep_their_own_optimum() -> Result<()> {
+    const CLAIMS: u32 = 30_000;
+    let sizes: Vec<f64> =
+        (0..CLAIMS).map(|i| -((f64::from(i) + 0.5) / f64::from(CLAIMS)).ln()).collect();
+    let median = sizes[sizes.len() / 2];
+    let excess = sizes.iter().map(|size| (size - median).max(0.0)).sum::<f64>() / f64::from(CLAIMS);
+    let problem = Problem::builder(
+        Arc::new(Discrete::from_sample(sizes)?),
+        Arc::new(ExpectedValue::new(3.0)?),
+        Arc::new(TailValueAtRisk::new(0.99)?),
+    )
+    .frequency(Arc::new(Binomial::new(1.0, 0.5)?))
+    .build()?;
+    let found = solve_with(&Search, &problem)?.objective;
+    assert!((found / (median + 2.0 * excess) - 1.0).abs() < 1e-6, "{found}");
+    Ok(())
+}
+
 #[test]
 fn a_least_retention_on_each_claim_allows_a_franchise() -> Result<()> {
     let best = |class| {
