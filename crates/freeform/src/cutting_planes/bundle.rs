@@ -157,9 +157,6 @@ impl Bundle {
 
 /// The marginal prices of a plug-in's own gradient.
 fn summed(gradient: &[f64]) -> Marginals {
-    let mut values = vec![0.0; gradient.len() + 1];
-    for (i, slope) in gradient.iter().enumerate().rev() {
-        values[i] = values[i + 1] + slope;
-    }
+    let values = cedent_numerics::onwards([gradient, &[0.0]].concat());
     Marginals { errors: vec![0.0; values.len()], values }
 }
