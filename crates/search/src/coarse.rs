@@ -18,7 +18,7 @@ struct Grouping {
 }
 
 const COARSE: Grouping = Grouping { most_claims: 1000, of_tail: 0.08, of_all: 0.01, ratio: 1.1 };
-/// This takes (ratio − 1)² / 12 of a second moment at most, which is below a total's tolerance.
+/// This takes at most (ratio − 1)² / 4 of a second moment, which is below [`LUMPY_TOTALS`].
 const CLOSE: Grouping = Grouping { most_claims: 20_000, of_tail: 4e-3, of_all: 1e-3, ratio: 1.003 };
 
 /// The problem with coarse totals, a coarse criterion and grouped data, if any would save time.
